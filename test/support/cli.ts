@@ -1,0 +1,42 @@
+import { spawn } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { onTestFinished } from 'vitest';
+import { root } from './needs.js';
+
+export const cliPath = join(root, 'dist/cli.js');
+
+/** Starts a program; `done` gives its exit status and output. */
+export function start(program, args, options = {}) {
+  const child = spawn(program, args, { stdio: ['ignore', 'pipe', 'pipe'], ...options });
+  const output = { stdout: '', stderr: '' };
+  for (const name of ['stdout', 'stderr']) {
+    child[name]?.setEncoding('utf8').on('data', (text) => {
+      output[name] += text;
+    });
+  }
+  const done = new Promise((resolve, reject) => {
+    child.on('error', reject).on('close', (status, signal) => resolve({ status, signal, ...output }));
+  });
+  return { child, done };
+}
+
+/** Runs the built command. A string is split at spaces. */
+export function tcemu(args, options = {}) {
+  const words = typeof args === 'string' ? args.split(' ') : args;
+  return start(process.execPath, [cliPath, ...words], options).done;
+}
+
+export async function tcemuJson(args, options = {}) {
+  const result = await tcemu(typeof args === 'string' ? `${args} --json` : [...args, '--json'], options);
+  if (result.stdout === '') throw new Error(`exit ${result.status}: ${result.stderr}`);
+  return JSON.parse(result.stdout);
+}
+
+/** A folder that is removed when the current test ends. */
+export function scratch() {
+  const folder = mkdtempSync(join(tmpdir(), 'tcemu-'));
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}

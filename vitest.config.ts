@@ -1,0 +1,13 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    include: ['test/**/*.test.ts'],
+    // Dawn is a native addon that does not survive in worker threads.
+    pool: 'forks',
+    maxWorkers: 2,
+    // These only catch hangs: speed is measured in bench/.
+    testTimeout: 240_000,
+    hookTimeout: 240_000,
+  },
+});
