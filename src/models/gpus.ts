@@ -1,0 +1,114 @@
+// The models of Khattak and Mikaitis (arXiv 2512.07004), as data. A new GPU is one row of GPUS.
+import type { FormatName } from '../formats/format.js';
+import type { ModelParameters } from './model.js';
+
+export const INSTRUCTIONS = ['wmma', 'mma.sync', 'wgmma', 'tcgen05'] as const;
+export type Instruction = (typeof INSTRUCTIONS)[number];
+
+/** One way through a GPU's tensor core. */
+export interface Path {
+  readonly inputs: readonly FormatName[];
+  /** The native instruction first. */
+  readonly instructions: readonly Instruction[];
+  /** Absent for fp64, which is a chain of fused multiply-adds. */
+  readonly block?: {
+    readonly blockSize: number;
+    readonly extraBits: number;
+    readonly minExponent?: { readonly fp32?: number; readonly fp16?: number };
+    readonly interleave?: boolean;
+  };
+}
+
+export interface Gpu {
+  readonly name: string;
+  readonly architecture: string;
+  /** For each input format, the first path that takes it is the default. */
+  readonly paths: readonly Path[];
+}
+
+const HALVES: FormatName[] = ['fp16', 'bf16'];
+const FP8: FormatName[] = ['e4m3', 'e5m2'];
+const FP8_AND_NARROWER: FormatName[] = [...FP8, 'e3m2', 'e2m3', 'e2m1'];
+const WARP: Instruction[] = ['mma.sync', 'wmma'];
+
+const FP64: Path = { inputs: ['fp64'], instructions: WARP };
+
+const VOLTA: Path[] = [
+  { inputs: ['fp16'], instructions: WARP, block: { blockSize: 4, extraBits: 0, minExponent: { fp16: -19 } } },
+];
+
+const TURING: Path[] = [
+  { inputs: ['fp16'], instructions: WARP, block: { blockSize: 8, extraBits: 1, minExponent: { fp16: -20 } } },
+];
+
+const AMPERE_UNIT = { blockSize: 8, extraBits: 1, minExponent: { fp32: -132, fp16: -20 } };
+const AMPERE: Path[] = [
+  { inputs: HALVES, instructions: WARP, block: AMPERE_UNIT },
+  { inputs: ['tf32'], instructions: WARP, block: { ...AMPERE_UNIT, blockSize: 4 } },
+];
+
+const ADA: Path[] = [
+  ...AMPERE,
+  { inputs: FP8, instructions: ['mma.sync'], block: { blockSize: 16, extraBits: -10 } },
+];
+
+const HOPPER_UNIT = { blockSize: 16, extraBits: 2, minExponent: { fp32: -133, fp16: -21 } };
+const FP8_ON_FP16_UNIT: Path = {
+  inputs: FP8,
+  instructions: ['mma.sync'],
+  block: { ...HOPPER_UNIT, interleave: true },
+};
+
+function widePaths(...native: Instruction[]): Path[] {
+  return [
+    { inputs: HALVES, instructions: [...native, ...WARP], block: HOPPER_UNIT },
+    { inputs: ['tf32'], instructions: [...native, 'mma.sync'], block: { ...HOPPER_UNIT, blockSize: 8 } },
+    { inputs: ['tf32'], instructions: ['wmma'], block: { ...HOPPER_UNIT, blockSize: 4 } },
+  ];
+}
+
+function blackwellNarrowPath(instruction: Instruction): Path {
+  return { inputs: FP8_AND_NARROWER, instructions: [instruction], block: { blockSize: 32, extraBits: 2 } };
+}
+
+const HOPPER: Path[] = [
+  ...widePaths('wgmma'),
+  { inputs: FP8, instructions: ['wgmma'], block: { blockSize: 32, extraBits: -10 } },
+  FP8_ON_FP16_UNIT,
+  FP64,
+];
+
+/** An architecture's name stands for its first GPU here. */
+export const GPUS: readonly Gpu[] = [
+  { name: 'v100', architecture: 'volta', paths: VOLTA },
+  { name: 't4', architecture: 'turing', paths: TURING },
+  { name: 'a100', architecture: 'ampere', paths: [...AMPERE, FP64] },
+  { name: 'a30', architecture: 'ampere', paths: AMPERE },
+  { name: 'a40', architecture: 'ampere', paths: AMPERE },
+  { name: 'a2', architecture: 'ampere', paths: AMPERE },
+  { name: 'rtx1000', architecture: 'ada', paths: ADA },
+  { name: 'l40s', architecture: 'ada', paths: ADA },
+  { name: 'rtx4090', architecture: 'ada', paths: ADA },
+  { name: 'h100', architecture: 'hopper', paths: HOPPER },
+  { name: 'h200', architecture: 'hopper', paths: HOPPER },
+  { name: 'gh200', architecture: 'hopper', paths: HOPPER },
+  {
+    name: 'b200',
+    architecture: 'blackwell',
+    paths: [...widePaths('tcgen05'), blackwellNarrowPath('tcgen05'), FP8_ON_FP16_UNIT, FP64],
+  },
+  {
+    name: 'rtxpro6000',
+    architecture: 'blackwell',
+    paths: [...widePaths(), blackwellNarrowPath('mma.sync'), FP64],
+  },
+];
+
+const EARLIER: Partial<ModelParameters> = { products: 'normalised', minExponent: null };
+
+/** Earlier published models: for each GPU that one covers, how it departs from today's. */
+export const EARLIER_MODELS: Record<string, Record<string, Partial<ModelParameters>>> = {
+  gnft: { v100: EARLIER, a100: EARLIER, h100: EARLIER },
+  li2024: { v100: { ...EARLIER, blockSize: 1 }, a100: EARLIER, h100: EARLIER },
+  hickmann2019: { v100: { ...EARLIER, addC: 'late' } },
+};

@@ -1,0 +1,70 @@
+// One block of a tensor core, numbered as in docs/models.md. JavaScript numbers hold it all exactly:
+// a product has at most 22 bits, and the aligned sum at most 41.
+import { powerOfTwo } from '../formats/binary64.js';
+import type { Format, Formats } from '../formats/format.js';
+import { exponentIn, isSubnormal, roundToInteger, roundUnbounded } from '../formats/round.js';
+import { type BlockModel, keptBits } from '../models/model.js';
+import type { Step, Term } from './steps.js';
+
+export function flushed(policy: 'keep' | 'flush', format: Format, value: number): number {
+  return policy === 'flush' && isSubnormal(format, value) ? 0 : value;
+}
+
+/** 2. Multiply exactly. The significand lies in [0, 4) unless the model normalises it. */
+export function multiply(model: BlockModel, formats: Formats, slot: number, a: number, b: number): Term {
+  const value = flushed(model.subnormalInputs, formats.a, a) * flushed(model.subnormalInputs, formats.b, b);
+  const exp = exponentIn(formats.a, a) + exponentIn(formats.b, b);
+  const carries = model.products === 'normalised' && Math.abs(value) >= powerOfTwo(exp + 1);
+  return { slot, value, exp: carries ? exp + 1 : exp };
+}
+
+/** 3. Find the top exponent. */
+function topExponent(model: BlockModel, terms: readonly Term[]): number {
+  return terms.reduce((top, term) => Math.max(top, term.exp), model.minExponent ?? -Infinity);
+}
+
+/** 4. Align: cut a term to a multiple of 2^(E-F). */
+function align(model: BlockModel, value: number, topExp: number): number {
+  const grid = powerOfTwo(topExp - keptBits(model));
+  const steps = value / grid;
+  if (model.alignRounding === 'sticky') return ((Math.floor(steps) + Math.ceil(steps)) / 2) * grid;
+  return roundToInteger(steps, model.alignRounding) * grid;
+}
+
+/** 6. Round once. Beyond the range is Inf in every mode, and a zero is +0. */
+function round(model: BlockModel, out: Format, sum: number): number {
+  const rounded = roundUnbounded(out, sum, model.rounding, Math.min(keptBits(model), out.fractionBits));
+  if (Math.abs(rounded) > out.maxValue) return rounded * Infinity;
+  return flushed(model.subnormalOutputs, out, rounded) + 0;
+}
+
+export function block(
+  model: BlockModel,
+  out: Format,
+  products: readonly Term[],
+  c: number,
+  steps?: Step[],
+): number {
+  const carried: Term = {
+    slot: 'c',
+    value: flushed(model.subnormalOutputs, out, c),
+    exp: exponentIn(out, c),
+  };
+  const terms = products.filter((term) => term.value !== 0);
+  if (carried.value !== 0) terms.push(carried);
+
+  // 1. Specials. IEEE addition has the same rules for NaN and Inf, and finite terms cannot overflow it.
+  const plainSum = terms.reduce((sum, term) => sum + term.value, 0);
+  if (!Number.isFinite(plainSum) || terms.length === 0) {
+    steps?.push({ kind: 'block', terms, result: plainSum });
+    return plainSum;
+  }
+
+  const topExp = topExponent(model, terms);
+  const aligned = terms.map((term) => align(model, term.value, topExp));
+  // 5. Add exactly.
+  const sum = aligned.reduce((total, value) => total + value, 0);
+  const result = round(model, out, sum);
+  steps?.push({ kind: 'block', terms, alignment: { topExp, aligned, sum }, result });
+  return result;
+}

@@ -1,0 +1,51 @@
+// The definition of every model. The fast engines are held to this, bit for bit.
+import type { Formats } from '../formats/format.js';
+import { type BlockModel, stepLength, type Unit } from '../models/model.js';
+import { block, flushed, multiply } from './block.js';
+import { fusedMultiplyAdd, roundedSum } from './fused.js';
+import type { Step, Term } from './steps.js';
+
+/** One step along k: a block, or two interleaved ones, and the addition of a late c. */
+function advance(model: BlockModel, { out }: Formats, products: Term[], c: number, steps?: Step[]): number {
+  if (model.addC === 'early') return block(model, out, products, c, steps);
+  const groups = model.interleave
+    ? [products.filter((_, i) => i % 4 < 2), products.filter((_, i) => i % 4 >= 2)]
+    : [products];
+  const partial = groups.reduce((sum, group) => block(model, out, group, sum, steps), 0);
+  const lateC = flushed(model.subnormalOutputs, out, c);
+  const result = flushed(model.subnormalOutputs, out, roundedSum(out, [partial], [1], lateC, 'rne'));
+  steps?.push({ kind: 'add', firstSlot: 0, a: [partial], b: [1], c: lateC, rounding: 'rne', result });
+  return result;
+}
+
+/** a·b + c on `unit`. The arguments must be values of its formats. `steps` collects a trace. */
+export function innerProduct(
+  { model, formats }: Unit,
+  a: ArrayLike<number>,
+  b: ArrayLike<number>,
+  c: number,
+  steps?: Step[],
+): number {
+  const { rounding } = model;
+  if (model.kind === 'exact') {
+    const result = roundedSum(formats.out, a, b, c, rounding);
+    steps?.push({ kind: 'exact', firstSlot: 0, a, b, c, rounding, result });
+    return result;
+  }
+  const length = stepLength(model);
+  let d = c;
+  for (let first = 0; first < a.length; first += length) {
+    if (model.kind === 'block') {
+      const products: Term[] = [];
+      for (let i = first; i < Math.min(first + length, a.length); i++) {
+        products.push(multiply(model, formats, i, a[i], b[i]));
+      }
+      d = advance(model, formats, products, d, steps);
+    } else {
+      const result = fusedMultiplyAdd(formats.out, a[first], b[first], d, rounding);
+      steps?.push({ kind: 'fma', firstSlot: first, a: [a[first]], b: [b[first]], c: d, rounding, result });
+      d = result;
+    }
+  }
+  return d;
+}

@@ -1,0 +1,32 @@
+// What the reference records as it works, when asked to. Explanations are drawn from these.
+import type { Rounding } from '../formats/round.js';
+
+export interface Term {
+  /** The product's place along k, or 'c' for the running sum. */
+  readonly slot: number | 'c';
+  readonly value: number;
+  /** The exponent that alignment goes by. */
+  readonly exp: number;
+}
+
+export interface BlockStep {
+  readonly kind: 'block';
+  /** The terms that are not zero. */
+  readonly terms: readonly Term[];
+  /** Absent when an Inf or NaN decided the result, or every term is zero. */
+  readonly alignment?: { readonly topExp: number; readonly aligned: readonly number[]; readonly sum: number };
+  readonly result: number;
+}
+
+/** a·b + c, exact, with one IEEE rounding: a late c, one fused multiply-add, or all of `exact`. */
+export interface SumStep {
+  readonly kind: 'add' | 'fma' | 'exact';
+  readonly firstSlot: number;
+  readonly a: ArrayLike<number>;
+  readonly b: ArrayLike<number>;
+  readonly c: number;
+  readonly rounding: Rounding;
+  readonly result: number;
+}
+
+export type Step = BlockStep | SumStep;
