@@ -1,0 +1,55 @@
+// Options that many functions share, and their checking.
+import { at } from '../../src/errors.js';
+import { type Formats, resolveFormats } from '../../src/formats/format.js';
+import type { Unit } from '../../src/models/model.js';
+import { type ModelFile, modelFileText } from '../../src/models/model-file.js';
+import { resolveUnit } from '../../src/models/resolve.js';
+import { readJsonFile } from '../files/json.js';
+
+/** `GPU[/VARIANT][,key=value]…`, `exact`, `fma`, a model file's content, or in Node its path. */
+export type ModelSpec = string | ModelFile;
+
+export interface FormatOptions {
+  /** The format of a and b, or A's and B's with a comma between. */
+  in: string;
+  /** The format of c and d. Default: fp32, or fp64 for fp64. */
+  out?: string;
+}
+
+export interface ModelOptions extends FormatOptions {
+  model: ModelSpec;
+}
+
+export interface EngineOptions {
+  /** auto (the default), webgpu, wasm or scalar. A named engine runs or fails. */
+  engine?: string;
+  /** Workers for wasm. Default: one for each core. */
+  threads?: number;
+  signal?: AbortSignal;
+}
+
+export interface Progress {
+  done: number;
+  total: number;
+  seconds: number;
+}
+
+export interface ProgressOptions {
+  onProgress?: (progress: Progress) => void;
+}
+
+/** `GPU/VARIANT` has one slash after a plain name; anything else with a slash is a path. */
+function isPath(text: string): boolean {
+  return /\.json$/i.test(text) || /^[.~/\\]|\\|\/.*\//.test(text);
+}
+
+export function loadUnit(spec: ModelSpec, formats: Formats): Unit {
+  if (typeof spec !== 'string' && spec !== undefined) return resolveUnit(modelFileText(spec), formats);
+  if (spec === undefined || !isPath(spec)) return resolveUnit(spec ?? '', formats);
+  const content = readJsonFile(spec);
+  return at(spec, () => resolveUnit(modelFileText(content), formats));
+}
+
+export function unitOf(options: ModelOptions): Unit {
+  return loadUnit(options?.model, resolveFormats(options?.in, options?.out));
+}

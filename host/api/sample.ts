@@ -1,0 +1,67 @@
+import type { Batch } from '../../src/batch.js';
+import { InputError } from '../../src/errors.js';
+import { type Formats, resolveFormats } from '../../src/formats/format.js';
+import type { Words } from '../../src/formats/words.js';
+import { createSampler } from '../../src/sampling/draw.js';
+import { resolveRange, resolveSampling, type SamplingOptions } from '../../src/sampling/ensembles.js';
+import { toRow, type VectorRow } from '../../src/vector-row.js';
+import { askDevice } from '../device/protocol.js';
+import { withEngine } from '../engines/select.js';
+import {
+  type EngineOptions,
+  type FormatOptions,
+  loadUnit,
+  type ModelSpec,
+  type ProgressOptions,
+} from './options.js';
+import { Pacer } from './pacer.js';
+
+export interface SampleOptions extends FormatOptions, SamplingOptions, EngineOptions, ProgressOptions {
+  /** The model that gives each d. With `device`, it only labels the rows. */
+  model?: ModelSpec;
+  /** A command that speaks the device protocol, to record each d from. */
+  device?: string;
+  /** Seconds that the device may stay silent. Default: 30. */
+  timeout?: number;
+  /** Default: 10. */
+  samples?: number;
+  /** The first index. Default: 0. */
+  start?: number;
+}
+
+const PRODUCTS_PER_BATCH = 2 ** 18;
+
+function answerer(
+  options: SampleOptions,
+  formats: Formats,
+): { name?: string; answer(batch: Batch): Promise<Words> } {
+  const { device, model } = options;
+  const unit = model === undefined ? undefined : loadUnit(model, formats);
+  if (device !== undefined) {
+    return { name: unit?.name, answer: (batch) => askDevice({ ...options, device }, formats, batch) };
+  }
+  if (unit === undefined)
+    throw new InputError('Give a model to compute the results, or a device to record them from.');
+  return {
+    name: unit.name,
+    answer: (batch) => withEngine(options, formats, (engine) => engine.evaluate(unit, batch)),
+  };
+}
+
+/** The samples that a sweep with the same options draws, with their results, as rows of a vector file. */
+export async function* sample(options: SampleOptions): AsyncGenerator<VectorRow> {
+  const formats = resolveFormats(options?.in, options?.out);
+  const { name, answer } = answerer(options, formats);
+  const sampling = resolveSampling(formats, options);
+  const { start, count } = resolveRange(options.start, options.samples ?? 10);
+  const draw = createSampler(sampling);
+  const pacer = new Pacer(options);
+  const step = Math.ceil(PRODUCTS_PER_BATCH / sampling.k);
+  for (let done = 0; done < count; done += step) {
+    await pacer.report(done, count);
+    const batch = draw({ start: start + done, count: Math.min(step, count - done) });
+    const results = await answer(batch);
+    for (let row = 0; row < results.length; row++) yield toRow(name, formats, batch, row, results[row]);
+  }
+  await pacer.report(count, count);
+}

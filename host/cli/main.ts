@@ -1,0 +1,40 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from 'commander';
+import manifest from '../../package.json' with { type: 'json' };
+import { InputError, messageOf } from '../../src/errors.js';
+import { fileError } from '../files/system-errors.js';
+import { COMMANDS } from './commands.js';
+import { Interrupted } from './interrupt.js';
+import { remark } from './output.js';
+
+const BAD_INPUT = 2;
+const FAILED = 3;
+
+function reportFailure(error: unknown): number {
+  // Commander has printed its own message.
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : BAD_INPUT;
+  remark(`tcemu: ${messageOf(error)}`);
+  if (error instanceof Interrupted) return error.status;
+  return error instanceof InputError ? BAD_INPUT : FAILED;
+}
+
+// A reader that has seen enough, such as head, is no error.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  process.exit(
+    error.code === 'EPIPE' ? process.exitCode : reportFailure(fileError('write', 'the output', error)),
+  );
+});
+process.stderr.on('error', () => undefined);
+
+const program = new Command('tcemu')
+  .description("The exact bits of NVIDIA's tensor cores, without the GPU.")
+  .version(manifest.version)
+  .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, 'tcemu:')) })
+  .exitOverride();
+for (const register of COMMANDS) register(program);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  process.exitCode = reportFailure(error);
+}

@@ -1,0 +1,115 @@
+// Runs a device's command once, and leaves no process behind.
+import { platform } from '#platform';
+import { EngineError, InputError, quote } from '../../src/errors.js';
+
+export interface DeviceOptions {
+  /** A shell command that speaks the device protocol. */
+  device: string;
+  /** Seconds that the device may go without reading or answering. Default: 30. */
+  timeout?: number;
+  signal?: AbortSignal;
+}
+
+const MAX_ANSWER_LENGTH = 4096;
+const MAX_TIMEOUT = 1e6;
+
+function checkOptions({ device, timeout = 30, signal }: DeviceOptions): number {
+  signal?.throwIfAborted();
+  if (typeof device !== 'string' || device.trim() === '')
+    throw new InputError('The device command is empty.');
+  if (!(timeout > 0 && timeout <= MAX_TIMEOUT)) {
+    throw new InputError(
+      `The timeout must be above 0 and at most ${MAX_TIMEOUT} seconds, not ${quote(timeout)}.`,
+    );
+  }
+  return timeout;
+}
+
+/** Feeds `input` to the command and hands each line that is not blank to `onLine`, which may throw. */
+export async function runDeviceProcess(
+  options: DeviceOptions,
+  input: Iterable<string>,
+  onLine: (line: string) => void,
+): Promise<void> {
+  const timeout = checkOptions(options);
+  const { childProcess } = platform.node('Running a device');
+  // Its own process group, so that a whole pipeline can be killed.
+  const hasGroups = process.platform !== 'win32';
+  const child = childProcess.spawn(options.device, { shell: true, detached: hasGroups });
+  const killAll = (): void => {
+    try {
+      if (child.pid !== undefined) process.kill(hasGroups ? -child.pid : child.pid, 'SIGKILL');
+    } catch {
+      // Already gone.
+    }
+  };
+  process.on('exit', killAll);
+  const gone = new Promise((resolve) => child.on('exit', resolve).on('error', resolve));
+  const listening = new AbortController();
+  let watchdog: NodeJS.Timeout | undefined;
+
+  try {
+    await new Promise<void>((resolve, reject) => {
+      let [partial, complaints] = ['', ''];
+      const fail = (what: string): void => {
+        const lastWords = complaints.trim().split('\n').pop()?.slice(0, 300);
+        reject(new EngineError(`The device ${what}.${lastWords ? ` It said: ${lastWords}` : ''}`));
+      };
+      const take = (lines: string[]): void => {
+        try {
+          for (const line of lines.map((text) => text.trim()).filter(Boolean)) {
+            onLine(line);
+            watchdog?.refresh();
+          }
+        } catch (error) {
+          reject(error);
+        }
+      };
+      watchdog = setTimeout(
+        () => fail(`timed out: it hung for ${timeout} s. If it is only slow, raise --timeout`),
+        timeout * 1000,
+      );
+      options.signal?.addEventListener('abort', () => reject(options.signal?.reason), {
+        signal: listening.signal,
+      });
+
+      child.stdout.setEncoding('utf8').on('data', (text: string) => {
+        const lines = (partial + text).split('\n');
+        partial = lines.pop() as string;
+        take(lines);
+        if (partial.length > MAX_ANSWER_LENGTH) fail(`answered ${quote(partial)}, with no end to the line`);
+      });
+      child.stderr.setEncoding('utf8').on('data', (text: string) => {
+        complaints = (complaints + text).slice(-MAX_ANSWER_LENGTH);
+      });
+      child.on('error', (error) => fail(`could not start: ${error.message}`));
+      // A process left in the background would hold the pipes open.
+      child.on('exit', killAll);
+      child.on('close', (status, signal) => {
+        if (status !== 0) return fail(signal ? `was killed by ${signal}` : `exited with status ${status}`);
+        take([partial]);
+        resolve();
+      });
+
+      const pieces = input[Symbol.iterator]();
+      // A closed pipe is reported by the exit status, or by the answers that are missing.
+      child.stdin.on('error', () => undefined);
+      const feed = (error?: Error | null): void => {
+        if (error || listening.signal.aborted) return;
+        watchdog?.refresh();
+        const piece = pieces.next();
+        if (piece.done) child.stdin.end();
+        else child.stdin.write(piece.value, feed);
+      };
+      feed();
+    });
+  } finally {
+    clearTimeout(watchdog);
+    watchdog = undefined;
+    listening.abort();
+    killAll();
+    for (const pipe of [child.stdin, child.stdout, child.stderr]) pipe.destroy();
+    await gone;
+    process.off('exit', killAll);
+  }
+}

@@ -1,0 +1,32 @@
+import type { Batch, Tile } from '../../src/batch.js';
+import type { Words } from '../../src/formats/words.js';
+import type { Unit } from '../../src/models/model.js';
+import type { Range } from '../../src/sampling/ensembles.js';
+import type { SweepJob, Tally } from '../../src/tally/tally.js';
+
+export type EngineName = 'webgpu' | 'wasm' | 'scalar';
+
+/**
+ * The arithmetic in bulk. An engine gives the reference's bits or throws an EngineError; it redoes a call whose
+ * worker or device was lost. No call changes or takes over its arguments.
+ */
+export interface Engine {
+  readonly name: EngineName;
+  /** What does the work, for people: an adapter's name, a thread count. */
+  readonly description: string;
+  /** How many calls to keep in flight for full speed. */
+  readonly slots: number;
+  /** Each row's d. */
+  evaluate(unit: Unit, batch: Batch): Promise<Words>;
+  /** AB + C, rows×cols. Keep a, b and c to MAX_TILE_ELEMENTS each. */
+  multiply(unit: Unit, tile: Tile): Promise<Words>;
+  /**
+   * Draws, evaluates and reduces a range. For the counter-based generator and formats of 32 bits or fewer only.
+   * The range has at most MAX_TALLY_COUNT samples and crosses no multiple of 2^32.
+   */
+  tally(job: SweepJob, range: Range): Promise<Tally>;
+  close(): void;
+}
+
+export const MAX_TILE_ELEMENTS = 2 ** 24;
+export const MAX_TALLY_COUNT = 2 ** 30;

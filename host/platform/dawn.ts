@@ -1,0 +1,54 @@
+// WebGPU in Node: the optional `webgpu` package, on real hardware or on Chromium's SwiftShader.
+import { existsSync } from 'node:fs';
+import { EngineError, messageOf } from '../../src/errors.js';
+import { type AdapterHandle, isSoftware } from './platform.js';
+
+const GPU_DEVICE_FILES = ['/dev/dri', '/dev/nvidiactl', '/dev/dxg', '/dev/mali0', '/dev/nvhost-gpu'];
+const CHROMIUM_FOLDERS = [
+  '/usr/lib/chromium',
+  '/usr/lib64/chromium-browser',
+  '/usr/lib/chromium-browser',
+  '/snap/chromium/current/usr/lib/chromium-browser',
+  '/opt/google/chrome',
+];
+
+/** Loading Dawn is slow and noisy, so a Linux machine with no GPU device skips the search for hardware. */
+function mayHaveHardware(): boolean {
+  return process.platform !== 'linux' || GPU_DEVICE_FILES.some((file) => existsSync(file));
+}
+
+async function askDawn(): Promise<AdapterHandle | undefined> {
+  const dawn = await import('webgpu').catch((error) => {
+    const cause = messageOf(error).split('\n')[0];
+    throw new EngineError(`The optional package webgpu did not load (${cause}). Run: npm install webgpu`);
+  });
+  const instance = dawn.create([]);
+  const adapter = await instance.requestAdapter({ powerPreference: 'high-performance' });
+  return adapter ? { adapter, instance } : undefined;
+}
+
+async function askSwiftShader(): Promise<AdapterHandle | undefined> {
+  const driver = CHROMIUM_FOLDERS.map((folder) => `${folder}/vk_swiftshader_icd.json`).find(existsSync);
+  if (driver === undefined) return undefined;
+  process.env.VK_ICD_FILENAMES = driver;
+  try {
+    return await askDawn();
+  } finally {
+    delete process.env.VK_ICD_FILENAMES;
+  }
+}
+
+export async function requestDawnAdapter(allowSoftware: boolean): Promise<AdapterHandle> {
+  const userChoseDriver =
+    process.env.VK_ICD_FILENAMES !== undefined || process.env.VK_DRIVER_FILES !== undefined;
+  const askFirst = mayHaveHardware() || (allowSoftware && userChoseDriver);
+  let found = askFirst ? await askDawn() : undefined;
+  if (allowSoftware && !userChoseDriver) found ??= await askSwiftShader();
+  if (allowSoftware && !askFirst) found ??= await askDawn();
+  if (found && (allowSoftware || !isSoftware(found.adapter))) return found;
+  throw new EngineError(
+    userChoseDriver
+      ? 'No WebGPU adapter was found with the driver that VK_ICD_FILENAMES or VK_DRIVER_FILES names. Unset it, or use --engine wasm.'
+      : 'No WebGPU adapter was found. Install a GPU driver, or chromium for a software one, or use --engine wasm.',
+  );
+}
