@@ -1,0 +1,42 @@
+#!/bin/sh
+# Checks every kernel of the tcemu-ref at $1: its self-check, then its results against tcemu's model of the GPU.
+# TCEMU names the tcemu command. SAMPLES and DIGEST_SAMPLES count the samples in each ensemble.
+set -u
+export TCEMU_REF="$1"
+beside="$(dirname "$0")/../dist/cli.js"
+
+run_tcemu() {
+  if [ -n "${TCEMU:-}" ]; then $TCEMU "$@"
+  elif [ -f "$beside" ]; then node "$beside" "$@"
+  else tcemu "$@"
+  fi
+}
+
+check_kernel() {
+  flags="--instruction $instruction --in $in --out $out"
+  "$TCEMU_REF" $flags || return
+  $has_tcemu || return 0
+  set -- verify --device "\"\$TCEMU_REF\" $flags" --model "$model" --in "$in" --out "$out"
+  run_tcemu "$@" -n "${SAMPLES:-2000}" && run_tcemu "$@" --digests --ensemble narrow -n "${DIGEST_SAMPLES:-1e5}"
+}
+
+kernels=$("$TCEMU_REF" --list) || exit
+has_tcemu=true
+run_tcemu --version >/dev/null 2>&1 || has_tcemu=false
+passed=0
+failed=0
+while read -r instruction in out model; do
+  if report=$(check_kernel 2>&1 </dev/null); then
+    passed=$((passed + 1))
+    echo "ok      $instruction $in $out"
+  else
+    failed=$((failed + 1))
+    echo "FAILED  $instruction $in $out"
+    printf '%s\n' "$report" | sed 's/^/        /'
+  fi
+done <<END
+$kernels
+END
+echo "$passed kernels passed, $failed failed."
+$has_tcemu || echo "Only the self-checks ran, because tcemu does not run here. Install it, or set TCEMU, to compare with the models."
+[ "$failed" -eq 0 ]
