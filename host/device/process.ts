@@ -1,6 +1,6 @@
-// Runs a device's command once, and leaves no process behind.
-import { platform } from '#platform';
+// Runs a device's command once: feeds it, reads its lines, and watches that it neither dies nor hangs.
 import { EngineError, InputError, quote } from '../../src/errors.js';
+import { launch } from './launch.js';
 
 export interface DeviceOptions {
   /** A shell command that speaks the device protocol. */
@@ -12,6 +12,7 @@ export interface DeviceOptions {
 
 const MAX_ANSWER_LENGTH = 4096;
 const MAX_TIMEOUT = 1e6;
+const DRAIN_MS = 500;
 
 function checkOptions({ device, timeout = 30, signal }: DeviceOptions): number {
   signal?.throwIfAborted();
@@ -32,21 +33,10 @@ export async function runDeviceProcess(
   onLine: (line: string) => void,
 ): Promise<void> {
   const timeout = checkOptions(options);
-  const { childProcess } = platform.node('Running a device');
-  // Its own process group, so that a whole pipeline can be killed.
-  const hasGroups = process.platform !== 'win32';
-  const child = childProcess.spawn(options.device, { shell: true, detached: hasGroups });
-  const killAll = (): void => {
-    try {
-      if (child.pid !== undefined) process.kill(hasGroups ? -child.pid : child.pid, 'SIGKILL');
-    } catch {
-      // Already gone.
-    }
-  };
-  process.on('exit', killAll);
-  const gone = new Promise((resolve) => child.on('exit', resolve).on('error', resolve));
+  const { child, stop } = launch(options.device);
   const listening = new AbortController();
   let watchdog: NodeJS.Timeout | undefined;
+  let drain: NodeJS.Timeout | undefined;
 
   try {
     await new Promise<void>((resolve, reject) => {
@@ -83,12 +73,19 @@ export async function runDeviceProcess(
         complaints = (complaints + text).slice(-MAX_ANSWER_LENGTH);
       });
       child.on('error', (error) => fail(`could not start: ${error.message}`));
-      // A process left in the background would hold the pipes open.
-      child.on('exit', killAll);
-      child.on('close', (status, signal) => {
-        if (status !== 0) return fail(signal ? `was killed by ${signal}` : `exited with status ${status}`);
-        take([partial]);
+      const finish = (): void => {
+        const { exitCode, signalCode } = child;
+        if (exitCode === 0) take([partial]);
+        else fail(signalCode ? `was killed by ${signalCode}` : `exited with status ${exitCode}`);
+        partial = '';
         resolve();
+      };
+      child.on('close', finish);
+      // A daemon that left the process group, such as ssh's master, may hold the pipes open for ever.
+      child.on('exit', () => {
+        clearTimeout(watchdog);
+        watchdog = undefined;
+        if (!listening.signal.aborted) drain = setTimeout(() => setImmediate(finish), DRAIN_MS);
       });
 
       const pieces = input[Symbol.iterator]();
@@ -105,11 +102,9 @@ export async function runDeviceProcess(
     });
   } finally {
     clearTimeout(watchdog);
+    clearTimeout(drain);
     watchdog = undefined;
     listening.abort();
-    killAll();
-    for (const pipe of [child.stdin, child.stdout, child.stderr]) pipe.destroy();
-    await gone;
-    process.off('exit', killAll);
+    await stop();
   }
 }

@@ -1,0 +1,98 @@
+// No GPU is needed: nvcc and ptxas must accept every kernel, and the PTX must hold what was meant.
+import { readdirSync, readFileSync } from 'node:fs';
+import { describe, expect, it } from 'vitest';
+import { needsProgram } from '../support/needs.js';
+import { built, shell } from './support.js';
+
+const FP8 = ['e4m3', 'e5m2'];
+const NARROW = [...FP8, 'e3m2', 'e2m3', 'e2m1'];
+const pairsOf = (types) => types.flatMap((a) => types.map((b) => `${a}.${b}`));
+const bothOutputs = (name) => ['f32', 'f16'].map(name);
+const mma = (shape, types) => bothOutputs((out) => `mma.sync.aligned.${shape}.${out}.${types}.${out}`);
+const wgmma = (shape, types) => bothOutputs((out) => `wgmma.mma_async.sync.aligned.${shape}.${out}.${types}`);
+
+const WMMA_FP16 = bothOutputs((out) => `wmma.mma.sync.aligned.row.col.m16n16k16.${out}.${out}`);
+const TURING = [...WMMA_FP16, ...mma('m8n8k4.row.col', 'f16.f16'), ...mma('m16n8k8.row.col', 'f16.f16')];
+const AMPERE = [
+  ...WMMA_FP16,
+  'wmma.mma.sync.aligned.row.col.m16n16k16.f32.bf16.bf16.f32',
+  'wmma.mma.sync.aligned.row.col.m16n16k8.f32.tf32.tf32.f32',
+  'wmma.mma.sync.aligned.row.col.m8n8k4.f64.f64.f64.f64.rn',
+  ...mma('m16n8k16.row.col', 'f16.f16'),
+  'mma.sync.aligned.m16n8k16.row.col.f32.bf16.bf16.f32',
+  'mma.sync.aligned.m16n8k8.row.col.f32.tf32.tf32.f32',
+  ...['rn', 'rz', 'rp', 'rm'].map((mode) => `mma.sync.aligned.m8n8k4.row.col.f64.f64.f64.f64.${mode}`),
+];
+const ADA = [...AMPERE, ...pairsOf(FP8).flatMap((types) => mma('m16n8k32.row.col', types))];
+
+const PRODUCTS = {
+  75: TURING,
+  80: AMPERE,
+  89: ADA,
+  '90a': [
+    ...ADA,
+    ...wgmma('m64n8k16', 'f16.f16'),
+    'wgmma.mma_async.sync.aligned.m64n8k16.f32.bf16.bf16',
+    'wgmma.mma_async.sync.aligned.m64n8k8.f32.tf32.tf32',
+    ...pairsOf(FP8).flatMap((types) => wgmma('m64n8k32', types)),
+  ],
+  '100a': [...ADA, ...['f16', 'tf32', 'f8f6f4'].map((kind) => `tcgen05.mma.cta_group::1.kind::${kind}`)],
+  120: ADA,
+  '120a': [
+    ...ADA,
+    ...pairsOf(NARROW)
+      .filter((types) => !pairsOf(FP8).includes(types))
+      .flatMap((types) => mma('m16n8k32.row.col.kind::f8f6f4', types)),
+  ],
+};
+
+describe.runIf(['nvcc', 'make', 'g++'].every(needsProgram))('tcemu-ref, built by its Makefile', () => {
+  const pathOf = built((path) => [
+    `ARCHS=${Object.keys(PRODUCTS).join(' ')}`,
+    `PROGRAM=${path('tcemu-ref')}`,
+    `NVCCFLAGS=-Werror all-warnings --keep --keep-dir ${path('')}`,
+    'CXXFLAGS=-O0',
+  ]);
+  const ptxOf = (target) =>
+    readdirSync(pathOf(''))
+      .filter((name) => name.endsWith('.ptx'))
+      .map((name) => readFileSync(pathOf(name), 'utf8'))
+      .find((ptx) => ptx.includes(`\n.target sm_${target}\n`));
+  const kernelOf = (target, name) =>
+    ptxOf(target)
+      .split('.entry ')
+      .find((entry) => new RegExp(`^_Z\\d+${name}`).test(entry));
+
+  it.each(Object.entries(PRODUCTS))('has exactly the intended products on sm_%s', (target, intended) => {
+    const found = ptxOf(target).match(/\b(wmma\.mma|mma\.sync|wgmma\.mma_async|tcgen05\.mma)\.\S+/g);
+    expect([...new Set(found)].sort()).toEqual([...intended].sort());
+  });
+
+  it.each(Object.keys(PRODUCTS))('does no arithmetic or conversion of its own on sm_%s', (target) => {
+    expect(ptxOf(target).match(/^\s*(add|sub|mul|fma|cvt)\.\S*f(16|32|64)\S*/gm)).toBeNull();
+  });
+
+  it('fences, commits and awaits every wgmma', () => {
+    const kernel = kernelOf('90a', 'wgmmaKernel');
+    const guarded = /wgmma\.fence.*\nwgmma\.mma_async.*\nwgmma\.commit_group.*\nwgmma\.wait_group\S* 0;/g;
+    expect(kernel.match(guarded)).toHaveLength(kernel.match(/wgmma\.mma_async/g).length);
+    expect(kernel).toMatch(/fence\.proxy\.async;[^:]*bar\.sync/);
+  });
+
+  it('allocates, fences, awaits and frees tensor memory', () => {
+    const kernel = kernelOf('100a', 'tcgen05Kernel');
+    const steps = 'alloc relinquish_alloc_permit st wait::st commit ld wait::ld dealloc'.split(' ');
+    for (const step of steps) expect(kernel).toContain(`tcgen05.${step}.`);
+    expect(kernel).toMatch(/mbarrier\.init[\s\S]*mbarrier\.try_wait\.parity/);
+    const order = kernel
+      .match(/fence\.proxy\.async|before_thread_sync|bar\.sync|after_thread_sync/g)
+      .join(' ');
+    expect(order).toContain('fence.proxy.async before_thread_sync bar.sync after_thread_sync');
+  });
+
+  it.each(['--in fp16', '--list'])('says so when there is no GPU: %s', (flags) => {
+    const result = shell(`CUDA_VISIBLE_DEVICES=-1 '${pathOf('tcemu-ref')}' ${flags}`, '3c00 3c00 00000000\n');
+    expect(result).toMatchObject({ status: 3, stdout: '' });
+    expect(result.stderr).toMatch(/^tcemu-ref: No usable NVIDIA GPU was found.*nvidia-smi\.\n$/);
+  });
+});

@@ -1,0 +1,216 @@
+// The host code and the packing of tcemu-ref, with the CPU in place of the GPU, against the TypeScript.
+import { describe, expect, it } from 'vitest';
+import { askDigests, digestRequest } from '../../host/device/digests.js';
+import { askDevice } from '../../host/device/protocol.js';
+import { FORMAT_NAMES, FORMATS, formatNames, outputsFor, resolveFormats } from '../../src/formats/format.js';
+import { GPUS } from '../../src/models/gpus.js';
+import { findPath, resolveUnit } from '../../src/models/resolve.js';
+import { evaluateBatch } from '../../src/reference/bulk.js';
+import { createSampler } from '../../src/sampling/draw.js';
+import { ensemblesFor, resolveSampling, UNIFORM_ENSEMBLES } from '../../src/sampling/ensembles.js';
+import { digestText } from '../../src/tally/digest.js';
+import { tallyResults } from '../../src/tally/tally.js';
+import { toRow } from '../../src/vector-row.js';
+import { needsProgram } from '../support/needs.js';
+import { builtStandIn, linesOf, shell } from './support.js';
+
+const CAPABILITIES = { v100: 70, t4: 75, a100: 80, l40s: 89, h100: 90, b200: 100, rtxpro6000: 120 };
+const INPUTS = FORMAT_NAMES.filter((name) => name !== 'fp32');
+const ALL_FORMATS = INPUTS.flatMap((a) =>
+  INPUTS.filter((b) => a === b || Math.max(FORMATS[a].width, FORMATS[b].width) <= 8).flatMap((b) =>
+    outputsFor(FORMATS[a]).map((out) => resolveFormats(`${a},${b}`, out)),
+  ),
+);
+const flagsOf = (formats) => `--in ${formatNames(formats).in} --out ${formats.out.name}`;
+const draw = (formats, options, count) =>
+  createSampler(resolveSampling(formats, options))({ start: 0, count });
+
+describe.runIf(['make', 'g++'].every(needsProgram))('tcemu-ref on a stand-in GPU', () => {
+  const { pathOf, command } = builtStandIn();
+  const kernelsOf = (capability) =>
+    linesOf(shell(command(capability, '--list')).stdout).map((line) => line.split(/ +/));
+
+  /** Sends rows of many lengths in one run, and expects the model's results. */
+  function expectModel(device, model, formats, batches) {
+    const unit = resolveUnit(model, formats);
+    const rows = batches.flatMap((batch) =>
+      Array.from(evaluateBatch(unit, batch), (d, row) => toRow(model, formats, batch, row, d)),
+    );
+    const { stdout, stderr } = shell(
+      device,
+      rows.map(({ a, b, c }) => `${[...a, ...b, c].join(' ')}\n`).join(''),
+    );
+    expect(stderr).toBe('');
+    expect(linesOf(stdout), device).toEqual(rows.map((row) => row.d));
+  }
+
+  describe.each(Object.entries(CAPABILITIES))('as %s', (name, capability) => {
+    it('has the instructions of the GPU table, the native one first', () => {
+      const gpu = GPUS.find((known) => known.name === name);
+      const kernels = kernelsOf(capability);
+      // Every GPU since Ampere has the fp64 instructions, but the table lists only those with a known unit.
+      for (const formats of ALL_FORMATS.filter((each) => name !== 'l40s' || each.a.name !== 'fp64')) {
+        const names = formatNames(formats);
+        const listed = kernels
+          .filter(([, input, out]) => input === names.in && out === names.out)
+          .map(([first]) => first);
+        const paths = gpu.paths.filter(
+          ({ inputs }) => inputs.includes(formats.a.name) && inputs.includes(formats.b.name),
+        );
+        expect([...listed].sort()).toEqual(paths.flatMap((path) => path.instructions).sort());
+        expect(listed[0]).toBe(findPath(gpu, undefined, formats)?.instructions[0]);
+      }
+    });
+
+    it('gives the model through every kernel, at lengths that need padding and chaining', () => {
+      for (const [instruction, input, out, model] of kernelsOf(capability)) {
+        const formats = resolveFormats(input, out);
+        expect(model).toBe(input === 'fp64' ? 'fma' : `${name}/${instruction}`);
+        const batches = [1, 5, 16, 33, 70].flatMap((k) =>
+          ['normal', 'bits', 'edges'].map((ensemble) => draw(formats, { ensemble, k, seed: k }, 11)),
+        );
+        expectModel(
+          command(capability, `${flagsOf(formats)} --instruction ${instruction}`),
+          model,
+          formats,
+          batches,
+        );
+      }
+    });
+  });
+
+  it('takes the native instruction by default', () => {
+    const formats = resolveFormats('e4m3');
+    expectModel(command(90, '--in FP8-E4M3'), 'h100', formats, [draw(formats, {}, 50)]);
+  });
+
+  it.each(['rne', 'rz', 'ru', 'rd'])('keeps the sign of an fp64 zero through padding, in %s', (rounding) => {
+    const formats = resolveFormats('fp64');
+    const [one, minusZero] = [0x3ffn << 52n, 1n << 63n];
+    const zeros = {
+      k: 1,
+      a: BigUint64Array.of(0n, 0n, minusZero, minusZero),
+      b: BigUint64Array.of(one, one, one, one),
+      c: BigUint64Array.of(0n, minusZero, 0n, minusZero),
+    };
+    const batches = [zeros, draw(formats, { k: 6 }, 30)];
+    expectModel(
+      command(80, `--in=fp64 --rounding ${rounding}`),
+      `a100,rounding=${rounding}`,
+      formats,
+      batches,
+    );
+  });
+
+  it('answers in order across launches', async () => {
+    const formats = resolveFormats('e4m3');
+    const batch = draw(formats, { k: 1000, ensemble: 'normal' }, 2200);
+    const answers = await askDevice({ device: command(89, '--in e4m3') }, formats, batch);
+    expect(answers).toEqual(evaluateBatch(resolveUnit('l40s', formats), batch));
+  });
+
+  it('draws the samples that tcemu draws', () => {
+    const samplings = ALL_FORMATS.flatMap((formats) => {
+      const largest = { a: formats.a.maxValue, b: formats.b.maxValue, c: formats.out.maxValue };
+      return [
+        ...UNIFORM_ENSEMBLES.filter((name) => ensemblesFor(formats).includes(name)).map((ensemble) => ({
+          ensemble,
+        })),
+        { bounds: largest, k: 64 },
+        { bounds: { a: 0.3, b: 0, c: 1 + 2 ** -40 }, k: 65, seed: 2 ** 53 },
+        { bounds: { a: 5e-324, b: 1e-40, c: 3e-310 }, k: 131, seed: 2 ** 32 + 5 },
+      ].map((options) => resolveSampling(formats, options));
+    });
+    const ranges = [0, 2 ** 32 - 3, 2 ** 53 - 6].map((start) => ({ start, count: 6 }));
+    const requests = samplings.flatMap((sampling) => ranges.map((range) => digestRequest(sampling, range)));
+    const drawn = linesOf(shell(`'${pathOf('draw')}'`, requests.join('')).stdout);
+    const expected = samplings.flatMap((sampling) =>
+      ranges
+        .map(createSampler(sampling))
+        .flatMap(({ k, a, b, c }) =>
+          Array.from(c, (word, row) =>
+            [...a.subarray(row * k, (row + 1) * k), ...b.subarray(row * k, (row + 1) * k), word]
+              .map((each) => each.toString(16))
+              .join(' '),
+          ),
+        ),
+    );
+    expect(drawn).toHaveLength(expected.length);
+    expect(drawn.filter((line, i) => line !== expected[i]).slice(0, 3)).toEqual([]);
+  });
+
+  it.each([
+    ['fp16', 'fp16', 16, 3000],
+    ['e2m1,e5m2', 'fp32', 100, 300],
+    ['fp64', 'fp64', 3, 300],
+    ['bf16', 'fp32', 2 ** 18, 9],
+  ])('gives the digest of a sweep for %s to %s, k = %i', async (input, out, k, count) => {
+    const formats = resolveFormats(input, out);
+    const sampling = resolveSampling(formats, { k, seed: 7, bounds: { a: 1, b: 1 } });
+    const ranges = [
+      { start: 2 ** 32 - 5, count },
+      { start: 2 ** 53 - 1, count: 1 },
+    ];
+    const digests = ranges.map((range) => {
+      const results = evaluateBatch(resolveUnit('rtxpro6000', formats), createSampler(sampling)(range));
+      return digestText(tallyResults(formats.out, range.start, [results]).digest);
+    });
+    expect(await askDigests({ device: command(120, flagsOf(formats)) }, sampling, ranges)).toEqual(digests);
+  });
+
+  it('reads any spacing, case and prefix, and mixes rows with digests', () => {
+    const request = digestRequest(resolveSampling(resolveFormats('fp16'), {}), { start: 0, count: 1 });
+    const { stdout } = shell(
+      command(80, '--in half'),
+      `\n 0x3C00\t0X4000  0\r\n${request}3c00 3c00 3f800000`,
+    );
+    expect(stdout).toMatch(/^40000000\ndigest\/1 [0-9a-f]{16}\n40000000\n$/);
+  });
+
+  it('refuses to answer when a layout is wrong', () => {
+    const result = shell(command(80, '--in fp16', 'layout'), '3c00 3c00 0\n');
+    expect(result).toMatchObject({ status: 3, stdout: '' });
+    expect(result.stderr).toMatch(/Self-check failed: mma.sync on fp16/);
+  });
+
+  it.each([
+    [61, '--in fp16', 3, /sm_61\) has no tensor cores/],
+    [75, '--in bf16', 3, /has no bf16 input\. tcemu-ref --list/],
+    [100, '--in fp16 --instruction wgmma', 3, /through wgmma\. Use tcgen05, mma.sync, wmma\./],
+    [90, '', 2, /Give the input format/],
+    [90, '--in', 2, /--in needs a value/],
+    [90, '--in fp16 --fast', 2, /Unknown option "--fast"/],
+    [90, '--in fp17', 2, /Unknown format "fp17"\. Choose from fp64/],
+    [90, '--in fp32', 2, /Use tf32/],
+    [90, '--in fp16,e4m3', 2, /8 bits or fewer/],
+    [90, '--in bf16 --out fp16', 2, /bf16 input has fp32 output, not fp16/],
+    [90, '--in fp16 --instruction mma', 2, /Unknown instruction/],
+    [90, '--in fp16 --rounding rz', 2, /Only fp64/],
+  ])('on sm_%i refuses "%s"', (capability, flags, status, message) => {
+    const result = shell(command(capability, flags));
+    expect(result).toMatchObject({ status, stdout: '' });
+    expect(linesOf(result.stderr)).toEqual([expect.stringMatching(message)]);
+  });
+
+  const ONE = '3ff0000000000000';
+  it.each([
+    ['01 01', /2k\+1 words.*has 2/],
+    ['01', /2k\+1 words.*has 1/],
+    ['01 zz 0', /"zz" is not one e2m3 word/],
+    ['40 01 0', /"40" is not one e2m3 word/],
+    ['01 -1 0', /"-1"/],
+    ['01 01 0x', /"0x" is not one fp32 word/],
+    ['digest/2 e2m3', /reads digest\/1, not "digest\/2"/],
+    ['digest/1 e2m3 fp32 32', /Write digest\/1 IN OUT/],
+    [`digest/1 e3m2 fp32 32 0 ${ONE} ${ONE} 0 0 1`, /--in e3m2 --out fp32/],
+    [`digest/1 e2m3 fp32 0 0 ${ONE} ${ONE} 0 0 1`, /"0" is not a k/],
+    [`digest/1 e2m3 fp32 32 0 4020000000000000 ${ONE} 0 0 1`, /largest e2m3/],
+    [`digest/1 e2m3 fp32 32 0 ${ONE} 7ff8000000000000 0 0 1`, /largest e2m3/],
+    [`digest/1 e2m3 fp32 32 0 ${ONE} ${ONE} 0 9007199254740991 2`, /"2" is not a count/],
+  ])('refuses the line "%s"', (line, message) => {
+    const { status, stderr } = shell(command(120, '--in e2m3'), `01 01 0\n\n${line}\n`);
+    expect(status).toBe(2);
+    expect(stderr).toMatch(/^tcemu-ref: line 3: /);
+    expect(stderr).toMatch(message);
+  });
+});
