@@ -1,5 +1,15 @@
 import type { Command } from 'commander';
+import { registerHunt } from './commands/hunt.js';
+import { registerMerge } from './commands/merge.js';
 import { registerSample } from './commands/sample.js';
+import { registerSweep } from './commands/sweep.js';
+import { registerVerify } from './commands/verify.js';
 
 /** In the order of the help text. */
-export const COMMANDS: readonly ((program: Command) => void)[] = [registerSample];
+export const COMMANDS: readonly ((program: Command) => void)[] = [
+  registerSweep,
+  registerVerify,
+  registerSample,
+  registerHunt,
+  registerMerge,
+];

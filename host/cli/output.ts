@@ -2,11 +2,18 @@ import { toJson } from '../files/json.js';
 import type { JsonFlag } from './options.js';
 
 /** The report as JSON under --json, else as the lines that `describe` gives. */
-export function printReport<Report>(
-  flags: JsonFlag,
+export function printReport<Report extends object>(
+  flags: JsonFlag & { engine?: string },
   report: Report,
   describe: (report: Report) => string[],
 ): void {
+  if (
+    flags.engine?.toLowerCase() === 'webgpu' &&
+    'engine' in report &&
+    String(report.engine).includes('scalar')
+  ) {
+    remark('fp64 has no WebGPU kernel, so it ran on the CPU, on the scalar engine.');
+  }
   process.stdout.write(flags.json ? toJson(report) : `${describe(report).join('\n')}\n`);
 }
 

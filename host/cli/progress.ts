@@ -21,10 +21,13 @@ export async function withProgress<T>(
     first ??= progress;
     if (seconds < QUIET_SECONDS || done <= first.done) return;
     const rate = (done - first.done) / (seconds - first.seconds);
-    const status = `${formatAmount(rate)} ${unit}/s, ${formatSeconds(Math.max(total - done, 0) / rate)} left`;
+    const outlook = Number.isFinite(total)
+      ? `${formatSeconds(Math.max(total - done, 0) / rate)} left`
+      : `${formatAmount(done)} done`;
+    const status = `${formatAmount(rate)} ${unit}/s, ${outlook}`;
     if (bars && !bar) {
       const options = {
-        format: '{bar} {percentage}%  {status}',
+        format: Number.isFinite(total) ? '{bar} {percentage}%  {status}' : '{status}',
         barsize: 30,
         clearOnComplete: true,
         linewrap: true,
@@ -35,7 +38,7 @@ export async function withProgress<T>(
     bar?.update(done / total, { status });
     if (!bars && seconds - loggedAt >= LOG_EVERY_SECONDS) {
       loggedAt = seconds;
-      remark(`${Math.floor((100 * done) / total)}%  ${status}`);
+      remark(Number.isFinite(total) ? `${Math.floor((100 * done) / total)}%  ${status}` : status);
     }
   };
   try {

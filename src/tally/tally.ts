@@ -68,3 +68,13 @@ export function tallyResults(out: Format, start: number, [results, ...others]: r
   });
   return { digest, classes, comparisons };
 }
+
+export function sameTally(x: Tally, y: Tally): boolean {
+  const text = ({ digest, classes, comparisons }: Tally): string =>
+    JSON.stringify([
+      digest,
+      classes,
+      comparisons.map(({ buckets, firstIndices }) => [buckets, firstIndices]),
+    ]);
+  return text(x) === text(y);
+}

@@ -1,0 +1,143 @@
+import { integerIn } from '../../src/checks.js';
+import { InputError } from '../../src/errors.js';
+import { type Cause, findCause } from '../../src/explain/cause.js';
+import { formatNames } from '../../src/formats/format.js';
+import { encode, toHex } from '../../src/formats/words.js';
+import { type Ground, huntingGrounds } from '../../src/hunt/aim.js';
+import { batchOf, type Case, caseOf } from '../../src/hunt/case.js';
+import { compareCases, shrink } from '../../src/hunt/shrink.js';
+import { LIMITS } from '../../src/limits.js';
+import type { Unit } from '../../src/models/model.js';
+import { innerProduct } from '../../src/reference/inner-product.js';
+import { type Range, resolveSampling } from '../../src/sampling/ensembles.js';
+import { EXAMPLES_KEPT, type SweepJob } from '../../src/tally/tally.js';
+import { type Example, parseRow, toRow } from '../../src/vector-row.js';
+import type { Engine } from '../engines/engine.js';
+import { withEngine } from '../engines/select.js';
+import { runBatches } from '../sweep/batches.js';
+import { Tallier } from '../sweep/tallier.js';
+import {
+  type EngineOptions,
+  loadUnit,
+  type ModelOptions,
+  type ModelSpec,
+  type ProgressOptions,
+  unitOf,
+} from './options.js';
+import { Pacer } from './pacer.js';
+
+export interface HuntOptions extends ModelOptions, EngineOptions, ProgressOptions {
+  /** The model to compare with. */
+  against: ModelSpec;
+  /** The most samples to try. Default: 3·10^7. */
+  samples?: number;
+  /** Search this ensemble alone. */
+  ensemble?: string;
+  /** Products in a sample. Default: 4, and enough to cross a block's edge. */
+  k?: number;
+  seed?: number;
+}
+
+export interface HuntReport {
+  version: 1;
+  engine: string;
+  model: string;
+  against: string;
+  in: string;
+  out: string;
+  /** False is no proof that the models are equal. */
+  found: boolean;
+  /** Samples tried, up to the first mismatch. */
+  samples: number;
+  example: Example | null;
+  cause: Cause | null;
+}
+
+const DEFAULT_SAMPLES = 3e7;
+const FIRST_ROUND = 64;
+const MAX_ROUND = 2 ** 22;
+
+function groundsFor(unit: Unit, other: Unit, options: HuntOptions): Ground[] {
+  const sampling = resolveSampling(unit.formats, options);
+  if (options.ensemble !== undefined) return [{ name: sampling.ensemble, sampling, weight: 1 }];
+  return huntingGrounds(unit, other, sampling.seed, options.k);
+}
+
+/** The first mismatches of a range, and the samples up to the first. They do not depend on the batch sizes. */
+async function searchRange(
+  engine: Engine,
+  job: SweepJob,
+  range: Range,
+  onBatch: (searched: number) => Promise<void>,
+): Promise<{ cases: Case[]; tried: number }> {
+  const tallier = new Tallier(engine, job);
+  const examples: (Example & { index: number })[] = [];
+  for await (const tallied of runBatches(engine, job, tallier, range)) {
+    examples.push(...tallier.examples(tallied, 0, EXAMPLES_KEPT - examples.length));
+    if (examples.length === EXAMPLES_KEPT) break;
+    await onBatch(tallied.range.start + tallied.range.count - range.start);
+  }
+  return {
+    cases: examples.map((example) => caseOf(job.sampling.formats, parseRow(example).inputs)),
+    tried: examples.length > 0 ? examples[0].index - range.start + 1 : range.count,
+  };
+}
+
+/** Visits the grounds in turn, in rounds that grow. */
+async function search(
+  engine: Engine,
+  units: readonly Unit[],
+  grounds: readonly Ground[],
+  limit: number,
+  pacer: Pacer,
+): Promise<{ cases: Case[]; samples: number }> {
+  let samples = 0;
+  for (let done = 0, round = FIRST_ROUND; ; done += round, round = Math.min(4 * round, MAX_ROUND)) {
+    for (const { sampling, weight } of grounds) {
+      const range = { start: done * weight, count: Math.min(round * weight, limit - samples) };
+      const before = samples;
+      const { cases, tried } = await searchRange(engine, { units, sampling }, range, (searched) =>
+        pacer.report(before + searched, limit),
+      );
+      samples += tried;
+      if (cases.length > 0 || samples === limit) return { cases, samples };
+    }
+  }
+}
+
+/** Searches for an input on which two models differ, shrinks it, and names the cause. */
+export async function hunt(options: HuntOptions): Promise<HuntReport> {
+  const unit = unitOf(options);
+  const { formats } = unit;
+  const against = [options.against ?? []].flat();
+  if (against.length !== 1) throw new InputError(`A hunt compares with one model, not ${against.length}.`);
+  const other = loadUnit(against[0], formats);
+  const limit = integerIn('The number of samples', options.samples ?? DEFAULT_SAMPLES, 1, LIMITS.count);
+  const grounds = groundsFor(unit, other, options);
+  const pacer = new Pacer(options);
+  const { engine, cases, samples } = await withEngine(options, formats, async (open) => ({
+    engine: open.name,
+    ...(await search(open, [unit, other], grounds, limit, pacer)),
+  }));
+
+  const result = (of: Unit, { a, b, c }: Case): number => innerProduct(of, a, b, c);
+  const differs = async (candidates: readonly Case[]): Promise<boolean[]> => {
+    await pacer.breathe();
+    return candidates.map((candidate) => !Object.is(result(unit, candidate), result(other, candidate)));
+  };
+  const shrunk: Case[] = [];
+  for (const found of cases) shrunk.push(await shrink(formats, found, differs));
+  const [smallest] = shrunk.sort(compareCases);
+  const head = {
+    version: 1,
+    engine,
+    model: unit.name,
+    against: other.name,
+    ...formatNames(formats),
+  } as const;
+  if (smallest === undefined) return { ...head, found: false, samples, example: null, cause: null };
+  const [d, otherD] = [unit, other].map((each) => encode(formats.out, result(each, smallest)));
+  const row = toRow(unit.name, formats, batchOf(formats, smallest), 0, d);
+  const example = { ...row, model: unit.name, other: toHex(formats.out, otherD) };
+  return { ...head, found: true, samples, example, cause: findCause(unit, other, smallest) };
+}

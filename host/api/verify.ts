@@ -1,0 +1,54 @@
+import { at, InputError } from '../../src/errors.js';
+import { formatNames } from '../../src/formats/format.js';
+import { joinEngines } from '../../src/sweep/report.js';
+import { CheckedSet, type VerifyReport, verifyReport } from '../../src/verify/checked-set.js';
+import { withEngine } from '../engines/select.js';
+import { type Recording, readRecordings } from '../files/recordings.js';
+import type { Source } from '../files/sources.js';
+import { type EngineOptions, loadUnit, type ModelSpec, type ProgressOptions } from './options.js';
+import { Pacer } from './pacer.js';
+
+export interface VerifyOptions extends EngineOptions, ProgressOptions {
+  /** Check every row against this model, whatever the files name. */
+  model?: ModelSpec;
+}
+
+function openSet({ path, model, formats, rows }: Recording, options: VerifyOptions): CheckedSet {
+  const unit = at(`${path}:${rows[0].line}`, () => {
+    const spec = options.model ?? model;
+    if (spec === undefined) throw new InputError('The row has no "model". Name one with --model.');
+    return loadUnit(spec, formats);
+  });
+  return new CheckedSet(path, unit);
+}
+
+/** Checks recorded results, in capture folders and vector files, against their models. */
+export async function verify(
+  sources: Source | readonly Source[],
+  options: VerifyOptions = {},
+): Promise<VerifyReport> {
+  const pacer = new Pacer(options);
+  const sets = new Map<string, CheckedSet>();
+  let [engines, done] = ['', 0];
+  for await (const recording of readRecordings(sources)) {
+    const { path, formats, batch, d, rows } = recording;
+    const opened = openSet(recording, options);
+    const key = JSON.stringify([path, opened.unit.name, formatNames(formats)]);
+    const set = sets.get(key) ?? opened;
+    sets.set(key, set);
+    const computed = await withEngine(options, formats, (engine) => {
+      engines = joinEngines(engines, engine.name);
+      return engine.evaluate(set.unit, batch);
+    });
+    for (const [i, { line, stray }] of rows.entries())
+      set.add(batch, i, stray ?? d[i], computed[i], { line });
+    done += rows.length;
+    // Files are streamed, so the total is not known before the end.
+    await pacer.report(done, Infinity);
+  }
+  await pacer.report(done, done);
+  return verifyReport(
+    engines,
+    [...sets.values()].map((set) => set.finish()),
+  );
+}

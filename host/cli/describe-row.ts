@@ -1,0 +1,58 @@
+// Vector rows as text for people.
+import { type Format, resolveFormats } from '../../src/formats/format.js';
+import { formatValue } from '../../src/formats/literal.js';
+import { decode, parseHex } from '../../src/formats/words.js';
+import type { VectorRow } from '../../src/vector-row.js';
+
+const MAX_SHOWN = 128;
+
+/** Quotes a word for a POSIX shell, if it needs it. */
+export function shellWord(word: string): string {
+  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}
+
+function valueText(format: Format, hex: string): string {
+  return formatValue(decode(format, parseHex(format, hex)));
+}
+
+/** A result's word and value. A value with no short decimal is given exactly, and if wanted in decimal too. */
+export function describeResult(row: Pick<VectorRow, 'in' | 'out'>, hex: string, inDecimal = true): string {
+  const { out } = resolveFormats(row.in, row.out);
+  if (4 * hex.length > out.width) return `${hex}, which is no ${out.name} value`;
+  const value = decode(out, parseHex(out, hex));
+  const [exact, decimal] = [formatValue(value), String(value)];
+  return `${hex} = ${exact}${inDecimal && /[x^]/.test(exact) ? ` = ${decimal}` : ''}`;
+}
+
+function operandTexts(row: VectorRow): { a: string[]; b: string[]; c: string } {
+  const { a, b, out } = resolveFormats(row.in, row.out);
+  return {
+    a: row.a.map((hex) => valueText(a, hex)),
+    b: row.b.map((hex) => valueText(b, hex)),
+    c: valueText(out, row.c),
+  };
+}
+
+function listed(items: readonly string[], separator: string): string {
+  const more = items.length > MAX_SHOWN ? `${separator}… (${items.length} in all)` : '';
+  return items.slice(0, MAX_SHOWN).join(separator) + more;
+}
+
+export function describeWords({ a, b, c }: VectorRow): string[] {
+  return [`a  ${listed(a, ' ')}`, `b  ${listed(b, ' ')}`, `c  ${c}`];
+}
+
+export function describeValues(row: VectorRow): string[] {
+  const { a, b, c } = operandTexts(row);
+  return [`a = ${listed(a, ', ')}`, `b = ${listed(b, ', ')}`, `c = ${c}`];
+}
+
+/** The command that explains a row, if it is short enough to print. */
+export function explainCommand(row: VectorRow, model: string, against?: string): string | undefined {
+  if (row.a.length > MAX_SHOWN) return undefined;
+  const { a, b, c } = operandTexts(row);
+  const words = ['--model', model, ...(against ? ['--against', against] : []), '--in', row.in];
+  if (row.out === 'fp16') words.push('--out', row.out);
+  words.push('--a', a.join(','), '--b', b.join(','), '--c', c, '--explain');
+  return `tcemu dot ${words.map(shellWord).join(' ')}`;
+}

@@ -1,0 +1,95 @@
+// Captures and vector files, streamed as batches that an engine can take.
+import { type Batch, joinBatches } from '../../src/batch.js';
+import { InputError } from '../../src/errors.js';
+import type { Formats } from '../../src/formats/format.js';
+import { allocateWords, type Words } from '../../src/formats/words.js';
+import type { ParsedRow } from '../../src/vector-row.js';
+import { asCaptureFile, captureSets, readCaptureRows } from './captures.js';
+import { listFiles, type Source } from './sources.js';
+import { readVectorRows } from './vectors.js';
+
+export interface RecordedRow extends ParsedRow {
+  readonly line: number;
+  /** A captured d that is no value of the output format, so that no model can match it. */
+  readonly stray?: string | undefined;
+}
+
+/** Rows of one file that share their model, formats and k. */
+export interface Recording {
+  /** The vector file, or a capture's d file. */
+  readonly path: string;
+  /** The model that the file names, if it names one. It may be unknown to us. */
+  readonly model: string | undefined;
+  readonly formats: Formats;
+  readonly batch: Batch;
+  readonly d: Words;
+  readonly rows: readonly RecordedRow[];
+}
+
+const MAX_WAITING_ROWS = 2 ** 13;
+const MAX_WAITING_PRODUCTS = 2 ** 20;
+
+function toRecording(path: string, rows: readonly RecordedRow[]): Recording {
+  const { model, formats } = rows[0];
+  const d = allocateWords(formats.out, rows.length);
+  for (const [i, row] of rows.entries()) d[i] = row.d;
+  return {
+    path,
+    model,
+    formats,
+    batch: joinBatches(
+      formats,
+      rows.map((row) => row.inputs),
+    ),
+    d,
+    rows,
+  };
+}
+
+async function* gather(path: string, chunks: AsyncIterable<RecordedRow[]>): AsyncGenerator<Recording> {
+  const waiting = new Map<string, RecordedRow[]>();
+  let [rowCount, products] = [0, 0];
+  for await (const chunk of chunks) {
+    for (const row of chunk) {
+      const { a, b, out } = row.formats;
+      const key = `${a.name} ${b.name} ${out.name} ${row.inputs.k} ${row.model}`;
+      if (!waiting.get(key)?.push(row)) waiting.set(key, [row]);
+      rowCount++;
+      products += row.inputs.k;
+    }
+    if (rowCount < MAX_WAITING_ROWS && products < MAX_WAITING_PRODUCTS) continue;
+    for (const rows of waiting.values()) yield toRecording(path, rows);
+    waiting.clear();
+    [rowCount, products] = [0, 0];
+  }
+  for (const rows of waiting.values()) yield toRecording(path, rows);
+}
+
+/** Folders are searched at any depth for captures and .jsonl files. Any other file named outright is a vector file. */
+export async function* readRecordings(sources: Source | readonly Source[]): AsyncGenerator<Recording> {
+  const files = listFiles(sources);
+  const captures = captureSets(files);
+  // A shell's * names the notes beside a capture too.
+  const vectorFiles = files.filter(
+    (file) =>
+      /\.(jsonl|ndjson)$/i.test(file.path) ||
+      (!file.incidental && !asCaptureFile(file) && (captures.length === 0 || /\.json$/i.test(file.path))),
+  );
+  const streams = [
+    ...captures.map((set) => gather(set.files[2].path, readCaptureRows(set))),
+    ...vectorFiles.map((file) => gather(file.path, readVectorRows(file))),
+  ];
+  let isEmpty = true;
+  for (const stream of streams) {
+    for await (const recording of stream) {
+      isEmpty = false;
+      yield recording;
+    }
+  }
+  if (isEmpty) {
+    const names = [sources].flat().map((source) => (typeof source === 'string' ? source : source.name));
+    throw new InputError(
+      `Found no captures (a_GPU_FORMAT.txt with its b_, c_ and d_ files) and no vector files (.jsonl) in ${names.slice(0, 3).join(', ') || 'an empty list'}.`,
+    );
+  }
+}
