@@ -1,0 +1,142 @@
+// A whole product as calls of an engine, and its binary64 reference.
+import { allocateWords, type Words } from '../../src/formats/words.js';
+import { blockShape, blocksOf, type Pausing, tileShape } from '../../src/gemm/blocks.js';
+import type { Operands } from '../../src/gemm/compare.js';
+import { Accumulator, isPlain, type Kernel, type Run, runsOf } from '../../src/gemm/kernel.js';
+import { type Block, putBlock, takeBlock, valuesOf } from '../../src/gemm/matrix.js';
+import type { Packed } from '../../src/gemm/pack.js';
+import type { Problem } from '../../src/gemm/problem.js';
+import { stepLength, type Unit } from '../../src/models/model.js';
+import { multiplyBinary64 } from '../engines/binary64.js';
+import { type Engine, MAX_TILE_ELEMENTS } from '../engines/engine.js';
+import type { EngineOptions, ProgressOptions } from './options.js';
+import { inOrder, Pacer } from './pacer.js';
+
+/** Elements of D in a tile, and the products that a first call is given. */
+const SIZES = {
+  webgpu: { area: 2 ** 18, products: 2 ** 24 },
+  wasm: { area: 2 ** 16, products: 2 ** 26 },
+  scalar: { area: 2 ** 8, products: 2 ** 16 },
+};
+/** The reference models cost about this much more for each product. */
+const REFERENCE_COST = 32;
+const MAX_SIDE = 4096;
+/** Elements of a or b in a call, where k can be cut: it bounds the copies that are in flight. */
+const MAX_PIECE = 2 ** 21;
+const CALL_MS = { least: 80, most: 500 };
+
+/** These fix the order in which the reference and its errors are summed. */
+const BINARY64 = { area: 2 ** 16, side: 512, depth: 4096 };
+const BINARY64_SLOTS = 4;
+
+/** Products on one engine that share a count of progress. */
+export class Workshop {
+  readonly pacer: Pacer;
+  private readonly engine: Engine;
+  private readonly options: EngineOptions;
+  private readonly total: number;
+  private done = 0;
+
+  /** `total` is the number of scalar products in all that will be asked for. */
+  constructor(engine: Engine, options: EngineOptions & ProgressOptions, total: number) {
+    this.pacer = new Pacer(options);
+    this.engine = engine;
+    this.options = options;
+    this.total = total;
+  }
+
+  async finish<Result>(work: Pausing<Result>): Promise<Result> {
+    for (let step = work.next(); ; step = work.next()) {
+      if (step.done) return step.value;
+      await this.pacer.breathe();
+    }
+  }
+
+  private advance(products: number): Promise<void> {
+    this.done += products;
+    return this.pacer.report(this.done, this.total);
+  }
+
+  async multiply(unit: Unit, { a, b, c }: Operands, kernel: Kernel = {}): Promise<Packed> {
+    const { engine } = this;
+    const { model, formats } = unit;
+    const d = {
+      rows: a.rows,
+      cols: b.cols,
+      format: formats.out,
+      data: allocateWords(formats.out, a.rows * b.cols),
+    };
+    const sizes = SIZES[engine.name];
+    // Adapters differ in speed a thousandfold, so calls grow and shrink by their time. The bits do not change.
+    let callProducts = sizes.products / (model.kind === 'block' ? 1 : REFERENCE_COST);
+    const [{ to: longestRun }] = runsOf(kernel, a.cols);
+    const step = model.kind === 'exact' ? longestRun : stepLength(model);
+    const shape = tileShape(d, {
+      area: Math.min(sizes.area, Math.ceil(callProducts / step)),
+      side: Math.min(MAX_SIDE, Math.floor(MAX_TILE_ELEMENTS / step)),
+      slots: engine.slots,
+    });
+
+    const sumRun = async ({ top, left, rows, cols }: Block, run: Run, start?: Words): Promise<Words> => {
+      let sum = start ?? allocateWords(formats.out, rows * cols);
+      for (let from = run.from; from < run.to; ) {
+        const depth = Math.min(callProducts / (rows * cols), MAX_PIECE / Math.max(rows, cols));
+        const k = Math.min(Math.max(Math.floor(depth / step), 1) * step, run.to - from);
+        const pieceA = takeBlock(a, { top, left: from, rows, cols: k });
+        const pieceB = takeBlock(b, { top: from, left, rows: k, cols });
+        const began = performance.now();
+        sum = await engine.multiply(unit, { rows, cols, k, a: pieceA, b: pieceB, c: sum });
+        const [elapsed, products] = [performance.now() - began, rows * cols * k];
+        if (elapsed < CALL_MS.least) callProducts = Math.max(callProducts, 2 * products);
+        if (elapsed > CALL_MS.most) callProducts = Math.min(callProducts, products / 2);
+        from += k;
+        await this.advance(products);
+      }
+      return sum;
+    };
+
+    const sumTile = async (tile: Block): Promise<void> => {
+      const tileC = c && takeBlock(c, tile);
+      const accumulator = isPlain(kernel) ? undefined : new Accumulator(kernel, formats.out, tileC);
+      for (const run of runsOf(kernel, a.cols)) {
+        const sum = await sumRun(tile, run, run.takesC && !kernel.epilogue ? tileC : undefined);
+        if (accumulator) accumulator.add(run, sum);
+        else putBlock(d, tile, sum);
+      }
+      if (accumulator) putBlock(d, tile, accumulator.finish());
+    };
+
+    for await (const _ of inOrder(tasksFor(blocksOf(d, shape), sumTile), engine.slots));
+    return d;
+  }
+
+  /** αAB + βC in binary64, block by block in an order that is the same on every engine. */
+  reference({ a, b, c, alpha, beta }: Problem): AsyncGenerator<[Block, Float64Array]> {
+    const d = { rows: a.rows, cols: b.cols };
+    const most = blockShape(d, BINARY64.area);
+    const shape = { rows: Math.min(most.rows, BINARY64.side), cols: Math.min(most.cols, BINARY64.side) };
+    const sumTile = async (tile: Block): Promise<[Block, Float64Array]> => {
+      const { top, left, rows, cols } = tile;
+      const sums = new Float64Array(rows * cols);
+      for (let from = 0; from < a.cols; from += BINARY64.depth) {
+        const k = Math.min(BINARY64.depth, a.cols - from);
+        const pieceA = valuesOf(a, { top, left: from, rows, cols: k });
+        const pieceB = valuesOf(b, { top: from, left, rows: k, cols });
+        const piece = await multiplyBinary64(this.options, { rows, cols, k, a: pieceA, b: pieceB });
+        for (let i = 0; i < sums.length; i++) sums[i] += piece[i];
+        await this.advance(rows * cols * k);
+      }
+      const tileC = c && valuesOf(c, tile);
+      for (let i = 0; i < sums.length; i++) sums[i] = alpha * sums[i] + (tileC ? beta * tileC[i] : 0);
+      return [tile, sums];
+    };
+    return inOrder(tasksFor(blocksOf(d, shape), sumTile), BINARY64_SLOTS);
+  }
+}
+
+function* tasksFor<Result>(
+  tiles: Iterable<Block>,
+  work: (tile: Block) => Promise<Result>,
+): Generator<() => Promise<Result>> {
+  for (const tile of tiles) yield () => work(tile);
+}

@@ -1,0 +1,167 @@
+import { type Command, Option } from 'commander';
+import { InputError } from '../../../src/errors.js';
+import { findFormat } from '../../../src/formats/format.js';
+import { describeRounding } from '../../../src/formats/quantise.js';
+import { decode, parseHex } from '../../../src/formats/words.js';
+import type { Accuracy } from '../../../src/gemm/accuracy.js';
+import { shapeText } from '../../../src/gemm/matrix.js';
+import {
+  type GemmComparison,
+  type GemmOptions,
+  type GemmReport,
+  type GemmResult,
+  gemm,
+  loadUnits,
+} from '../../api/gemm.js';
+import { writeMatrix } from '../../api/matrix.js';
+import { unitOf } from '../../api/options.js';
+import { checkWritable, writeFileAtomically } from '../../files/write.js';
+import { numberText } from '../../matrix/write.js';
+import * as flag from '../options.js';
+import { formatCount, formatPercent, formatSeconds, indent, printReport, remark, table } from '../output.js';
+import { withProgress } from '../progress.js';
+import { checkMatrixOutput, formatError, type ReadFlags, readOperand, readOptions } from './gemm-files.js';
+
+type Flags = Omit<GemmOptions, 'example'> &
+  ReadFlags &
+  flag.OutputFlag &
+  flag.JsonFlag & { example?: string };
+
+/** The corner of D that is shown when no file is asked for. */
+const SHOWN = { rows: 10, cols: 5 };
+
+function describeMatrix({ rows, cols, data }: GemmResult): string[] {
+  const cells = Array.from({ length: Math.min(rows, SHOWN.rows) }, (_, row) =>
+    Array.from(data.subarray(row * cols, row * cols + Math.min(cols, SHOWN.cols)), numberText),
+  );
+  const lines = indent(table(cells, 'r'.repeat(SHOWN.cols)));
+  return rows > SHOWN.rows || cols > SHOWN.cols
+    ? [...lines, 'That is the top left corner. Save all of D with -o D.npy.']
+    : lines;
+}
+
+function describeErrors({ model, error, reference, comparisons }: GemmReport): string[] {
+  if (error === null) return [];
+  const errors = [{ against: model, error }, ...comparisons] as { against: string; error: Accuracy }[];
+  const hasSpecials = errors.some((entry) => entry.error.nonFinite > 0);
+  const rows = errors.map(({ against, error: { normwise, relative, largest, nonFinite } }) => [
+    against,
+    ...[normwise, relative, largest].map(formatError),
+    hasSpecials ? formatCount(nonFinite) : '',
+  ]);
+  const head = ['model', 'normwise', 'relative', 'largest', hasSpecials ? 'Inf or NaN, left out' : ''];
+  return [
+    '',
+    `Error against the binary64 product of the values as ${reference}:`,
+    ...indent(table([head, ...rows], 'lrrrr')),
+  ];
+}
+
+function describeComparison(
+  report: GemmReport,
+  { against, mismatches, rate, worst }: GemmComparison,
+): string[] {
+  const elements = formatCount(report.shape.m * report.shape.n);
+  if (worst === null) return ['', `Against ${against}: all ${elements} elements have the same bits.`];
+  const out = findFormat(report.out);
+  const result = (word: string): string[] => [`0x${word}`, numberText(decode(out, parseHex(out, word)))];
+  const ulps = Math.abs(worst.ulps ?? 0);
+  const apart =
+    worst.ulps === null ? 'NaN on one side' : `${formatCount(ulps)} ${ulps === 1 ? 'ulp' : 'ulps'} apart`;
+  return [
+    '',
+    `Against ${against}: ${formatCount(mismatches)} of ${elements} elements differ (${formatPercent(rate)}).`,
+    `The worst is at row ${worst.row}, column ${worst.col} (from 0), ${apart}:`,
+    ...indent(
+      table([
+        [report.model, ...result(worst.d)],
+        [against, ...result(worst.other)],
+      ]),
+    ),
+  ];
+}
+
+/** Saves the worst element of the first comparison that has one, and says what to do next. */
+function offerExample({ comparisons }: GemmReport, path: string | undefined): string[] {
+  const differing = comparisons.find((comparison) => comparison.worst);
+  if (differing === undefined)
+    return path === undefined ? [] : [`Nothing differs, so ${path} was not written.`];
+  if (path === undefined) return ['Add --example worst.jsonl to save that element for tcemu dot --explain.'];
+  writeFileAtomically(path, [`${JSON.stringify(differing.example)}\n`]);
+  const word = /^[\w./-]+$/.test(path) ? path : `'${path.replaceAll("'", "'\\''")}'`;
+  return [`Explain it with: tcemu dot --vector ${word} --against ${differing.against} --explain`];
+}
+
+async function run(pathA: string, pathB: string, pathC: string | undefined, flags: Flags): Promise<void> {
+  const { formats } = unitOf(flags);
+  const others = loadUnits(flags.against ?? [], formats);
+  const { output, example } = flags;
+  if (output !== undefined) checkMatrixOutput(output);
+  if (example !== undefined) {
+    if (others.length === 0)
+      throw new InputError('--example saves an element that differs, so it needs --against.');
+    checkWritable(example);
+  }
+  const a = await readOperand(pathA, formats.a, flags);
+  const b = await readOperand(pathB, formats.b, flags);
+  const c = pathC === undefined ? undefined : await readOperand(pathC, formats.out, flags);
+  if (c === undefined && flags.beta) remark('No C was given, so --beta has no effect.');
+  const d = await withProgress('products', (onProgress) =>
+    gemm(a, b, { ...flags, c, example: example !== undefined, onProgress }),
+  );
+  const { report } = d;
+  const scaled = (name: string, greek: string, scale = 1): string =>
+    scale === 1 || flags.epilogue ? name : greek + name;
+  remark(describeRounding(scaled('A', 'α', flags.alpha), formats.a.name, report.rounding.a));
+  remark(describeRounding('B', formats.b.name, report.rounding.b));
+  remark(report.rounding.c && describeRounding(scaled('C', 'β', flags.beta), report.out, report.rounding.c));
+  if (output !== undefined) writeMatrix(output, d, { format: report.out });
+  const offer = offerExample(report, example);
+  printReport(flags, report, () => [
+    `D is ${shapeText(d)}, with k = ${formatCount(report.shape.k)}: ${report.model}, ${report.in} to ${report.out}, ` +
+      `in ${formatSeconds(report.seconds)} on ${report.engine}.`,
+    ...(output === undefined ? describeMatrix(d) : [`Wrote ${output}.`]),
+    ...describeErrors(report),
+    ...report.comparisons.flatMap((comparison) => describeComparison(report, comparison)),
+    ...offer,
+  ]);
+}
+
+export function registerGemm(program: Command): void {
+  flag
+    .addCommand(program, {
+      usage: 'gemm <A> <B> [C]',
+      summary:
+        'compute D = αAB + βC from .npy, .npz, .safetensors, .mat or text files (FILE:NAME picks an array)',
+      example: 'tcemu gemm A.npy B.npy --model b200 --in bf16 -o D.npy',
+      options: [
+        flag.modelOption().makeOptionMandatory(),
+        flag.formatOptions(),
+        flag.numberOption('--alpha <value>', 'α (default: 1)'),
+        flag.numberOption('--beta <value>', 'β (default: 1)'),
+        new Option('--transpose-a', 'use the transpose of A'),
+        new Option('--transpose-b', 'use the transpose of B'),
+        new Option(
+          '--rounding <mode>',
+          'of A and B to the input format: rne, rz, ru or rd (default: rne; rz for tf32)',
+        ),
+        flag.countOption(
+          '--promote <count>',
+          'move the sum to an fp32 accumulator after every so many products',
+        ),
+        flag.countOption('--split-k <parts>', 'sum parts of k apart, then add them in fp32'),
+        new Option('--epilogue', 'apply α and β after the product, in fp32'),
+        flag.repeatedOption('--against <model>', 'a model to compare with; may be repeated'),
+        new Option('--example <file>', 'save the worst element that differs as a vector file, for dot'),
+        new Option(
+          '--reference <values>',
+          'binary64 product to measure the error by: given, rounded or none (default: given)',
+        ),
+        readOptions(),
+        flag.engineOptions(),
+        flag.outputOption('the file for D: .npy, .csv, .tsv or .txt'),
+        flag.jsonOption(),
+      ],
+    })
+    .action(run);
+}

@@ -1,0 +1,93 @@
+// Reading parts of a file, with every length checked before memory is asked for.
+import { platform } from '#platform';
+import { InputError } from '../../src/errors.js';
+import { readBytes } from '../files/read.js';
+import { onFile } from '../files/system-errors.js';
+
+/** Bytes that are read in order. */
+export interface Stream {
+  /** At most this many bytes are left. */
+  readonly remaining: number;
+  /** A fresh copy, which starts its own buffer and so suits any typed array. */
+  take(length: number): Uint8Array;
+  /** Checks a checksum, where there is one. */
+  finish(): void;
+}
+
+/** A file, of which only the parts asked for are read: one tensor of a checkpoint, say. */
+export interface Source {
+  readonly size: number;
+  copy(offset: number, length: number): Uint8Array;
+  close(): void;
+}
+
+const MAX_PIPE_BYTES = 2 ** 31;
+const MAX_READ_BYTES = 2 ** 30;
+
+export function damaged(detail: string): InputError {
+  return new InputError(`The file is cut or damaged: ${detail}. Save or copy it again.`);
+}
+
+export function checkRoom(wanted: number, available: number): void {
+  if (!(Number.isSafeInteger(wanted) && wanted >= 0 && wanted <= available)) {
+    throw damaged(`it claims ${wanted} more bytes where at most ${Math.max(available, 0)} are left`);
+  }
+}
+
+export function sourceOfBytes(bytes: Uint8Array): Source {
+  return {
+    size: bytes.length,
+    copy: (offset, length) => new Uint8Array(bytes.subarray(offset, offset + length)),
+    close: () => undefined,
+  };
+}
+
+export function sourceOfPath(path: string): Source {
+  const { fs } = platform.node('Reading a matrix by its path');
+  const stats = onFile('read', path, () => fs.statSync(path));
+  if (!stats.isFile()) return sourceOfBytes(readBytes(path, MAX_PIPE_BYTES));
+  const file = onFile('read', path, () => fs.openSync(path, 'r'));
+  return {
+    size: stats.size,
+    copy(offset, length) {
+      const bytes = new Uint8Array(length);
+      for (let done = 0; done < length; ) {
+        const most = Math.min(length - done, MAX_READ_BYTES);
+        const count = onFile('read', path, () => fs.readSync(file, bytes, done, most, offset + done));
+        if (count === 0) throw damaged('it shrank while it was read');
+        done += count;
+      }
+      return bytes;
+    },
+    close: () => fs.closeSync(file),
+  };
+}
+
+export function streamOf(source: Source, offset = 0, length = source.size - offset): Stream {
+  checkRoom(offset, source.size);
+  checkRoom(length, source.size - offset);
+  let remaining = length;
+  return {
+    get remaining() {
+      return remaining;
+    },
+    take(count) {
+      checkRoom(count, remaining);
+      remaining -= count;
+      return source.copy(offset + length - remaining - count, count);
+    },
+    finish: () => undefined,
+  };
+}
+
+/** An unsigned integer of `size` bytes. Beyond 2^53 it is inexact, and fails every check of a length. */
+export function unsigned(bytes: Uint8Array, offset: number, size: number, littleEndian = true): number {
+  checkRoom(offset + size, bytes.length);
+  let value = 0;
+  for (let i = 0; i < size; i++) value = value * 256 + bytes[offset + (littleEndian ? size - 1 - i : i)];
+  return value;
+}
+
+export function textOf(bytes: Uint8Array): string {
+  return new TextDecoder().decode(bytes);
+}

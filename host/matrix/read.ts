@@ -1,0 +1,50 @@
+// Tells the formats apart by their content, and loads only the reader that is needed.
+import { InputError } from '../../src/errors.js';
+import { damaged, type Source, streamOf } from './bytes.js';
+import type { FileMatrix, ReadOptions } from './stored.js';
+
+const REFUSALS: [RegExp, string][] = [
+  [/^\x89HDF/, 'This is an HDF5 file. Save the matrix as .npy, or as .mat with save -v7.'],
+  [/^Octave-1-[LB]/, "This is Octave's own binary format. Save it with save -v7."],
+  [/^.\x8b/s, 'This file is compressed with gzip. Expand it first, or in Octave use save -v7.'],
+  [/^\x80[^ -~]/, 'This is a Python pickle. Save the array with numpy.save.'],
+  [/^\xd0\xcf.\xe0/s, 'This is an Excel workbook. Save the sheet as CSV.'],
+];
+
+function refuseVariable({ variable }: ReadOptions): void {
+  if (variable !== undefined)
+    throw new InputError('The file holds one matrix, which has no name. Leave the name out.');
+}
+
+export async function readSource(source: Source, name: string, options: ReadOptions): Promise<FileMatrix> {
+  if (source.size === 0) throw new InputError('The file is empty.');
+  const start = String.fromCharCode(...source.copy(0, Math.min(source.size, 128)));
+  const extension = /\.(npy|npz|safetensors|mat)$/i.exec(name)?.[1].toLowerCase();
+  if (start.startsWith('\x93NUMPY')) {
+    refuseVariable(options);
+    return (await import('./npy.js')).readNpy(streamOf(source), options);
+  }
+  // A safetensors file has no magic string: its first bytes are a length, which may look like anything.
+  if (start.startsWith('\0\0\0\0{', 4))
+    return (await import('./safetensors.js')).readSafetensors(source, options);
+  if (start.startsWith('PK\x03\x04') || start.startsWith('PK\x05\x06')) {
+    return (await import('./npz.js')).readNpz(source, options);
+  }
+  if (
+    /^MATLAB \d\.\d MAT-file/.test(start) ||
+    start.startsWith('\0\x01IM', 124) ||
+    start.startsWith('\x01\0MI', 124)
+  ) {
+    return (await import('./mat.js')).readMat(source, options);
+  }
+  const refusal = REFUSALS.find(([magic]) => magic.test(start));
+  if (refusal) throw new InputError(refusal[1]);
+  if (extension === 'mat' && start.includes('\0\0\0')) {
+    throw new InputError('This .mat file is damaged, or of level 4. Save it again with save -v7.');
+  }
+  if (extension !== undefined && extension !== 'mat')
+    throw damaged(`it does not start as a .${extension} does`);
+  const matrix = (await import('./text.js')).readText(source, options);
+  refuseVariable(options);
+  return matrix;
+}

@@ -1,0 +1,138 @@
+// What the binary formats share: an array's shape and element type, and the choice of one array by name.
+import { unknownName } from '../../src/checks.js';
+import { InputError } from '../../src/errors.js';
+import { FORMATS, type Format, findFormat } from '../../src/formats/format.js';
+import { checkWords, decode, type Words } from '../../src/formats/words.js';
+import { blocksOf } from '../../src/gemm/blocks.js';
+import { checkSize, type Matrix, type Numbers, putBlock, valuesOf } from '../../src/gemm/matrix.js';
+import type { Stream } from './bytes.js';
+import { fromExtended, fromInteger64 } from './wide.js';
+
+export interface ReadOptions {
+  /** The format of a raw array's bit patterns. Integers and floats too wide for binary64 are read to suit it. */
+  format?: string;
+  /** Take an integer array as bit patterns of `format` too. */
+  bits?: boolean;
+  /** The decimal mark of a text file, `.` or `,`. Default: the one that the file shows. */
+  decimal?: string;
+  /** The array to take from an .npz, .safetensors or .mat file that holds several. */
+  variable?: string;
+}
+
+/** Exactly the values in a file. */
+export interface FileMatrix extends Matrix<Numbers> {
+  /** What the user should know: lines that were skipped, values that binary64 cannot hold. */
+  readonly notes: string[];
+}
+
+/** NumPy's letters: float, signed, unsigned, and V for raw bytes. */
+export interface ElementType {
+  readonly kind: 'f' | 'i' | 'u' | 'V';
+  readonly size: number;
+  /** Of a float that has no typed array. */
+  readonly format?: Format;
+}
+
+export interface Layout {
+  readonly shape: readonly number[];
+  readonly type: ElementType;
+  readonly byColumns?: boolean;
+  readonly bigEndian?: boolean;
+}
+
+const ARRAYS: Record<string, new (buffer: ArrayBuffer) => Numbers> = {
+  f4: Float32Array,
+  f8: Float64Array,
+  i1: Int8Array,
+  i2: Int16Array,
+  i4: Int32Array,
+  u1: Uint8Array,
+  u2: Uint16Array,
+  u4: Uint32Array,
+};
+
+const MAX_NAMES_SHOWN = 12;
+
+export function chooseName(names: readonly string[], wanted: string | undefined): string {
+  if (names.length === 0) throw new InputError('The file holds no array.');
+  if (wanted === undefined ? names.length === 1 : names.includes(wanted)) return wanted ?? names[0];
+  const alike = names.filter((name) => name.toLowerCase().includes(wanted?.toLowerCase() ?? ''));
+  const listed = alike.length > 0 ? alike : names;
+  const shown = listed.slice(0, MAX_NAMES_SHOWN).map((name) => name.replace(/\p{Cc}/gu, '?').slice(0, 100));
+  if (listed.length > shown.length) shown.push(`and ${listed.length - shown.length} more`);
+  if (wanted !== undefined) throw unknownName('array', wanted, shown);
+  throw new InputError(
+    `The file holds ${names.length} arrays: ${shown.join(', ')}. Choose one as FILE:NAME.`,
+  );
+}
+
+export function refuseComplex(): InputError {
+  return new InputError('The array is complex. Save its real and imaginary parts as two matrices.');
+}
+
+function matrixShape(shape: readonly number[]): { rows: number; cols: number; vector?: true } {
+  if (shape.length === 1) return { rows: 1, cols: shape[0], vector: true };
+  if (shape.slice(0, -2).some((side) => side !== 1)) {
+    const sides = shape.slice(0, 8).join('×');
+    throw new InputError(`The array has ${shape.length} dimensions (${sides}). Reshape or slice it to two.`);
+  }
+  const [rows = 1, cols = 1] = shape.slice(-2);
+  return { rows, cols };
+}
+
+function swapBytes(bytes: Uint8Array, size: number): void {
+  for (let start = 0; start < bytes.length; start += size) {
+    for (let i = start, j = start + size - 1; i < j; i++, j--) {
+      const byte = bytes[i];
+      bytes[i] = bytes[j];
+      bytes[j] = byte;
+    }
+  }
+}
+
+/** The format of the elements, if they are bit patterns that no typed array decodes. */
+function wordFormat({ kind, size, format }: ElementType, options: ReadOptions): Format | undefined {
+  if (kind === 'f') return format ?? (size === 2 ? FORMATS.fp16 : undefined);
+  if (kind !== 'V' && !options.bits) return undefined;
+  const elements = `The array holds ${size}-byte bit patterns`;
+  if (options.format === undefined) throw new InputError(`${elements}. Say which format they have.`);
+  const given = findFormat(options.format);
+  if (Math.ceil(given.width / 8) === size) return given;
+  throw new InputError(`${elements}, but ${given.name} has ${given.width} bits. Give their own format.`);
+}
+
+function decodeWords(format: Format, size: number, buffer: ArrayBuffer): Numbers {
+  if (size === 8) return new Float64Array(buffer);
+  const words = checkWords('array', format, new ARRAYS[`u${size}`](buffer)) as Exclude<Words, BigUint64Array>;
+  const values = new Float32Array(words.length);
+  for (let i = 0; i < words.length; i++) values[i] = decode(format, words[i]);
+  return values;
+}
+
+function inRowOrder(stored: Matrix<Numbers>): Numbers {
+  const Kind = stored.data.constructor as new (length: number) => Numbers;
+  const ordered = { ...stored, data: new Kind(stored.data.length) };
+  const view = { ...stored, byColumns: true };
+  for (const block of blocksOf(view)) putBlock<Numbers>(ordered, block, valuesOf(view, block));
+  return ordered.data;
+}
+
+export function readElements(stream: Stream, layout: Layout, options: ReadOptions): FileMatrix {
+  const { type } = layout;
+  const { kind, size } = type;
+  const shape = matrixShape(layout.shape);
+  checkSize('The array', shape);
+  const format = wordFormat(type, options);
+  const bytes = stream.take(shape.rows * shape.cols * size);
+  if (layout.bigEndian) swapBytes(bytes, size);
+  const buffer = bytes.buffer as ArrayBuffer;
+  const notes: string[] = [];
+  const toNearest = options.format === undefined || findFormat(options.format).name === 'fp64';
+  let data: Numbers;
+  if (format) data = decodeWords(format, size, buffer);
+  else if (`${kind}${size}` in ARRAYS) data = new ARRAYS[`${kind}${size}`](buffer);
+  else if (kind === 'f') data = fromExtended(bytes, size, toNearest, notes);
+  else data = fromInteger64(buffer, kind === 'i', toNearest, notes);
+  const isReordered = layout.byColumns && shape.rows > 1 && shape.cols > 1;
+  return { ...shape, data: isReordered ? inRowOrder({ ...shape, data }) : data, notes };
+}
