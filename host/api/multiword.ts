@@ -1,0 +1,158 @@
+import { integerIn, oneOf } from '../../src/checks.js';
+import { InputError } from '../../src/errors.js';
+import { formatNames, resolveFormats } from '../../src/formats/format.js';
+import { ROUNDINGS } from '../../src/formats/round.js';
+import { type Matrix, type MatrixLike, viewOfValues } from '../../src/gemm/matrix.js';
+import { type OperandCounts, type Problem, resolveProblem } from '../../src/gemm/problem.js';
+import { LIMITS } from '../../src/limits.js';
+import { drawMatrices, OUTER_SIZE, skipMatrices } from '../../src/multiword/matrices.js';
+import { type CurvePlan, groupBy, PAPER_SEED, PAPER_SIZES, paperCurves } from '../../src/multiword/plan.js';
+import { Mt19937 } from '../../src/sampling/mt19937.js';
+import type { EngineName } from '../engines/engine.js';
+import { withEngine } from '../engines/select.js';
+import { loadUnits } from './gemm.js';
+import { Workshop } from './gemm-work.js';
+import { outcomesOf, passesFor } from './multiword-points.js';
+import type { EngineOptions, ModelSpec, ProgressOptions } from './options.js';
+
+/** Enough for any format to hold all of a binary64 significand. */
+const MAX_WORDS = 32;
+
+export interface MultiwordOptions extends EngineOptions, ProgressOptions {
+  /** The 33 curves of Khattak and Mikaitis's figures. Of the options below, it takes `maxN` and `onPoint`. */
+  paper?: boolean;
+  model?: ModelSpec | readonly ModelSpec[];
+  in?: string;
+  /** Word counts. Default: 1, 2 and 3. */
+  words?: number | readonly number[];
+  /** The rounding of the split. Default: rne. */
+  split?: string;
+  /** Your own matrices. Without them, A of 10×n and B of n×10 are drawn for each size. */
+  a?: MatrixLike;
+  b?: MatrixLike;
+  /** The values of n. Default: 20 from 10 to 10^6. */
+  sizes?: readonly number[];
+  /** Leaves out the sizes above this. The other points stay as they are. */
+  maxN?: number;
+  /** Default: 1. */
+  seed?: number;
+  /** Hears of each point as it is computed, with the product whose error it is. */
+  onPoint?: (point: MultiwordPoint & Omit<MultiwordCurve, 'points'>, product: Matrix<Float64Array>) => void;
+}
+
+export interface MultiwordPoint {
+  n: number;
+  /** ‖C − AB‖ / (‖A‖‖B‖), in the infinity norm. Null if the product overflowed. */
+  error: number | null;
+  /** For your own matrices: the values that the sum of their words does not hold. */
+  rounding?: OperandCounts;
+}
+
+export interface MultiwordCurve {
+  model: string;
+  in: string;
+  words: number;
+  points: MultiwordPoint[];
+}
+
+export interface MultiwordReport {
+  version: 1;
+  engine: EngineName;
+  seconds: number;
+  curves: MultiwordCurve[];
+}
+
+function refuseBeside(what: string, options: MultiwordOptions, names: (keyof MultiwordOptions)[]): void {
+  const stray = names.find((name) => options[name] !== undefined);
+  if (stray) throw new InputError(`${stray} does not go with ${what}. Leave out one or the other.`);
+}
+
+function countsOf(what: string, given: number | readonly number[], max: number): number[] {
+  const counts = [given].flat().map((count) => integerIn(what, count, 1, max));
+  if (counts.length === 0) throw new InputError(`${what} must not be an empty list.`);
+  return [...new Set(counts)].sort((x, y) => x - y);
+}
+
+function planCurves(options: MultiwordOptions): CurvePlan[] {
+  if (options.paper) {
+    refuseBeside("the paper's setup", options, ['model', 'in', 'words', 'split', 'a', 'b', 'sizes', 'seed']);
+    return paperCurves();
+  }
+  if (options.model === undefined || [options.model].flat().length === 0) {
+    throw new InputError("Give a model and an input format, or ask for the paper's figures with --paper.");
+  }
+  const formats = resolveFormats(options.in);
+  if (formats.out.name !== 'fp32')
+    throw new InputError('Words must be narrower than fp64. Try fp16, bf16 or tf32.');
+  const units = groupBy(loadUnits(options.model, formats), (unit) => unit.name).map(([unit]) => unit);
+  const rounding = oneOf('split rounding', options.split ?? 'rne', ROUNDINGS);
+  return countsOf('words', options.words ?? [1, 2, 3], MAX_WORDS).flatMap((words) =>
+    units.map((unit) => ({ unit, words, round: 0, splitAt: () => rounding })),
+  );
+}
+
+/** Where the matrices come from: each pair, with the curves that have a point on it. */
+interface Source {
+  readonly products: number;
+  pairs(workshop: Workshop): AsyncIterable<[Problem, CurvePlan[]]>;
+}
+
+function ownMatrices(options: MultiwordOptions, curves: CurvePlan[]): Source {
+  refuseBeside('your own matrices', options, ['sizes', 'maxN', 'seed']);
+  const problem = resolveProblem({ a: viewOfValues('A', options.a), b: viewOfValues('B', options.b) }, {});
+  return {
+    products: passesFor(curves) * problem.a.rows * problem.a.cols * problem.b.cols,
+    async *pairs() {
+      yield [problem, curves];
+    },
+  };
+}
+
+function drawnMatrices(options: MultiwordOptions, curves: CurvePlan[]): Source {
+  const sizes = countsOf('sizes', options.sizes ?? PAPER_SIZES, LIMITS.k);
+  const maxN = integerIn('maxN', options.maxN ?? LIMITS.k, sizes[0], LIMITS.count);
+  const random = new Mt19937(integerIn('seed', options.seed ?? PAPER_SEED, 0, 2 ** 32 - 1));
+  const rounds = groupBy(
+    [...curves].sort((x, y) => x.round - y.round),
+    (curve) => curve.round,
+  );
+  const kept = sizes.filter((n) => n <= maxN);
+  const sum = (terms: number[]): number => terms.reduce((total, term) => total + term, 0);
+  return {
+    products: sum(rounds.map(passesFor)) * sum(kept) * OUTER_SIZE ** 2,
+    async *pairs(workshop) {
+      for (const round of rounds) {
+        if (round !== rounds[0]) await workshop.finish(skipMatrices(random, sum(sizes) - sum(kept)));
+        for (const n of kept)
+          yield [resolveProblem(await workshop.finish(drawMatrices(random, n)), {}), round];
+      }
+    },
+  };
+}
+
+/** The errors of products whose binary64 operands are each split into several words of a narrow format. */
+export async function multiword(options: MultiwordOptions = {}): Promise<MultiwordReport> {
+  const plans = planCurves(options);
+  const isOwn = options.a !== undefined || options.b !== undefined;
+  const source = (isOwn ? ownMatrices : drawnMatrices)(options, plans);
+  const curves = plans.map(
+    ({ unit, words }): MultiwordCurve => ({
+      model: unit.name,
+      in: formatNames(unit.formats).in,
+      words,
+      points: [],
+    }),
+  );
+  return withEngine(options, plans[0].unit.formats, async (engine) => {
+    const workshop = new Workshop(engine, options, source.products);
+    for await (const [problem, group] of source.pairs(workshop)) {
+      for await (const { curve, product, error, rounding } of outcomesOf(workshop, problem, group)) {
+        const { points, ...names } = curves[plans.indexOf(curve)];
+        const point = { n: problem.a.cols, error, ...(isOwn && { rounding }) };
+        points.push(point);
+        options.onPoint?.({ ...names, ...point }, product);
+      }
+    }
+    return { version: 1, engine: engine.name, seconds: workshop.pacer.seconds, curves };
+  });
+}
