@@ -1,6 +1,8 @@
 import type { Command } from 'commander';
+import { registerGemm } from './commands/gemm.js';
 import { registerHunt } from './commands/hunt.js';
 import { registerMerge } from './commands/merge.js';
+import { registerMultiword } from './commands/multiword.js';
 import { registerSample } from './commands/sample.js';
 import { registerSweep } from './commands/sweep.js';
 import { registerVerify } from './commands/verify.js';
@@ -11,5 +13,7 @@ export const COMMANDS: readonly ((program: Command) => void)[] = [
   registerVerify,
   registerSample,
   registerHunt,
+  registerGemm,
+  registerMultiword,
   registerMerge,
 ];
