@@ -1,0 +1,64 @@
+import type { Command } from 'commander';
+import type { ParameterName } from '../../../src/models/model.js';
+import type { Finding } from '../../../src/probe/findings.js';
+import { type ProbeOptions, type ProbeReport, probe } from '../../api/probe.js';
+import { describeResult } from '../describe-row.js';
+import { interruptSignal } from '../interrupt.js';
+import * as flag from '../options.js';
+import { formatCount, indent, printReport } from '../output.js';
+import { withProgress } from '../progress.js';
+import { describeCandidates, describeTerms, describeUnexplained } from './fit-text.js';
+
+const KINDS: Record<ProbeReport['base'], string[]> = {
+  custom: [],
+  fma: ['It is a chain of IEEE fused multiply-adds, so it has no blocks.'],
+  exact: ['It adds exactly and rounds once, so it has no blocks.'],
+};
+
+function describeFinding(report: ProbeReport, { feature, value, vector, against, other }: Finding): string[] {
+  const values = report.candidates[feature as ParameterName];
+  if (value === null) return [`${feature}: undetermined${values ? ` (${describeCandidates(values)})` : ''}`];
+  const head = `${feature}: ${feature === 'carryBits' ? 'at least ' : ''}${value}`;
+  if (vector === undefined) return [head];
+  const contrast =
+    other === undefined ? '' : `; ${against} would give ${describeResult(vector, other, false)}`;
+  return [
+    head,
+    ...indent([describeTerms(vector), `gives ${describeResult(vector, vector.d, false)}${contrast}`]),
+  ];
+}
+
+function describeProbe(report: ProbeReport): string[] {
+  const caveat = 'No model explains every answer. These findings are read from the others.';
+  return [
+    `${formatCount(report.samples)} test vectors (${report.in} in, ${report.out} out). Products not named are zero.`,
+    ...(report.mismatches > 0 ? [caveat] : KINDS[report.base]),
+    '',
+    ...report.findings.flatMap((finding) => describeFinding(report, finding)),
+    ...(report.mismatches > 0 ? ['', ...describeUnexplained(report)] : []),
+  ];
+}
+
+async function run(flags: ProbeOptions & flag.JsonFlag): Promise<void> {
+  const signal = interruptSignal();
+  const report = await withProgress('samples', (onProgress) => probe({ ...flags, signal, onProgress }));
+  printReport(flags, report, describeProbe);
+}
+
+export function registerProbe(program: Command): void {
+  flag
+    .addCommand(program, {
+      usage: 'probe',
+      summary: 'run the feature tests on a device or a model, and show the vector behind each finding',
+      example: "tcemu probe --device './tcemu-ref --in fp16' --in fp16",
+      options: [
+        flag.deviceOptions(),
+        flag.modelOption(),
+        flag.formatOptions(),
+        flag.seedOption(),
+        flag.engineOptions(),
+        flag.jsonOption(),
+      ],
+    })
+    .action(run);
+}

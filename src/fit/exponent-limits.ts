@@ -1,0 +1,76 @@
+// minExponent has a thousand values. The evidence leaves far fewer that need trying.
+import { exponentOf, powerOfTwo } from '../formats/binary64.js';
+import { exponentIn } from '../formats/round.js';
+import { decode } from '../formats/words.js';
+import { keptBits, type ModelParameters, RANGES } from '../models/model.js';
+import { type Evidence, observe, productExponents } from './evidence.js';
+
+/** Coarser than any grid that can hold an fp32 result. */
+const NO_GRID = 130;
+
+export function lowestBit(value: number): number {
+  let bit = powerOfTwo(exponentOf(value));
+  while (!Number.isInteger(value / bit)) bit /= 2;
+  return bit;
+}
+
+/**
+ * Every block gives a multiple of 2^(minExponent-F-1). So d is such a multiple plus a late c, and the roundings
+ * that c met have moved it by less than d's lowest bit. Gives the coarsest grid, up to `grid`, that allows d.
+ */
+function coarsestGrid(c: number, d: number, grid: number): number {
+  const added = d - c;
+  if (d === 0 || !Number.isFinite(added) || added + c !== d || d - added !== c) return grid;
+  const slack = lowestBit(d);
+  const distance = (step: number): number => Math.abs(added - step * Math.round(added / step));
+  let coarsest = grid;
+  while (distance(powerOfTwo(coarsest)) >= slack) coarsest--;
+  return coarsest;
+}
+
+export class ExponentLimits {
+  /** No term lies below this, so it and all lower values act as none. */
+  readonly floor: number;
+  /** This and all higher values act alike in every model. */
+  readonly ceiling: number;
+  private readonly highestProduct: number;
+  private readonly highestResult: number;
+  private readonly grid: number;
+
+  constructor({ formats, sets }: Evidence) {
+    let [lowest, highest, grid] = [formats.out.maxExp, formats.out.minExp, NO_GRID];
+    for (const set of sets) {
+      for (let row = 0; row < set.d.length; row++) {
+        const seen = observe(formats, { set, row });
+        for (const exp of productExponents(formats, seen)) {
+          lowest = Math.min(lowest, exp);
+          highest = Math.max(highest, exp);
+        }
+        if (seen.c !== 0) lowest = Math.min(lowest, exponentIn(formats.out, seen.c));
+        grid = coarsestGrid(seen.c, decode(formats.out, seen.d), grid);
+      }
+    }
+    this.floor = lowest;
+    this.highestProduct = highest;
+    this.highestResult = formats.out.maxExp;
+    this.grid = grid === NO_GRID ? Infinity : grid;
+    this.ceiling = Math.max(highest, this.highestResult) + 3 + 23 + RANGES.extraBits[1];
+  }
+
+  /** No model with these kept bits and a higher minExponent gives the recorded results. */
+  highestPossible(parameters: ModelParameters): number {
+    return Math.max(Math.min(this.grid + keptBits(parameters) + 1, this.ceiling), this.floor);
+  }
+
+  /** From this minExponent up, every term aligns to zero or to a step that overflows. */
+  saturation(parameters: ModelParameters): number {
+    const { alignRounding, addC } = parameters;
+    const productsVanish = addC === 'late' && (alignRounding === 'rz' || alignRounding === 'rne');
+    const highest = productsVanish ? this.highestProduct : Math.max(this.highestProduct, this.highestResult);
+    return highest + 3 + keptBits(parameters);
+  }
+
+  clamp(minExponent: number | null): number {
+    return Math.min(Math.max(minExponent ?? -Infinity, this.floor), this.ceiling);
+  }
+}

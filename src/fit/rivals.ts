@@ -1,0 +1,140 @@
+// Hunts for inputs that part the best model from the others that the evidence still allows.
+import { aimedSampling, type Ground, huntingGrounds } from '../hunt/aim.js';
+import type { Case } from '../hunt/case.js';
+import { PARAMETER_NAMES, type ParameterName, RANGES, type Unit } from '../models/model.js';
+import { floorTests } from '../probe/feature-tests.js';
+import { packCases, testCases } from '../probe/vectors.js';
+import type { Explanation } from './explain.js';
+import type { Lab } from './lab.js';
+import { type BlockUnit, isBlockUnit, type Value, withValue } from './space.js';
+
+/** Products drawn for each rival, at first and then for those that a first look does not part. */
+const GLANCE = 2 ** 15;
+const LOOK = 2 ** 19;
+const CASES_PER_RIVAL = 4;
+/** A minExponent this far below the highest candidate can still show, in a sum on a rounding boundary. */
+const FLOORS_TRIED = 32;
+
+/** `count` items, evenly spread, with the first and the last. */
+function spread<T>(items: readonly T[], count: number): T[] {
+  if (items.length <= count) return [...items];
+  return Array.from({ length: count }, (_, i) => items[Math.round((i * (items.length - 1)) / (count - 1))]);
+}
+
+/** Of a long list of values, those at its ends and beside `value`: the rest lie between them. */
+function landmarks(values: readonly Value[], value: Value): Value[] {
+  const place = values.indexOf(value);
+  return values.filter(
+    (_, i) => values.length <= 5 || Math.abs(i - place) === 1 || i % (values.length - 1) === 0,
+  );
+}
+
+async function neighbours(
+  { explained }: Explanation,
+  best: BlockUnit,
+  name: ParameterName,
+  values: readonly Value[],
+): Promise<Unit[]> {
+  const found: Unit[] = [];
+  for (const value of values) {
+    const unit = withValue(best, name, value);
+    if (value !== best.model[name] && (await explained.agreesWith(unit))) found.push(unit);
+  }
+  return found;
+}
+
+/** `chief` rivals earn a long hunt. The `lesser` ones most likely stand or fall with them. */
+async function rivalsOf(explanation: Explanation): Promise<{ chief: Unit[]; lesser: Unit[] }> {
+  const { best, witnesses, candidates, presets, references } = explanation;
+  const chief: Unit[] = [...references, ...presets, ...spread(witnesses, 6)];
+  const lesser: Unit[] = spread(witnesses, 48);
+  if (isBlockUnit(best)) {
+    for (const name of PARAMETER_NAMES) {
+      const values = landmarks(candidates[name], best.model[name]);
+      // The lowest minExponents are the same as none.
+      chief.push(
+        ...(await neighbours(
+          explanation,
+          best,
+          name,
+          values.filter((value) => value !== RANGES.minExponent[0]),
+        )),
+      );
+    }
+    lesser.push(
+      ...(await neighbours(explanation, best, 'minExponent', candidates.minExponent.slice(-FLOORS_TRIED))),
+    );
+  }
+  const key = ({ model }: Unit): string => JSON.stringify(model);
+  const seen = new Set([key(best)]);
+  const isNew = (unit: Unit): boolean => seen.size < seen.add(key(unit)).size;
+  return { chief: chief.filter(isNew), lesser: lesser.filter(isNew) };
+}
+
+export class RivalHunt {
+  private readonly lab: Lab;
+  private readonly seed: number;
+  private readonly budget: number;
+  /** For each pair of models, the products that have been drawn without parting them. */
+  private readonly spent = new Map<string, number>();
+
+  /** `budget` is the products to draw, over all rivals, before they count as equal to the best. */
+  constructor(lab: Lab, seed: number, budget: number) {
+    this.lab = lab;
+    this.seed = seed;
+    this.budget = budget;
+  }
+
+  /** Inputs on which the best model and a rival differ. Whatever the device answers, it refutes one of them. */
+  async partingCases(explanation: Explanation): Promise<Case[]> {
+    const { best } = explanation;
+    const { chief, lesser } = await rivalsOf(explanation);
+    const cases: Case[] = [];
+    const unparted: Unit[] = [];
+    for (const rival of [...chief, ...lesser]) {
+      const found = await this.hunt(best, rival, GLANCE);
+      cases.push(...found);
+      if (found.length === 0 && chief.includes(rival)) unparted.push(rival);
+    }
+    for (const rival of unparted) cases.push(...(await this.hunt(best, rival, LOOK)));
+    if (cases.length > 0) return cases;
+    const share = Math.floor(this.budget / Math.max(unparted.length, 8));
+    for (const rival of unparted) cases.push(...(await this.hunt(best, rival, share)));
+    return cases;
+  }
+
+  private async hunt(best: Unit, rival: Unit, products: number): Promise<Case[]> {
+    const pair = `${best.name} ${rival.name}`;
+    const spent = this.spent.get(pair) ?? 0;
+    if (products <= spent) return [];
+    let found = spent === 0 ? await this.tryFloors(best, rival) : [];
+    const grounds = this.grounds(best, rival);
+    const weights = grounds.reduce((total, { weight }) => total + weight, 0);
+    for (const { sampling, weight } of grounds) {
+      if (found.length > 0) break;
+      const [start, end] = [spent, products].map((amount) =>
+        Math.floor((amount * weight) / weights / sampling.k),
+      );
+      if (end > start)
+        found = await this.lab.compare({ units: [best, rival], sampling }, { start, count: end - start });
+    }
+    if (found.length === 0) this.spent.set(pair, products);
+    return spread(found, CASES_PER_RIVAL);
+  }
+
+  private grounds(best: Unit, rival: Unit): Ground[] {
+    // Ties that only two terms can make are rare among four.
+    const shortest = { name: 'aimed', sampling: aimedSampling(best, rival, 2, this.seed), weight: 4 };
+    return [shortest, ...huntingGrounds(best, rival, this.seed)];
+  }
+
+  private async tryFloors(best: Unit, rival: Unit): Promise<Case[]> {
+    const { formats, evaluate } = this.lab;
+    const vectors = [best, rival].filter(isBlockUnit).flatMap(({ model }) => [...floorTests(formats, model)]);
+    const cases = testCases(formats, vectors);
+    if (cases.length === 0) return [];
+    const batch = packCases(formats, cases);
+    const [own, others] = [await evaluate(best, batch), await evaluate(rival, batch)];
+    return cases.filter((_, row) => own[row] !== others[row]);
+  }
+}
