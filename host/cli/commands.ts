@@ -1,8 +1,10 @@
 import type { Command } from 'commander';
+import { registerFit } from './commands/fit.js';
 import { registerGemm } from './commands/gemm.js';
 import { registerHunt } from './commands/hunt.js';
 import { registerMerge } from './commands/merge.js';
 import { registerMultiword } from './commands/multiword.js';
+import { registerProbe } from './commands/probe.js';
 import { registerSample } from './commands/sample.js';
 import { registerSweep } from './commands/sweep.js';
 import { registerVerify } from './commands/verify.js';
@@ -15,5 +17,7 @@ export const COMMANDS: readonly ((program: Command) => void)[] = [
   registerHunt,
   registerGemm,
   registerMultiword,
+  registerProbe,
+  registerFit,
   registerMerge,
 ];
