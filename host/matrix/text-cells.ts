@@ -6,7 +6,7 @@ export type DecimalMark = '.' | ',';
 
 const PLAIN = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 const SPECIAL = /^([+-]?)(?:(inf|infinity|∞)|nan)$/i;
-const BINARY = /^[+-]?(?:0x[\da-f]+(?:\.[\da-f]*)?p|2\^)[+-]?\d{1,4}$/i;
+const BINARY = /^[+-]?(?:0x[\da-f]{1,32}(?:\.[\da-f]{0,32})?p|2\^)[+-]?\d{1,4}$/i;
 const FULL_WIDTH = /[\uff01-\uff5e]/g;
 const MAX_CELL_LENGTH = 2000;
 
@@ -44,9 +44,9 @@ export function cellValue(given: string, mark: DecimalMark): number | null | und
 
 function binaryValue(cell: string): number | null {
   if (/^[+-]?0x[0.]+p/i.test(cell)) return cell[0] === '-' ? -0 : 0;
-  // Far beyond the range, and further than parseNumber reads.
-  if (cell.length > 40) return null;
-  const value = /[p^][+-]?[2-9]\d{3}$/i.test(cell) ? 0 : parseNumber(cell);
+  // Far beyond the range, and perhaps further than parseNumber reads.
+  if (/[p^][+-]?[2-9]\d{3}$/i.test(cell)) return null;
+  const value = parseNumber(cell);
   return value === 0 || !Number.isFinite(value) ? null : value;
 }
 

@@ -3,7 +3,7 @@ import { parse } from 'csv-parse/browser/esm/sync';
 import { InputError } from '../../src/errors.js';
 import { LIMITS } from '../../src/limits.js';
 import type { Line } from '../files/text.js';
-import { isNumber } from './text-cells.js';
+import { type DecimalMark, isNumber } from './text-cells.js';
 
 export interface Row {
   readonly line: number;
@@ -15,7 +15,8 @@ export interface Row {
 const SEPARATORS = ['\t', ';', '|', ',', ' '];
 
 /** How much of a file's start its layout is judged by. */
-export const SAMPLE_ROWS = 50;
+const SAMPLE_ROWS = 50;
+const SAMPLE_CELLS = 1e6;
 const SAMPLE_LENGTH = 2000;
 /** A quoted heading may hold line breaks, but not this many. */
 const MAX_JOINED_LINES = 20;
@@ -81,7 +82,7 @@ export function firstOf<Item>(items: Iterable<Item>, count: number): Item[] {
 }
 
 /** The separator that gives the most numbers and the least else. */
-export function findSeparator(text: string): string {
+export function findSeparator(text: string, mark: DecimalMark | undefined): string {
   const stated = EXCEL_SEPARATOR.exec(/^[^\r\n]{0,10}/.exec(text)?.[0] ?? '')?.[1];
   if (stated !== undefined && SEPARATORS.includes(stated)) return stated;
   const sample = firstOf(linesOf(text), SAMPLE_ROWS).map((line) => line.text.slice(0, SAMPLE_LENGTH));
@@ -98,7 +99,9 @@ export function findSeparator(text: string): string {
     }
     return score;
   };
-  const scores = SEPARATORS.map(scoreOf);
+  // Beside a stated decimal comma, only quoted cells can be set apart by commas.
+  const isRuledOut = (separator: string): boolean => separator === mark && !text.includes('"');
+  const scores = SEPARATORS.map((separator) => (isRuledOut(separator) ? -1 : scoreOf(separator)));
   return SEPARATORS[scores.indexOf(Math.max(...scores))];
 }
 
@@ -107,4 +110,15 @@ export function* rowsOf(text: string, separator: string): Generator<Row> {
     const cells = splitLine(line.text, separator);
     if (cells.length > 0) yield { line: line.number, cells };
   }
+}
+
+/** The first rows: fewer if they are long, but a header and two more. */
+export function headOf(rows: Iterable<Row>): Row[] {
+  const head: Row[] = [];
+  let longRows = 0;
+  for (const row of rows) {
+    if (row.cells.length * SAMPLE_ROWS > SAMPLE_CELLS) longRows++;
+    if (head.push(row) === SAMPLE_ROWS || longRows === 3) break;
+  }
+  return head;
 }

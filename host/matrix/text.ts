@@ -7,7 +7,7 @@ import type { Source } from './bytes.js';
 import type { FileMatrix, ReadOptions } from './stored.js';
 import { cellValue, type DecimalMark, isNumber, isWord, markShown, refuseCell } from './text-cells.js';
 import { findLayout, type TextLayout } from './text-layout.js';
-import { findSeparator, firstOf, LineError, type Row, rowsOf, SAMPLE_ROWS } from './text-rows.js';
+import { findSeparator, firstOf, headOf, LineError, type Row, rowsOf } from './text-rows.js';
 
 /** Below the longest string that JavaScript engines allow. */
 const MAX_TEXT_BYTES = 500_000_000;
@@ -106,13 +106,12 @@ export function readText(source: Source, options: ReadOptions): FileMatrix {
   // Ctrl-Z is the end-of-file mark of old Windows tools.
   const text = whole.endsWith('\x1a') ? whole.slice(0, -1) : whole;
   refuseOtherFormats(text);
-  const separator = findSeparator(text);
-  const layout = findLayout(firstOf(rowsOf(text, separator), SAMPLE_ROWS));
+  const mark = options.decimal === undefined ? undefined : oneOf('decimal mark', options.decimal, ['.', ',']);
+  const separator = findSeparator(text, mark);
+  const layout = findLayout(headOf(rowsOf(text, separator)));
   function* body(): Generator<Row> {
     for (const row of rowsOf(text, separator)) if (row.line >= layout.first.line) yield row;
   }
-  if (options.decimal !== undefined)
-    return readRows(body(), layout, oneOf('decimal mark', options.decimal, ['.', ',']));
   const mayHoldCommas = text.includes(separator === ',' ? '"' : ',');
-  return readRows(body(), layout, mayHoldCommas ? findMark(body()) : '.');
+  return readRows(body(), layout, mark ?? (mayHoldCommas ? findMark(body()) : '.'));
 }

@@ -17,6 +17,7 @@ import { writeMatrix } from '../../api/matrix.js';
 import { unitOf } from '../../api/options.js';
 import { checkWritable, writeFileAtomically } from '../../files/write.js';
 import { numberText } from '../../matrix/write.js';
+import { interruptSignal } from '../interrupt.js';
 import * as flag from '../options.js';
 import { formatCount, formatPercent, formatSeconds, indent, printReport, remark, table } from '../output.js';
 import { withProgress } from '../progress.js';
@@ -107,7 +108,7 @@ async function run(pathA: string, pathB: string, pathC: string | undefined, flag
   const c = pathC === undefined ? undefined : await readOperand(pathC, formats.out, flags);
   if (c === undefined && flags.beta) remark('No C was given, so --beta has no effect.');
   const d = await withProgress('products', (onProgress) =>
-    gemm(a, b, { ...flags, c, example: example !== undefined, onProgress }),
+    gemm(a, b, { ...flags, c, example: example !== undefined, signal: interruptSignal(), onProgress }),
   );
   const { report } = d;
   const scaled = (name: string, greek: string, scale = 1): string =>

@@ -13,6 +13,7 @@ import { multiwordFigures } from '../../api/multiword-figures.js';
 import { writeJsonFile } from '../../files/json.js';
 import { onFile } from '../../files/system-errors.js';
 import { checkWritable, writeFileAtomically } from '../../files/write.js';
+import { interruptSignal } from '../interrupt.js';
 import * as flag from '../options.js';
 import { formatCount, formatSeconds, indent, printReport, remark, table } from '../output.js';
 import { withProgress } from '../progress.js';
@@ -76,7 +77,9 @@ function writeFigures(folder: string, report: MultiwordReport): string[] {
 async function onDrawnMatrices(flags: Flags): Promise<Outcome> {
   const folder = flags.output ?? (flags.paper ? PAPER_FOLDER : undefined);
   if (folder !== undefined) checkFolder(folder);
-  const report = await withProgress('products', (onProgress) => multiword({ ...flags, onProgress }));
+  const report = await withProgress('products', (onProgress) =>
+    multiword({ ...flags, signal: interruptSignal(), onProgress }),
+  );
   return { report, written: folder === undefined ? [] : writeFigures(folder, report) };
 }
 
@@ -97,7 +100,7 @@ async function onOwnMatrices(pathA: string, pathB: string | undefined, flags: Fl
     if (output !== undefined) writeMatrix(output, product);
   };
   const report = await withProgress('products', (onProgress) =>
-    multiword({ ...flags, a, b, onPoint, onProgress }),
+    multiword({ ...flags, a, b, onPoint, signal: interruptSignal(), onProgress }),
   );
   for (const [{ words, points }] of groupBy(report.curves, (curve) => curve.words)) {
     for (const name of ['a', 'b'] as const) {
