@@ -8,7 +8,7 @@ BUILD ?= build
 PROGRAM ?= tcemu-ref
 
 # The sm_80 code also serves sm_86 and sm_87. wgmma, tcgen05, fp6 and fp4 need the targets that end in a.
-WANTED := 70 75 80 89 90a 100a 103a 110a 120a 121a
+WANTED := 70 75 80 89 90a 100a 101a 103a 110a 120a 121a
 KNOWN := $(patsubst sm_%,%,$(shell $(NVCC) --list-gpu-code 2>/dev/null))
 ARCHS ?= $(filter $(KNOWN) $(addsuffix a,$(KNOWN)),$(WANTED))
 

@@ -1,14 +1,32 @@
 import type { Command } from 'commander';
 import { InputError } from '../../../src/errors.js';
-import { type VerifyOptions, verify } from '../../api/verify.js';
+import type { VerifyReport } from '../../../src/verify/checked-set.js';
+import { verify } from '../../api/verify.js';
+import type { VerifyDeviceOptions } from '../../api/verify-device.js';
 import { describeVerify } from '../describe-verify.js';
 import * as flag from '../options.js';
 import { printReport } from '../output.js';
 import { withProgress } from '../progress.js';
+import { runVerifyDevice, verifyDeviceOptions } from '../verify-device.js';
 
-async function run(paths: string[], flags: VerifyOptions & flag.JsonFlag): Promise<void> {
-  if (paths.length === 0) throw new InputError('Give capture folders or vector files to verify.');
-  const report = await withProgress('samples', (onProgress) => verify(paths, { ...flags, onProgress }));
+type Flags = VerifyDeviceOptions & flag.JsonFlag;
+
+function check(paths: string[], flags: Flags): Promise<VerifyReport> {
+  if (flags.device !== undefined) {
+    if (paths.length > 0)
+      throw new InputError('Give files or --device, not both. Put the command in quotes.');
+    return runVerifyDevice(flags);
+  }
+  if (paths.length === 0)
+    throw new InputError('Give capture folders or vector files to verify, or --device.');
+  const stray = verifyDeviceOptions().find((option) => option.attributeName() in flags);
+  if (stray)
+    throw new InputError(`${stray.long} goes with --device. Files bring their own formats and samples.`);
+  return withProgress('samples', (onProgress) => verify(paths, { ...flags, onProgress }));
+}
+
+async function run(paths: string[], flags: Flags): Promise<void> {
+  const report = await check(paths, flags);
   if (report.mismatches > 0) process.exitCode = 1;
   printReport(flags, report, describeVerify);
 }
@@ -18,8 +36,9 @@ export function registerVerify(program: Command): void {
     .addCommand(program, {
       usage: 'verify [paths...]',
       summary: 'check recorded results, or a device, against the models',
-      example: 'tcemu verify captures/ vectors.jsonl',
-      options: [flag.modelOption(), flag.engineOptions(), flag.jsonOption()],
+      example:
+        "tcemu verify captures/ vectors.jsonl\n  tcemu verify --device './tcemu-ref --in fp16' --model h100 --in fp16",
+      options: [flag.modelOption(), verifyDeviceOptions(), flag.engineOptions(), flag.jsonOption()],
     })
     .action(run);
 }

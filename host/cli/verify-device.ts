@@ -1,0 +1,31 @@
+// The --device half of the verify command.
+import { Option } from 'commander';
+import { ENSEMBLES } from '../../src/sampling/ensembles.js';
+import { type VerifyDeviceOptions, type VerifyDeviceReport, verifyDevice } from '../api/verify-device.js';
+import { interruptSignal } from './interrupt.js';
+import * as flag from './options.js';
+import { formatCount, remark } from './output.js';
+import { withProgress } from './progress.js';
+
+/** The flags that mean nothing for files. */
+export const verifyDeviceOptions = (): Option[] => [
+  ...flag.deviceOptions(),
+  ...flag.formatOptions({ required: false }),
+  new Option('--ensemble <name>', `${ENSEMBLES.join(', ')} (default: all that apply)`),
+  flag.samplesOption('samples in each ensemble (default: 10000)'),
+  ...flag.streamOptions(),
+  new Option('--digests', 'let the device draw the samples, and compare digests (tcemu-ref can)'),
+];
+
+export async function runVerifyDevice(flags: VerifyDeviceOptions): Promise<VerifyDeviceReport> {
+  const signal = interruptSignal();
+  const report = await withProgress('samples', (onProgress) =>
+    verifyDevice({ ...flags, signal, onProgress }),
+  );
+  for (const { name, samples } of report.sets.filter((set) => set.stoppedEarly)) {
+    remark(
+      `${name}: stopped after ${formatCount(samples)} samples, because mismatches are too common for digests.`,
+    );
+  }
+  return report;
+}
