@@ -1,0 +1,69 @@
+// Formats, models and samplings as the integers that both fast engines read. The order of keys is the layout.
+import type { Format } from '../../src/formats/format.js';
+import { maxFiniteCode } from '../../src/formats/words.js';
+import { CHOICES, keptBits, type Model, RANGES, stepLength } from '../../src/models/model.js';
+import { type UniformScale, uniformScale } from '../../src/sampling/draw.js';
+import { RECIPE_DEFAULTS, type Recipe } from '../../src/sampling/edge-recipes.js';
+import type { Distribution, Sampling } from '../../src/sampling/ensembles.js';
+import { NORMAL_POINT, normalTable } from '../../src/sampling/normal-table.js';
+
+export type Packed = Record<string, number>;
+
+/** Codes are words without sign and padding. A format without Inf or NaN has the next best thing. */
+export function packFormat(format: Format): Packed {
+  const { width, exponentBits, fractionBits, padBits, minExp, maxExp, hasInf, hasNaN } = format;
+  const maxCode = maxFiniteCode(format);
+  const infCode = hasInf ? maxCode + 1 : maxCode;
+  const nanCode = hasNaN ? -1 >>> (32 - exponentBits - fractionBits) : maxCode;
+  return { width, exponentBits, fractionBits, padBits, minExp, maxExp, maxCode, infCode, nanCode };
+}
+
+export function packModel(model: Model): Packed {
+  const block = model.kind === 'block' ? model : undefined;
+  return {
+    kind: ['block', 'fma', 'exact'].indexOf(model.kind),
+    blockSize: block?.blockSize ?? 1,
+    stepLength: stepLength(model),
+    keptBits: block ? keptBits(block) : 23,
+    rounding: CHOICES.rounding.indexOf(model.rounding),
+    alignRounding: CHOICES.alignRounding.indexOf(block?.alignRounding ?? 'rz'),
+    normalises: Number(block?.products === 'normalised'),
+    // No term has an exponent as low as the least that can be given.
+    minExponent: block?.minExponent ?? RANGES.minExponent[0],
+    addsCLate: Number(block?.addC === 'late'),
+    interleaves: Number(block?.interleave === true),
+    flushesInputs: Number(block?.subnormalInputs === 'flush'),
+    flushesOutputs: Number(block?.subnormalOutputs === 'flush'),
+  };
+}
+
+export function packDistribution({ kind }: Distribution): number {
+  return ['uniform', 'normal', 'bits', 'edges'].indexOf(kind);
+}
+
+/** So far down that every draw rounds to zero. */
+const VANISHING_EXP = -300;
+
+/** For a, b and c. A normal draw is scaled as a uniform one is, from its table's fixed point. */
+export function packScales({ distribution, formats }: Sampling): UniformScale[] {
+  return (['a', 'b', 'c'] as const).map((operand) => {
+    if (distribution.kind !== 'uniform') return { sig: 0, exp: -NORMAL_POINT, dropBits: 1 };
+    const { sig, exp, dropBits } = uniformScale(
+      operand === 'c' ? formats.out : formats[operand],
+      distribution.bounds[operand],
+    );
+    return { sig, exp: sig === 0 ? VANISHING_EXP : Math.max(exp, VANISHING_EXP), dropBits };
+  });
+}
+
+export function recipeCount(distribution: Distribution): number {
+  return distribution.kind === 'edges' ? distribution.recipes.length : 0;
+}
+
+/** The normal table, or the recipes. Never empty. */
+export function packTable(distribution: Distribution): Uint32Array {
+  if (distribution.kind === 'normal') return normalTable();
+  if (distribution.kind !== 'edges') return new Uint32Array(1);
+  const fields = Object.keys(RECIPE_DEFAULTS) as (keyof Recipe)[];
+  return Uint32Array.from(distribution.recipes.flatMap((recipe) => fields.map((field) => recipe[field])));
+}

@@ -1,0 +1,99 @@
+// Workers that start when there is work for them, and are replaced when they die.
+import { type Remote, transfer, wrap } from 'comlink';
+import { platform } from '#platform';
+import { EngineError, messageOf } from '../../../src/errors.js';
+import { WORKER_SOURCE } from '../../generated/worker.js';
+import type { WorkerHandle } from '../../platform/platform.js';
+import type { Kernels, Method } from './kernels.js';
+import type { WorkerService } from './worker.js';
+
+const MAX_ATTEMPTS = 4;
+
+interface Member {
+  readonly handle: WorkerHandle;
+  readonly service: Remote<WorkerService>;
+  /** Each call in flight, by the function that tells it of the worker's death. */
+  readonly calls: Set<(cause: string) => void>;
+}
+
+class WorkerDeath extends Error {}
+
+/** Copies of the typed arrays, to hand over. Cloning a view would copy the whole buffer behind it. */
+function detachable<Args extends unknown[]>(args: Args): Args {
+  const buffers: ArrayBuffer[] = [];
+  const copy = (value: unknown): unknown => {
+    if (!ArrayBuffer.isView(value)) return value;
+    // Not value.slice(): on a Buffer that makes no copy.
+    const own: Uint8Array = Uint8Array.prototype.slice.call(value);
+    buffers.push(own.buffer as ArrayBuffer);
+    return own;
+  };
+  const copies = args.map((arg) =>
+    Object.fromEntries(Object.entries(arg as object).map(([key, value]) => [key, copy(value)])),
+  );
+  return transfer(copies, buffers) as Args;
+}
+
+export class Pool {
+  private readonly members = new Set<Member>();
+  private readonly module: WebAssembly.Module;
+  private readonly size: number;
+
+  constructor(module: WebAssembly.Module, size: number) {
+    this.module = module;
+    this.size = size;
+  }
+
+  private spawn(): Member {
+    const calls: Member['calls'] = new Set();
+    const handle = platform.startWorker(WORKER_SOURCE, (cause) => this.retire(member, cause));
+    const member: Member = { handle, service: wrap<WorkerService>(handle.endpoint), calls };
+    member.service.load(this.module).catch((error) => this.retire(member, messageOf(error)));
+    this.members.add(member);
+    return member;
+  }
+
+  private retire(member: Member, cause: string): void {
+    if (!this.members.delete(member)) return;
+    member.handle.terminate();
+    for (const tell of member.calls) tell(cause);
+  }
+
+  private leastBusy(): Member {
+    const [member] = [...this.members].sort((x, y) => x.calls.size - y.calls.size);
+    return member && (member.calls.size === 0 || this.members.size >= this.size) ? member : this.spawn();
+  }
+
+  private attempt(method: Method, args: Parameters<Kernels[Method]>): Promise<unknown> {
+    const { calls, handle, service } = this.leastBusy();
+    return new Promise((resolve, reject) => {
+      const onDeath = (cause: string): void => reject(new WorkerDeath(cause));
+      calls.add(onDeath);
+      handle.keepAlive(true);
+      service
+        .call(method, detachable(args))
+        .then(resolve, reject)
+        .finally(() => {
+          calls.delete(onDeath);
+          handle.keepAlive(calls.size > 0);
+        });
+    });
+  }
+
+  /** A call whose worker dies is made again on another. Only the attempt that answers is counted. */
+  async call<M extends Method>(method: M, args: Parameters<Kernels[M]>): Promise<ReturnType<Kernels[M]>> {
+    for (let attempts = 1; ; attempts++) {
+      try {
+        return (await this.attempt(method, args)) as ReturnType<Kernels[M]>;
+      } catch (error) {
+        if (error instanceof WorkerDeath && attempts < MAX_ATTEMPTS) continue;
+        const what = error instanceof WorkerDeath ? `died ${attempts} times in a row` : 'failed';
+        throw new EngineError(`A wasm worker ${what}: ${messageOf(error)}`);
+      }
+    }
+  }
+
+  close(): void {
+    for (const member of this.members) this.retire(member, 'the engine was closed');
+  }
+}

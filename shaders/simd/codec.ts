@@ -1,0 +1,116 @@
+// Words to values and back, a strip at a time.
+import { exponentsOf, powerOfTwo, upperHalf } from './lanes';
+import { EXPONENTS, Format, formatOut, LANES, SLOT_BYTES, WORDS_BYTES, ZERO_EXP } from './layout';
+import { flushed } from './round';
+
+export function wordBytes(format: Format): i32 {
+  return (format.width + 7) >> 3;
+}
+
+// @inline
+function gatherAs<Word>(
+  source: usize,
+  lanes: i32,
+  laneStep: usize,
+  slots: i32,
+  slotStep: usize,
+  target: usize,
+): void {
+  for (let lane = 0; lane < LANES; lane++) {
+    // Lanes past the end repeat the last one, which keeps them on the fast paths.
+    let from = source + min(lane, lanes - 1) * laneStep * sizeof<Word>();
+    const end = target + slots * WORDS_BYTES;
+    for (let to = target + 4 * lane; to < end; to += WORDS_BYTES) {
+      store<u32>(to, load<Word>(from));
+      from += slotStep * sizeof<Word>();
+    }
+  }
+}
+
+/** Copies the host's words into strips of 32-bit words. The steps count words. */
+export function gather(
+  format: Format,
+  source: usize,
+  lanes: i32,
+  laneStep: usize,
+  slots: i32,
+  slotStep: usize,
+  target: usize,
+): void {
+  if (format.width <= 8) gatherAs<u8>(source, lanes, laneStep, slots, slotStep, target);
+  else if (format.width <= 16) gatherAs<u16>(source, lanes, laneStep, slots, slotStep, target);
+  else gatherAs<u32>(source, lanes, laneStep, slots, slotStep, target);
+}
+
+/** Decodes `count` strips of words, `sourceStep` bytes apart, into the values of slots. */
+export function decode(format: Format, source: usize, sourceStep: usize, count: i32, target: usize): void {
+  // A word moves into the fields of an f32, which then differs from its value by a power of two.
+  const toTop = 32 - format.width;
+  const toFields = 8 - format.exponentBits;
+  const fieldMask = i32x4.splat(0x7fffffff & (-1 << format.padBits));
+  const largest = i32x4.splat(format.maxCode << (23 - format.fractionBits));
+  const rebias = f64x2.splat(powerOfTwo(126 + format.minExp));
+  for (let slot = 0; slot < count; slot++) {
+    for (let half = 0; half < 2; half++) {
+      const word = i32x4.shl(v128.load(source + slot * sourceStep + 16 * half), toTop);
+      const fields = i32x4.shr_u(v128.and(word, fieldMask), toFields);
+      const special = v128.and(i32x4.gt_s(fields, largest), i32x4.splat(0x7f800000));
+      const floats = v128.or(v128.or(fields, special), v128.and(word, i32x4.splat(0x80000000)));
+      const to = target + slot * SLOT_BYTES + 32 * half;
+      v128.store(to, f64x2.mul(f64x2.promote_low_f32x4(floats), rebias));
+      v128.store(to, f64x2.mul(f64x2.promote_low_f32x4(upperHalf(floats)), rebias), 16);
+    }
+  }
+}
+
+/** The `e` of each ±m·2^e, and ZERO_EXP for a zero. */
+// @inline
+export function exponentsIn(minExp: v128, v0: v128, v1: v128, v2: v128, v3: v128): v128 {
+  const exps = exponentsOf(v0, v1, v2, v3);
+  const isZero = i16x8.eq(exps, i16x8.splat(-1023));
+  return v128.bitselect(i16x8.splat(ZERO_EXP), i16x8.max_s(exps, minExp), isZero);
+}
+
+/** Completes slots that hold values: flushes subnormals if asked, and sets the exponents. */
+export function finishOperands(format: Format, flushes: bool, slots: usize, count: i32): void {
+  const minExp = i16x8.splat(i16(format.minExp));
+  const floor = f64x2.splat(powerOfTwo(format.minExp));
+  for (let at = slots, end = slots + count * SLOT_BYTES; at < end; at += SLOT_BYTES) {
+    if (flushes)
+      for (let pair = at; pair < at + EXPONENTS; pair += 16)
+        v128.store(pair, flushed(v128.load(pair), floor));
+    const exps = exponentsIn(minExp, v128.load(at), v128.load(at, 16), v128.load(at, 32), v128.load(at, 48));
+    v128.store(at, exps, EXPONENTS);
+  }
+}
+
+/** 2. Multiply exactly: `terms` holds the a's, and then the products. */
+export function multiply(terms: usize, others: usize, count: i32): void {
+  for (let offset: usize = 0, end: usize = count * SLOT_BYTES; offset < end; offset += SLOT_BYTES) {
+    const at = terms + offset;
+    const other = others + offset;
+    v128.store(at, f64x2.mul(v128.load(at), v128.load(other)));
+    v128.store(at, f64x2.mul(v128.load(at, 16), v128.load(other, 16)), 16);
+    v128.store(at, f64x2.mul(v128.load(at, 32), v128.load(other, 32)), 32);
+    v128.store(at, f64x2.mul(v128.load(at, 48), v128.load(other, 48)), 48);
+    v128.store(at, i16x8.add(v128.load(at, EXPONENTS), v128.load(other, EXPONENTS)), EXPONENTS);
+  }
+}
+
+/** Encodes values of the output format as 32-bit words. `count` is a multiple of 4. */
+export function encode(values: usize, count: i32, words: usize): void {
+  const rebias = f64x2.splat(powerOfTwo(-126 - formatOut.minExp));
+  const fromFields = 23 - formatOut.fractionBits;
+  const fromTop = 32 - formatOut.width;
+  const infCode = i32x4.splat(formatOut.infCode);
+  const nanCode = i32x4.splat(formatOut.nanCode);
+  for (let i = 0; i < count; i += 4) {
+    const low = f32x4.demote_f64x2_zero(f64x2.mul(v128.load(values + 8 * i), rebias));
+    const high = f32x4.demote_f64x2_zero(f64x2.mul(v128.load(values + 8 * i, 16), rebias));
+    const floats = v128.shuffle<u64>(low, high, 0, 2);
+    const fields = v128.and(floats, i32x4.splat(0x7fffffff));
+    const sign = i32x4.shr_u(v128.xor(floats, fields), fromTop);
+    const word = v128.or(i32x4.min_s(i32x4.shr_u(fields, fromFields), infCode), sign);
+    v128.store(words + 4 * i, v128.bitselect(nanCode, word, i32x4.gt_s(fields, i32x4.splat(0x7f800000))));
+  }
+}

@@ -1,0 +1,211 @@
+// The `edges` ensemble, with a recipe for each lane. src/sampling/edges.ts is the definition.
+import { Format, formatA, formatB, formatOut, LANES, Sampling, WORDS_BYTES } from './layout';
+
+// The plan has one strip of words for each field: the recipe's, in their order, then the sample's own.
+enum Field {
+  AnchorLow,
+  AnchorSpan,
+  PresentShare,
+  SpecialShare,
+  NearShare,
+  NearSpan,
+  FarLow,
+  FarSpan,
+  MinField,
+  PatternAnd,
+  PatternOr,
+  MixedSigns,
+  Twin,
+  CAnchored,
+  CLow,
+  CSpan,
+  CZeroShare,
+  Anchor,
+  Sign,
+  LeadSlot,
+  LeadShape,
+  LeadA,
+  LeadB,
+  Count,
+}
+
+const PLAN = memory.data(Field.Count * WORDS_BYTES, 16);
+
+/** One field for 4 lanes. `half` is 0 or 16. */
+// @inline
+function plan(half: usize, field: Field): v128 {
+  return v128.load(PLAN + half + field * WORDS_BYTES);
+}
+
+// @inline
+function splat(value: i32): v128 {
+  return i32x4.splat(value);
+}
+
+// @inline
+function byte(word: v128, place: i32): v128 {
+  return v128.and(i32x4.shr_u(word, 8 * place), splat(255));
+}
+
+/** A choice below `span` from a random number of `bits` bits. */
+// @inline
+function pick(random: v128, span: v128, bits: i32): v128 {
+  return i32x4.shr_u(i32x4.mul(random, span), bits);
+}
+
+// @inline
+function clamp(value: v128, top: v128): v128 {
+  return i32x4.min_s(i32x4.max_s(value, splat(0)), top);
+}
+
+/** All ones where bit `place` is set. */
+// @inline
+function bitMask(word: v128, place: i32): v128 {
+  return i32x4.shr_s(i32x4.shl(word, 31 - place), 31);
+}
+
+// @inline
+function maxField(format: Format): i32 {
+  return format.maxExp - format.minExp + 1;
+}
+
+export function planEdges(sampling: Sampling, header: usize): void {
+  for (let lane = 0; lane < LANES; lane++) {
+    const choice = load<u32>(header + 4 * lane);
+    const place = load<u32>(header + 4 * lane, WORDS_BYTES);
+    const recipe = sampling.table + 4 * Field.Anchor * (((choice & 0xffff) * sampling.recipeCount) >>> 16);
+    const to = PLAN + 4 * lane;
+    for (let field = 0; field < Field.Anchor; field++)
+      store<u32>(to + field * WORDS_BYTES, load<u32>(recipe + 4 * field));
+    store<u32>(
+      to + Field.Anchor * WORDS_BYTES,
+      load<u32>(recipe) + (((choice >>> 16) * load<u32>(recipe, 4)) >>> 16),
+    );
+    store<u32>(to + Field.Sign * WORDS_BYTES, place & 1);
+    store<u32>(to + Field.LeadSlot * WORDS_BYTES, ((place >>> 16) * min(sampling.k, 0xffff)) >>> 16);
+  }
+  for (let offset: usize = 0; offset < usize(3 * WORDS_BYTES); offset += 16) {
+    v128.store(PLAN + Field.LeadShape * WORDS_BYTES + offset, v128.load(header + offset, 2 * WORDS_BYTES));
+  }
+}
+
+// @inline
+function fractionOf(fractionBits: i32, word: v128, patternAnd: v128, patternOr: v128): v128 {
+  const pattern = v128.or(v128.and(i32x4.shr_u(word, 28), patternAnd), patternOr);
+  const position = pick(v128.and(i32x4.shr_u(word, 23), splat(31)), splat(fractionBits), 5);
+  // There is no shift by lane: 2^23 + 2^position, as a float, has that one fraction bit.
+  const bit = f32x4.add(i32x4.shl(i32x4.add(position, splat(127)), 23), f32x4.splat(8388608));
+  const isOdd = bitMask(pattern, 0);
+  const wide = v128.bitselect(word, i32x4.sub(bit, splat(1)), isOdd);
+  const base = v128.bitselect(wide, v128.and(bit, isOdd), bitMask(pattern, 1));
+  return v128.and(v128.xor(base, bitMask(pattern, 2)), splat((1 << fractionBits) - 1));
+}
+
+// @inline
+function finite(format: Format, field: v128, fraction: v128): v128 {
+  return i32x4.min_s(v128.or(i32x4.shl(field, format.fractionBits), fraction), splat(format.maxCode));
+}
+
+// @inline
+function special(format: Format, word: v128): v128 {
+  return v128.bitselect(
+    splat(format.nanCode),
+    splat(format.infCode),
+    i32x4.eq(v128.and(word, splat(3)), splat(0)),
+  );
+}
+
+// @inline
+function signed(format: Format, sign: v128, code: v128): v128 {
+  return v128.or(i32x4.shl(code, format.padBits), i32x4.shl(sign, format.width - 1));
+}
+
+// @inline
+function signOf(half: usize, word: v128): v128 {
+  return v128.and(i32x4.shr_u(word, 31), plan(half, Field.MixedSigns));
+}
+
+/** Each product has three strips of words. The first two are replaced by the words of a and b. */
+export function drawEdgeOperands(words: usize, first: i32, count: i32): void {
+  const maxA = splat(maxField(formatA));
+  const maxB = splat(maxField(formatB));
+  const biases = splat(2 - formatA.minExp - formatB.minExp);
+  for (let i = 0; i < 2 * count; i++) {
+    const half: usize = 16 * (i & 1);
+    const at = words + (i >> 1) * 3 * WORDS_BYTES + half;
+    const fromLead = v128.xor(splat(first + (i >> 1)), plan(half, Field.LeadSlot));
+    const twin = v128.and(plan(half, Field.Twin), i32x4.eq(fromLead, splat(1)));
+    const isTwin = i32x4.gt_s(twin, splat(0));
+    const isLead = v128.or(isTwin, i32x4.eq(fromLead, splat(0)));
+    const shape = v128.bitselect(plan(half, Field.LeadShape), v128.load(at), isLead);
+    const wordA = v128.bitselect(plan(half, Field.LeadA), v128.load(at, WORDS_BYTES), isLead);
+    const wordB = v128.bitselect(plan(half, Field.LeadB), v128.load(at, 2 * WORDS_BYTES), isLead);
+
+    const isNear = v128.or(isLead, i32x4.lt_s(byte(shape, 1), plan(half, Field.NearShare)));
+    const span = v128.bitselect(plan(half, Field.NearSpan), plan(half, Field.FarSpan), isNear);
+    const drop = i32x4.add(v128.andnot(plan(half, Field.FarLow), isNear), pick(byte(shape, 2), span, 8));
+    const exp = i32x4.sub(plan(half, Field.Anchor), v128.andnot(drop, isLead));
+    const fields = clamp(i32x4.add(exp, biases), i32x4.add(maxA, maxB));
+    const minField = i32x4.min_s(plan(half, Field.MinField), i32x4.shr_u(fields, 1));
+    const lowA = i32x4.max_s(minField, i32x4.sub(fields, maxB));
+    const highA = i32x4.min_s(maxA, i32x4.sub(fields, minField));
+    const fieldA = i32x4.add(
+      lowA,
+      pick(i32x4.shr_u(shape, 24), i32x4.add(i32x4.sub(highA, lowA), splat(1)), 8),
+    );
+
+    const patternAnd = v128.or(plan(half, Field.PatternAnd), v128.not(isNear));
+    const patternOr = v128.and(plan(half, Field.PatternOr), isNear);
+    const fractionA = v128.xor(
+      fractionOf(formatA.fractionBits, wordA, patternAnd, patternOr),
+      i32x4.shr_u(twin, 1),
+    );
+    let codeA = finite(formatA, fieldA, fractionA);
+    let codeB = finite(
+      formatB,
+      i32x4.sub(fields, fieldA),
+      fractionOf(formatB.fractionBits, wordB, patternAnd, patternOr),
+    );
+
+    const isSpecial = i32x4.lt_s(byte(shape, 0), plan(half, Field.SpecialShare));
+    const isReplaced = v128.andnot(
+      v128.or(isSpecial, i32x4.ge_s(byte(shape, 0), plan(half, Field.PresentShare))),
+      isLead,
+    );
+    codeA = v128.bitselect(
+      v128.and(special(formatA, wordA), isSpecial),
+      codeA,
+      v128.and(isReplaced, bitMask(shape, 8)),
+    );
+    codeB = v128.bitselect(
+      v128.and(special(formatB, wordB), isSpecial),
+      codeB,
+      v128.andnot(isReplaced, bitMask(shape, 8)),
+    );
+    const signA = v128.xor(v128.xor(signOf(half, wordA), plan(half, Field.Sign)), i32x4.shr_u(isTwin, 31));
+    v128.store(at, signed(formatA, signA, codeA));
+    v128.store(at, signed(formatB, signOf(half, wordB), codeB), WORDS_BYTES);
+  }
+}
+
+/** From two strips of words to the words of c. */
+export function drawEdgeC(words: usize, target: usize): void {
+  for (let half: usize = 0; half < usize(WORDS_BYTES); half += 16) {
+    const shape = v128.load(words + half);
+    const word = v128.load(words + half, WORDS_BYTES);
+    const low = i32x4.add(
+      i32x4.mul(plan(half, Field.Anchor), plan(half, Field.CAnchored)),
+      plan(half, Field.CLow),
+    );
+    const exp = i32x4.add(low, pick(i32x4.shr_u(shape, 16), plan(half, Field.CSpan), 16));
+    const field = clamp(i32x4.add(exp, splat(1 - formatOut.minExp)), splat(maxField(formatOut)));
+    let code = finite(formatOut, field, fractionOf(formatOut.fractionBits, word, splat(7), splat(0)));
+    code = v128.andnot(code, i32x4.lt_s(byte(shape, 0), plan(half, Field.CZeroShare)));
+    code = v128.bitselect(
+      special(formatOut, word),
+      code,
+      i32x4.lt_s(byte(shape, 1), plan(half, Field.SpecialShare)),
+    );
+    v128.store(target + half, signed(formatOut, v128.xor(signOf(half, word), plan(half, Field.Sign)), code));
+  }
+}

@@ -1,0 +1,29 @@
+// Moving between lanes of 64, 32 and 16 bits.
+
+export function powerOfTwo(exp: i32): f64 {
+  return reinterpret<f64>(u64(exp + 1023) << 52);
+}
+
+// @inline
+export function upperHalf(words: v128): v128 {
+  return v128.shuffle<u32>(words, words, 2, 3, 2, 3);
+}
+
+/** floor(log2 |value|) of 8 values, as i16: -1023 for zero and 1024 for Inf and NaN. */
+// @inline
+export function exponentsOf(v0: v128, v1: v128, v2: v128, v3: v128): v128 {
+  const low = i32x4.shr_s(v128.shuffle<u32>(v0, v1, 1, 3, 5, 7), 20);
+  const high = i32x4.shr_s(v128.shuffle<u32>(v2, v3, 1, 3, 5, 7), 20);
+  return i16x8.sub(v128.and(i16x8.narrow_i32x4_s(low, high), i16x8.splat(0x7ff)), i16x8.splat(1023));
+}
+
+/** 1/x for powers of two. */
+// @inline
+export function reciprocal(powers: v128): v128 {
+  return i64x2.sub(i64x2.splat(0x7fe0000000000000), powers);
+}
+
+// @inline
+export function rotate(words: v128, count: i32): v128 {
+  return v128.or(i32x4.shl(words, count), i32x4.shr_u(words, 32 - count));
+}

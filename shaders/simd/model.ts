@@ -1,0 +1,30 @@
+import { prepareBlocks, runBlocks } from './block';
+import { runExact, runFma } from './fused';
+import { BLOCK, FMA, Model, SLOT_BYTES, SUMS_BYTES } from './layout';
+import { prepareRounding } from './round';
+
+export function prepareModel(model: Model): void {
+  prepareRounding(model.keptBits);
+  prepareBlocks(model);
+}
+
+/** Takes `sums` from c to d, for `strips` strips of k slots each. `factors` is 0 if the slots hold products. */
+export function runModel(
+  model: Model,
+  slots: usize,
+  strips: i32,
+  k: i32,
+  factors: usize,
+  factorExps: usize,
+  sums: usize,
+): void {
+  if (model.kind === BLOCK) {
+    runBlocks(model, slots, strips, k, factors, factorExps, sums);
+    return;
+  }
+  for (let strip = 0; strip < strips; strip++) {
+    const first = slots + strip * k * SLOT_BYTES;
+    if (model.kind === FMA) runFma(model.rounding, first, k, factors, sums + strip * SUMS_BYTES);
+    else runExact(model.rounding, first, k, factors, sums + strip * SUMS_BYTES);
+  }
+}

@@ -1,0 +1,44 @@
+// The host's words into strips, and results back.
+import { decode, encode, finishOperands, gather, wordBytes } from './codec';
+import { Format, formatOut, LANES, Model, SLOT_BYTES, WORDS_BYTES } from './layout';
+
+export const PIECE_LENGTH = 64;
+const WORDS = memory.data(PIECE_LENGTH * WORDS_BYTES, 16);
+
+/** Decodes `count` slots for `lanes` lanes. The steps count words. */
+export function loadOperands(
+  model: Model,
+  format: Format,
+  source: usize,
+  lanes: i32,
+  laneStep: usize,
+  count: i32,
+  slotStep: usize,
+  slots: usize,
+): void {
+  for (let first = 0; first < count; first += PIECE_LENGTH) {
+    const length = min(count - first, PIECE_LENGTH);
+    gather(format, source + first * slotStep * wordBytes(format), lanes, laneStep, length, slotStep, WORDS);
+    decode(format, WORDS, WORDS_BYTES, length, slots + first * SLOT_BYTES);
+    finishOperands(format, model.flushesInputs !== 0, slots + first * SLOT_BYTES, length);
+  }
+}
+
+/** `count` consecutive words of c, into strips of sums. */
+export function loadSums(source: usize, count: i32, sums: usize): void {
+  for (let first = 0; first < count; first += LANES) {
+    gather(formatOut, source + first * wordBytes(formatOut), count - first, 1, 1, 0, WORDS);
+    decode(formatOut, WORDS, 0, 1, sums + 8 * first);
+  }
+}
+
+export function storeSums(sums: usize, count: i32, target: usize): void {
+  for (let first = 0; first < count; first += LANES) {
+    encode(sums + 8 * first, LANES, WORDS);
+    for (let lane = 0; lane < min(count - first, LANES); lane++) {
+      const word = load<u32>(WORDS + 4 * lane);
+      if (formatOut.width === 16) store<u16>(target + 2 * (first + lane), word);
+      else store<u32>(target + 4 * (first + lane), word);
+    }
+  }
+}

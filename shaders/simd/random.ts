@@ -1,0 +1,140 @@
+// The words of the sample stream for 8 indices at once. src/sampling/generators.ts is the definition.
+import { rotate } from './lanes';
+import { Sampling, WORDS_BYTES } from './layout';
+
+/** Four words for each lane: Threefry's result, which is xoshiro's first state. */
+const STATE = memory.data(4 * WORDS_BYTES, 16);
+
+// @inline
+function mixIn(x: v128, sum: v128, count: i32): v128 {
+  return v128.xor(rotate(x, count), sum);
+}
+
+/** Threefry-4x32 with 13 rounds and the key (seedLow, seedHigh, 0, 0), unrolled so that its shifts are constants. */
+// @inline
+function threefry(
+  sampling: Sampling,
+  index: v128,
+  indexHigh: u32,
+  chunk: u32,
+  domain: u32,
+  state: usize,
+): void {
+  const key0 = i32x4.splat(sampling.seedLow);
+  const key1 = i32x4.splat(sampling.seedHigh);
+  const key4 = i32x4.splat(0x1bd11bda ^ sampling.seedLow ^ sampling.seedHigh);
+  let x0 = i32x4.add(index, key0);
+  let x1 = i32x4.add(i32x4.splat(indexHigh), key1);
+  let x2 = i32x4.splat(chunk);
+  let x3 = i32x4.splat(domain);
+
+  x0 = i32x4.add(x0, x1);
+  x1 = mixIn(x1, x0, 10);
+  x2 = i32x4.add(x2, x3);
+  x3 = mixIn(x3, x2, 26);
+  x0 = i32x4.add(x0, x3);
+  x3 = mixIn(x3, x0, 11);
+  x2 = i32x4.add(x2, x1);
+  x1 = mixIn(x1, x2, 21);
+  x0 = i32x4.add(x0, x1);
+  x1 = mixIn(x1, x0, 13);
+  x2 = i32x4.add(x2, x3);
+  x3 = mixIn(x3, x2, 27);
+  x0 = i32x4.add(x0, x3);
+  x3 = mixIn(x3, x0, 23);
+  x2 = i32x4.add(x2, x1);
+  x1 = mixIn(x1, x2, 5);
+
+  x0 = i32x4.add(x0, key1);
+  x3 = i32x4.add(x3, key4);
+  x3 = i32x4.add(x3, i32x4.splat(1));
+
+  x0 = i32x4.add(x0, x1);
+  x1 = mixIn(x1, x0, 6);
+  x2 = i32x4.add(x2, x3);
+  x3 = mixIn(x3, x2, 20);
+  x0 = i32x4.add(x0, x3);
+  x3 = mixIn(x3, x0, 17);
+  x2 = i32x4.add(x2, x1);
+  x1 = mixIn(x1, x2, 11);
+  x0 = i32x4.add(x0, x1);
+  x1 = mixIn(x1, x0, 25);
+  x2 = i32x4.add(x2, x3);
+  x3 = mixIn(x3, x2, 10);
+  x0 = i32x4.add(x0, x3);
+  x3 = mixIn(x3, x0, 18);
+  x2 = i32x4.add(x2, x1);
+  x1 = mixIn(x1, x2, 20);
+
+  x2 = i32x4.add(x2, key4);
+  x3 = i32x4.add(x3, key0);
+  x3 = i32x4.add(x3, i32x4.splat(2));
+
+  x0 = i32x4.add(x0, x1);
+  x1 = mixIn(x1, x0, 10);
+  x2 = i32x4.add(x2, x3);
+  x3 = mixIn(x3, x2, 26);
+  x0 = i32x4.add(x0, x3);
+  x3 = mixIn(x3, x0, 11);
+  x2 = i32x4.add(x2, x1);
+  x1 = mixIn(x1, x2, 21);
+  x0 = i32x4.add(x0, x1);
+  x1 = mixIn(x1, x0, 13);
+  x2 = i32x4.add(x2, x3);
+  x3 = mixIn(x3, x2, 27);
+  x0 = i32x4.add(x0, x3);
+  x3 = mixIn(x3, x0, 23);
+  x2 = i32x4.add(x2, x1);
+  x1 = mixIn(x1, x2, 5);
+
+  x1 = i32x4.add(x1, key4);
+  x2 = i32x4.add(x2, key0);
+  x3 = i32x4.add(x3, key1);
+  x3 = i32x4.add(x3, i32x4.splat(3));
+
+  x0 = i32x4.add(x0, x1);
+  x1 = mixIn(x1, x0, 6);
+  x2 = i32x4.add(x2, x3);
+  x3 = mixIn(x3, x2, 20);
+
+  v128.store(state, x0);
+  v128.store(state, x1, 32);
+  v128.store(state, x2, 64);
+  v128.store(state, x3, 96);
+}
+
+/** xoshiro128++ for 4 lanes. */
+// @inline
+function xoshiro(state: usize, count: i32, words: usize): void {
+  let s0 = v128.load(state);
+  let s1 = v128.load(state, 32);
+  let s2 = v128.load(state, 64);
+  let s3 = v128.load(state, 96);
+  for (let at = words, end = words + count * WORDS_BYTES; at < end; at += WORDS_BYTES) {
+    v128.store(at, i32x4.add(rotate(i32x4.add(s0, s3), 7), s0));
+    const shifted = i32x4.shl(s1, 9);
+    s2 = v128.xor(s2, s0);
+    s3 = v128.xor(s3, s1);
+    s1 = v128.xor(s1, s2);
+    s0 = v128.xor(s0, s3);
+    s2 = v128.xor(s2, shifted);
+    s3 = rotate(s3, 11);
+  }
+}
+
+/** Writes `count` strips of words for the 8 samples from `indexLow`. */
+export function fillStream(
+  sampling: Sampling,
+  indexLow: u32,
+  indexHigh: u32,
+  chunk: u32,
+  domain: u32,
+  count: i32,
+  words: usize,
+): void {
+  const index = i32x4.splat(indexLow);
+  threefry(sampling, i32x4.add(index, i32x4(0, 1, 2, 3)), indexHigh, chunk, domain, STATE);
+  threefry(sampling, i32x4.add(index, i32x4(4, 5, 6, 7)), indexHigh, chunk, domain, STATE + 16);
+  xoshiro(STATE, count, words);
+  xoshiro(STATE + 16, count, words + 16);
+}

@@ -1,0 +1,65 @@
+// Draws, evaluates and tallies a range, a few strips at a time so that all stays in the first-level cache.
+import { encode } from './codec';
+import { drawStrip } from './draw';
+import { LANES, Model, Sampling, SLOT_BYTES, SUMS_BYTES, WORDS_BYTES } from './layout';
+import { prepareModel, runModel } from './model';
+import { COMPARISON_BYTES, HEAD_BYTES, tallyMismatches, tallyResults } from './tally';
+
+const MAX_STRIPS = 16;
+const DRAWN_C = memory.data(MAX_STRIPS * SUMS_BYTES, 16);
+const SUMS = memory.data(MAX_STRIPS * SUMS_BYTES, 16);
+const RESULTS = memory.data(MAX_STRIPS * WORDS_BYTES, 16);
+const OTHERS = memory.data(MAX_STRIPS * WORDS_BYTES, 16);
+
+function stripsFor(k: i32): i32 {
+  return min(max(256 / k, 1), MAX_STRIPS);
+}
+
+export function sweepScratchBytes(k: i32): usize {
+  return stripsFor(k) * k * SLOT_BYTES;
+}
+
+/** Adds the samples from `indexLow + from` up to `indexLow + to` to the counters. */
+export function sweep(
+  sampling: Sampling,
+  models: usize,
+  modelCount: i32,
+  indexLow: u32,
+  indexHigh: u32,
+  salt: u32,
+  from: i32,
+  to: i32,
+  terms: usize,
+  counters: usize,
+): void {
+  const k = sampling.k;
+  const tile = LANES * stripsFor(k);
+  for (let offset = from; offset < to; offset += tile) {
+    const count = min(to - offset, tile);
+    const strips = (count + LANES - 1) / LANES;
+    let drawnFlushed = -1;
+    for (let m = 0; m < modelCount; m++) {
+      const model = changetype<Model>(models + m * offsetof<Model>());
+      // Models share the products, unless they disagree on subnormal inputs.
+      for (let strip = 0; strip < strips && drawnFlushed !== model.flushesInputs; strip++) {
+        const index = indexLow + offset + LANES * strip;
+        drawStrip(
+          sampling,
+          index,
+          indexHigh,
+          model.flushesInputs !== 0,
+          terms + strip * k * SLOT_BYTES,
+          DRAWN_C + strip * SUMS_BYTES,
+        );
+      }
+      drawnFlushed = model.flushesInputs;
+      for (let at = 0; at < strips * SUMS_BYTES; at += 16) v128.store(SUMS + at, v128.load(DRAWN_C + at));
+      prepareModel(model);
+      runModel(model, terms, strips, k, 0, 0, SUMS);
+      encode(SUMS, LANES * strips, m === 0 ? RESULTS : OTHERS);
+      if (m === 0) tallyResults(RESULTS, count, indexLow + offset, salt, counters);
+      else
+        tallyMismatches(RESULTS, OTHERS, count, offset, counters + HEAD_BYTES + (m - 1) * COMPARISON_BYTES);
+    }
+  }
+}
