@@ -1,0 +1,129 @@
+// Assembles a kernel from the files of shaders/wgsl, with its formats and models as constants.
+import { powerOfTwo } from '../../../src/formats/binary64.js';
+import type { Format, Formats } from '../../../src/formats/format.js';
+import { keptBits, type Model, stepLength, type Unit } from '../../../src/models/model.js';
+import type { Sampling } from '../../../src/sampling/ensembles.js';
+import type { SweepJob } from '../../../src/tally/tally.js';
+import { WGSL } from '../../generated/wgsl.js';
+import { packFormat, packModel, packScales } from '../packing.js';
+import { forModel, repeatForModels, unroll } from './template.js';
+
+export const THREADS = 64;
+
+/** As in formats.wgsl. */
+const TERM_POINT = 29;
+
+const struct = (type: string, fields: object): string => `${type}(${Object.values(fields).join(', ')})`;
+
+const constants = (values: Record<string, string | number | boolean>): string =>
+  Object.entries(values)
+    .map(([name, value]) => `const ${name} = ${typeof value === 'number' ? `${value}u` : value};\n`)
+    .join('');
+
+/** The products in a block. Of two interleaved ones, the first has one more if the size is odd. */
+function longestBlock(model: Model): number {
+  return model.kind === 'block' ? model.blockSize + (model.interleave ? model.blockSize % 2 : 0) : 1;
+}
+
+/** Whether the magnitudes of a block's terms, cut toward zero, provably add up within 32 bits. */
+function sumFitsWord({ model, formats }: Unit): boolean {
+  if (model.kind !== 'block' || model.alignRounding !== 'rz' || keptBits(model) > TERM_POINT) return false;
+  const largestSig = (format: Format): number => 2 - powerOfTwo(-format.fractionBits);
+  const largestSum = longestBlock(model) * largestSig(formats.a) * largestSig(formats.b) + 2;
+  return largestSum * powerOfTwo(keptBits(model)) < 2 ** 32;
+}
+
+/** The weight of the last bit of the lowest term. */
+function lowestExp({ a, b, out }: Formats): number {
+  return Math.min(a.minExp + b.minExp, out.minExp) - TERM_POINT - (a.fractionBits > 10 ? 32 : 0);
+}
+
+/** Words that one inner product carries along k. */
+export function stateWords({ model, formats }: Unit): number {
+  if (model.kind !== 'exact') return 1;
+  // Room for Inf's exponent field, a term's two integer bits, the carries of 2^24 terms, the sign and the flags.
+  const highestExp = Math.max(formats.a.maxExp + formats.b.maxExp, formats.out.maxExp) + 2 + 2 + 25;
+  return Math.ceil((highestExp - lowestExp(formats)) / 16) + 2;
+}
+
+/** Loop bounds, by their names in the shaders. */
+function loopCounts({ model }: Unit, k: number): Record<string, number> {
+  const halves = model.kind === 'block' && model.interleave ? 2 : 1;
+  return { SLOTS_M: longestBlock(model), HALVES_M: halves, STEPS_M: Math.ceil(k / stepLength(model)) };
+}
+
+function modelConstants(unit: Unit, index: number, k: number): string {
+  return constants({
+    MODEL_M: struct('Model', packModel(unit.model)),
+    SUM_FITS_WORD_M: sumFitsWord(unit),
+    STATE_WORDS_M: stateWords(unit),
+    LOWEST_EXP_M: `${lowestExp(unit.formats)}i`,
+    COMPARISON_M: Math.max(index - 1, 0),
+    ...loopCounts(unit, k),
+  });
+}
+
+function assemble(units: readonly Unit[], k: number, parts: string[]): string {
+  const { a, b, out } = units[0].formats;
+  const format = (of: Format): string => struct('Format', packFormat(of));
+  return [
+    constants({ THREADS, FORMAT_A: format(a), FORMAT_B: format(b), FORMAT_OUT: format(out) }),
+    WGSL.integers,
+    WGSL.formats,
+    ...units.map((unit, index) => forModel(modelConstants(unit, index, k) + WGSL[unit.model.kind], index)),
+    ...parts,
+  ].join('\n');
+}
+
+function drawParts(sampling: Sampling, comparisons: number): string[] {
+  const { kind } = sampling.distribution;
+  const [SCALE_A, SCALE_B, SCALE_C] = packScales(sampling).map((scale) => struct('Scale', scale));
+  const shared = [
+    constants({ SCALE_A, SCALE_B, SCALE_C, COMPARISONS: comparisons }),
+    WGSL.random,
+    WGSL.tally,
+  ];
+  return [...shared, kind === 'edges' ? '' : WGSL.draw, WGSL[`draw-${kind}`]];
+}
+
+export function evaluateSource(unit: Unit): string {
+  return assemble([unit], 1, [WGSL.segment, WGSL.evaluate]);
+}
+
+/** The side of a workgroup, and its depth along k. Its two pieces must fit 16 KiB. */
+export function gemmShape(model: Model): { side: number; depth: number } {
+  const step = stepLength(model);
+  return { side: step <= 64 ? 16 : 8, depth: step * Math.max(Math.floor(32 / step), 1) };
+}
+
+export function gemmSource(unit: Unit): string {
+  const { side, depth } = gemmShape(unit.model);
+  return assemble([unit], 1, [constants({ SIDE: side, DEPTH: depth }), WGSL.segment, WGSL.gemm]);
+}
+
+/** Past this many blocks in a sample, unrolling costs more in compile time than it gains. */
+const MAX_UNROLLED_STEPS = 8;
+
+export function sweepSource({ units, sampling }: SweepJob): string {
+  const { k } = sampling;
+  const parts = [
+    constants({ K: k }),
+    ...drawParts(sampling, units.length - 1),
+    repeatForModels(WGSL.sweep, units.length),
+  ];
+  const counts = units.flatMap((unit, index) => {
+    const own = loopCounts(unit, k);
+    const isShort = own.STEPS_M <= MAX_UNROLLED_STEPS && sumFitsWord(unit);
+    return isShort ? Object.entries(own).map(([name, count]) => [forModel(name, index), count]) : [];
+  });
+  const drawCounts = sampling.distribution.kind === 'uniform' ? { K: k } : {};
+  return unroll(assemble(units, k, parts), { ...drawCounts, ...Object.fromEntries(counts) });
+}
+
+export function longSweepSource(unit: Unit, sampling: Sampling, isComparison: boolean): string {
+  return assemble([unit], 1, [
+    ...drawParts(sampling, Number(isComparison)),
+    WGSL.segment,
+    WGSL['sweep-long'],
+  ]);
+}

@@ -1,0 +1,42 @@
+// A sweep with a short k. A sample is drawn once into registers, and all models run on it there.
+
+var<private> terms: array<Term, K>;
+
+fn term(slot: u32) -> Term {
+  return termIf(slot < K, terms[min(slot, K - 1u)]);
+}
+
+// @each-model
+var<private> mismatches_M: Mismatches;
+
+fn run_M(c: u32) -> u32 {
+  begin_M(c);
+  for (var step = 0u; step < STEPS_M; step++) { // @unroll
+    advance_M(step * MODEL_M.stepLength);
+  }
+  return finish_M();
+}
+// @end
+
+@compute @workgroup_size(THREADS)
+fn main(
+  @builtin(global_invocation_id) id: vec3u,
+  @builtin(num_workgroups) groups: vec3u,
+  @builtin(local_invocation_index) thread: u32,
+) {
+  for (var offset = id.x; offset < samples.count; offset += groups.x * THREADS) {
+    let c = beginSample(offset);
+    for (var slot = 0u; slot < K; slot++) { // @unroll
+      terms[slot] = drawProduct(slot);
+    }
+    let result = run_0(c);
+    tallyResult(offset, result);
+    // @each-other-model
+    mismatches_M = tallyMismatch(mismatches_M, COMPARISON_M, offset, result, run_M(c));
+    // @end
+  }
+  // @each-other-model
+  handInMismatches(mismatches_M, COMPARISON_M);
+  // @end
+  handIn(thread);
+}
