@@ -9,11 +9,11 @@ import {
 import { joinEngines, joinReports, reportOf, type Shard, type SweepReport } from '../../src/sweep/report.js';
 import { parseShard, shardRange } from '../../src/sweep/shards.js';
 import { EXAMPLES_KEPT, type SweepJob } from '../../src/tally/tally.js';
-import type { Engine } from '../engines/engine.js';
+import { type Engine, WrongBitsError } from '../engines/engine.js';
 import { withEngine } from '../engines/select.js';
 import { runBatches } from '../sweep/batches.js';
 import { loadCheckpoint, saveCheckpoint } from '../sweep/checkpoint.js';
-import { Tallier, WrongBitsError } from '../sweep/tallier.js';
+import { Tallier } from '../sweep/tallier.js';
 import {
   type EngineOptions,
   loadUnit,

@@ -1,4 +1,5 @@
 import type { EngineOptions } from '../api/options.js';
+import { checkEngineOptions, withWasm } from './select.js';
 
 /** Row-major: a is rows×k and b is k×cols. */
 export interface Binary64Tile {
@@ -9,8 +10,7 @@ export interface Binary64Tile {
   readonly b: Float64Array;
 }
 
-/** AB in binary64, each element summed in rising k with no fused operation: the same bits everywhere. */
-export async function multiplyBinary64(_options: EngineOptions, tile: Binary64Tile): Promise<Float64Array> {
+function multiplyPlainly(tile: Binary64Tile): Float64Array {
   const { rows, cols, k, a, b } = tile;
   const d = new Float64Array(rows * cols);
   for (let row = 0; row < rows; row++) {
@@ -20,4 +20,11 @@ export async function multiplyBinary64(_options: EngineOptions, tile: Binary64Ti
     }
   }
   return d;
+}
+
+/** AB in binary64, each element summed in rising k with no fused operation: the same bits everywhere. */
+export async function multiplyBinary64(options: EngineOptions, tile: Binary64Tile): Promise<Float64Array> {
+  const isScalar = checkEngineOptions(options) === 'scalar';
+  const fast = isScalar ? undefined : await withWasm(options, (engine) => engine.multiplyBinary64(tile));
+  return fast ?? multiplyPlainly(tile);
 }

@@ -1,4 +1,5 @@
 import type { Batch, Tile } from '../../src/batch.js';
+import { EngineError } from '../../src/errors.js';
 import type { Words } from '../../src/formats/words.js';
 import type { Unit } from '../../src/models/model.js';
 import type { Range } from '../../src/sampling/ensembles.js';
@@ -27,6 +28,9 @@ export interface Engine {
   tally(job: SweepJob, range: Range): Promise<Tally>;
   close(): void;
 }
+
+/** The engine ran, but disagreed with the reference. No other engine is tried in its place. */
+export class WrongBitsError extends EngineError {}
 
 export const MAX_TILE_ELEMENTS = 2 ** 24;
 export const MAX_TALLY_COUNT = 2 ** 30;

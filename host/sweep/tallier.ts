@@ -1,6 +1,5 @@
 // One range of a job on one engine, with the reference looking over its shoulder.
 import { type Batch, sliceBatch } from '../../src/batch.js';
-import { EngineError } from '../../src/errors.js';
 import { toHex } from '../../src/formats/words.js';
 import { evaluateBatch } from '../../src/reference/bulk.js';
 import { createSampler, type Sampler } from '../../src/sampling/draw.js';
@@ -8,11 +7,9 @@ import type { Range } from '../../src/sampling/ensembles.js';
 import type { SweepComparison } from '../../src/sweep/report.js';
 import { type SweepJob, sameTally, type Tally, tallyResults } from '../../src/tally/tally.js';
 import { toRow } from '../../src/vector-row.js';
-import { type Engine, MAX_TALLY_COUNT } from '../engines/engine.js';
+import { type Engine, MAX_TALLY_COUNT, WrongBitsError } from '../engines/engine.js';
 
 const MAX_HOST_PRODUCTS = 2 ** 21;
-
-export class WrongBitsError extends EngineError {}
 
 export interface Tallied {
   readonly range: Range;
@@ -55,7 +52,7 @@ export class Tallier {
     };
   }
 
-  private wrongBits({ start, count }: Range): EngineError {
+  private wrongBits({ start, count }: Range): WrongBitsError {
     const { name, description } = this.engine;
     return new WrongBitsError(
       `The ${name} engine (${description}) gave wrong bits in samples ${start} to ${start + count - 1}. Use another --engine.`,

@@ -78,3 +78,16 @@ export function sameTally(x: Tally, y: Tally): boolean {
     ]);
   return text(x) === text(y);
 }
+
+/** `next` must follow `first`. */
+export function addTallies(first: Tally, next: Tally): Tally {
+  const add = (x: number[], y: number[]): number[] => x.map((count, i) => count + y[i]);
+  return {
+    digest: addDigests(first.digest, next.digest),
+    classes: add(first.classes, next.classes),
+    comparisons: first.comparisons.map(({ buckets, firstIndices }, i) => ({
+      buckets: add(buckets, next.comparisons[i].buckets),
+      firstIndices: [...firstIndices, ...next.comparisons[i].firstIndices].slice(0, EXAMPLES_KEPT),
+    })),
+  };
+}

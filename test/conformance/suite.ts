@@ -1,0 +1,207 @@
+// The one suite that every engine passes. The scalar engine is held to the oracle, and the others to it.
+import { describe, expect, test } from 'vitest';
+import { sweep } from '../../host/api/sweep.js';
+import { verify } from '../../host/api/verify.js';
+import { scalarEngine } from '../../host/engines/scalar.js';
+import { withEngine } from '../../host/engines/select.js';
+import { allocateBatch } from '../../src/batch.js';
+import { encode } from '../../src/formats/words.js';
+import { stepLength } from '../../src/models/model.js';
+import { stable } from '../support/engines.js';
+import { dataFolder, needsData } from '../support/needs.js';
+import { oracle } from '../support/oracle.js';
+import {
+  draw,
+  firstDifference,
+  hardBatch,
+  label,
+  PRESETS,
+  REFERENCES,
+  randomUnits,
+  unit,
+} from '../support/units.js';
+
+function byOracle({ model, formats }, { k, a, b, c }) {
+  const names = [formats.a.name, formats.b.name, formats.out.name];
+  const row = (words, i) => words.subarray(i * k, (i + 1) * k);
+  return [...c].map((word, i) => oracle(model, names, row(a, i), row(b, i), word));
+}
+
+/** A matrix product as one inner product for each element. */
+function elementsOf(formats, { rows, cols, k, a, b, c }) {
+  const batch = allocateBatch(formats, k, rows * cols);
+  for (let element = 0; element < rows * cols; element++) {
+    for (let i = 0; i < k; i++) {
+      batch.a[element * k + i] = a[Math.floor(element / cols) * k + i];
+      batch.b[element * k + i] = b[i * cols + (element % cols)];
+    }
+  }
+  return { ...batch, c };
+}
+
+const SWEEPS = [
+  { model: 'h100', against: ['a100', 'exact'], in: 'fp16' },
+  { model: 'a100', against: ['a100/gnft', 'fma'], in: 'bf16', ensemble: 'subnormal-c0' },
+  { model: 'h100', against: ['h100/wmma'], in: 'tf32', ensemble: 'subnormal', seed: 2 ** 53 - 1 },
+  { model: 'h100', against: ['a100'], in: 'bf16', ensemble: 'extended', start: 2 ** 32 - 700 },
+  { model: 'v100', against: ['t4'], in: 'fp16', out: 'fp16', ensemble: 'wide', k: 5, start: 2 ** 53 - 3000 },
+  {
+    model: 'h100',
+    against: ['h100,subnormalInputs=flush', 'b200'],
+    in: 'e4m3,e5m2',
+    ensemble: 'subnormal',
+    k: 7,
+  },
+  {
+    model: 'b200',
+    against: ['exact'],
+    in: 'e2m1,e2m3',
+    out: 'fp16',
+    bounds: { a: 5.9, b: 0.3, c: 1000.1 },
+    k: 9,
+  },
+  { model: 'fma', against: ['exact'], in: 'bf16', bounds: { a: 1e-45, b: 0, c: 1e-44 }, k: 2 },
+  { model: 'fma', against: ['exact,rounding=rd'], in: 'fp32', bounds: { a: 3, b: 1e-40 }, k: 4 },
+  { model: 'fma', against: ['exact'], in: 'fp32', ensemble: 'edges', k: 3 },
+  { model: 'l40s', against: ['h100/mma.sync'], in: 'e4m3', ensemble: 'normal' },
+  { model: 'v100', against: ['v100/hickmann2019'], in: 'fp16', out: 'fp16', ensemble: 'normal', k: 1 },
+  { model: 'h100', against: ['exact'], in: 'tf32', ensemble: 'bits' },
+  { model: 'b200', against: ['l40s'], in: 'e5m2,e4m3', out: 'fp16', ensemble: 'bits', k: 3 },
+  {
+    model: 'h100',
+    against: ['a100', 'fma', 'exact', 'h100,rounding=ru', 'h100'],
+    in: 'bf16',
+    ensemble: 'edges',
+    k: 6,
+  },
+  { model: 'h100', against: ['t4'], in: 'fp16', out: 'fp16', ensemble: 'edges' },
+  { model: 'b200', against: ['fma'], in: 'e4m3,e2m1', ensemble: 'edges', k: 64, samples: 1000 },
+  {
+    model: 'h100',
+    against: ['custom,blockSize=7,interleave=true', 'exact'],
+    in: 'tf32',
+    ensemble: 'edges',
+    k: 131,
+    samples: 500,
+  },
+  { model: 'h100,blockSize=11', against: ['exact'], in: 'bf16', k: 4500, samples: 21 },
+  { model: 'h100', against: ['a100'], in: 'fp16', generator: 'mt19937', start: 17 },
+  { model: 'h100', in: 'fp16', samples: 1 },
+];
+
+const WIDE_SWEEPS = ['narrow', 'subnormal', 'normal', 'bits', 'edges'].map((ensemble) => ({
+  model: 'h100',
+  against: ['exact', 'h100,rounding=rd'],
+  in: 'fp64',
+  ensemble,
+  k: 4,
+  samples: 300,
+}));
+
+export function conformance(name) {
+  const isScalar = name === 'scalar';
+  const on = (each, work) => withEngine({ engine: name }, each.formats, work);
+  const expected = (each, batch) => (isScalar ? byOracle(each, batch) : scalarEngine.evaluate(each, batch));
+  const rows = isScalar ? 160 : 640;
+
+  async function checkRows(each, batch) {
+    const actual = await on(each, (engine) => engine.evaluate(each, batch));
+    expect(firstDifference(batch, actual, await expected(each, batch))).toBeUndefined();
+  }
+
+  describe('inner products', () => {
+    const units = [...PRESETS, ...REFERENCES, ...randomUnits(name === 'webgpu' ? 60 : 150, 1)];
+    test.each(units.map((each, seed) => [label(each), each, seed]))('%s', async (_, each, seed) => {
+      const step = stepLength(each.model);
+      // A few terms, a whole step, and a k that is no multiple of it.
+      for (const k of new Set([1 + (seed % 4), step, step + 3 + (seed % 7)])) {
+        await checkRows(each, hardBatch(each.formats, k, k > 40 ? rows / 4 : rows, seed));
+      }
+    });
+
+    test.each([
+      ['h100', 'fp16', 1.9990234375, 16],
+      ['b200', 'e4m3', 1.875, 32],
+      ['b200', 'e2m3', 7.5, 32],
+      ['custom,blockSize=64,extraBits=8', 'tf32', 1.9990234375, 64],
+      ['custom,blockSize=64,extraBits=8,alignRounding=sticky', 'bf16', 1.9921875, 64],
+      ['custom,blockSize=31', 'fp16', 1.9990234375, 31],
+      ['custom,blockSize=32', 'fp16', 1.9990234375, 32],
+    ])('the most carries: %s on %s', async (model, input, value, k) => {
+      const each = unit(model, input);
+      const batch = allocateBatch(each.formats, k, 2);
+      batch.a.fill(encode(each.formats.a, value)).fill(encode(each.formats.a, -value), k);
+      batch.b.fill(encode(each.formats.b, value));
+      batch.c.set([0x3fffffff, 0xbfffffff]);
+      await checkRows(each, batch);
+    });
+
+    test.each(['a100', 'h100/mma.sync', 'fma', 'exact'])('a k of 40,001: %s', async (model) => {
+      const each = unit(model, model === 'h100/mma.sync' ? 'e4m3' : 'bf16');
+      await checkRows(each, draw(each.formats, { ensemble: 'normal', k: 40_001 }, isScalar ? 1 : 3));
+    });
+  });
+
+  describe('matrix products equal their inner products', () => {
+    const units = [
+      ...[unit('h100', 'bf16'), unit('v100/gnft', 'fp16', 'fp16'), unit('b200/mma.sync', 'e4m3,e5m2')],
+      ...[
+        unit('exact', 'bf16'),
+        unit('fma', 'fp16', 'fp16'),
+        unit('fma,rounding=rd', 'fp32'),
+        unit('a100', 'fp64'),
+      ],
+      ...randomUnits(10, 2),
+    ];
+    test.each(units.map((each) => [label(each), each]))('%s', async (_, each) => {
+      const shapes = [
+        [1, 1, 1, 'bits'],
+        [7, 37, 5, 'edges'],
+        [19, 13, 67, 'normal'],
+        [3, 2, 2309, 'normal'],
+      ];
+      for (const [rows, cols, k, ensemble] of shapes) {
+        const { a, b } = draw(each.formats, { ensemble, k }, Math.max(rows, cols));
+        const { c } = draw(each.formats, { ensemble, k: 1 }, rows * cols);
+        const tile = { rows, cols, k, a: a.subarray(0, rows * k), b: b.subarray(0, k * cols), c };
+        const batch = elementsOf(each.formats, tile);
+        const actual = await on(each, (engine) => engine.multiply(each, tile));
+        expect(firstDifference(batch, actual, await scalarEngine.evaluate(each, batch))).toBeUndefined();
+      }
+    });
+  });
+
+  describe('sweeps', () => {
+    const custom = randomUnits(8, 3).map(({ name: model, formats: { a, b, out } }, seed) => ({
+      model,
+      against: ['custom'],
+      in: `${a.name},${b.name}`,
+      out: out.name,
+      ensemble: seed % 2 ? 'edges' : 'narrow',
+      k: 5 + 3 * seed,
+    }));
+    test.each([...SWEEPS, ...WIDE_SWEEPS, ...custom].map((job) => [JSON.stringify(job), job]))(
+      '%s',
+      async (_, job) => {
+        const options = { samples: 3000, ...job };
+        const report = await sweep({ ...options, engine: name });
+        expect(report.engine).toBe(name === 'webgpu' && job.in === 'fp64' ? 'scalar' : name);
+        expect(Object.values(report.classes).reduce((sum, count) => sum + count)).toBe(options.samples);
+        if (!isScalar) expect(stable(report)).toEqual(stable(await sweep({ ...options, engine: 'scalar' })));
+      },
+    );
+  });
+
+  describe.runIf(needsData())('real hardware', () => {
+    test.each([
+      ['captures', 150_000],
+      ['vectors', 172],
+    ])('%s', async (folder, samples) => {
+      expect(await verify(`${dataFolder}/${folder}`, { engine: name })).toMatchObject({
+        engine: name,
+        samples,
+        mismatches: 0,
+      });
+    });
+  });
+}

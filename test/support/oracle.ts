@@ -1,0 +1,141 @@
+// A second statement of the arithmetic, sharing no code with src/: bit patterns in, bit patterns out, and every
+// number a BigInt multiple of one tiny power of two.
+
+const LAYOUTS = {
+  fp64: [11, 52],
+  fp32: [8, 23],
+  tf32: [8, 10],
+  bf16: [8, 7],
+  fp16: [5, 10],
+  e5m2: [5, 2],
+  e4m3: [4, 3],
+  e3m2: [3, 2],
+  e2m3: [2, 3],
+  e2m1: [2, 1],
+};
+
+const bias = (format) => 2 ** (LAYOUTS[format][0] - 1) - 1;
+const abs = (x) => (x < 0n ? -x : x);
+const shift = (x, by) => x << BigInt(by);
+
+/** { kind, negative, m, e, fraction }: the value is m · 2^(e - fraction). */
+export function unpack(format, word) {
+  const [exponent, fraction] = LAYOUTS[format];
+  const bits = BigInt(word) >> (format === 'tf32' ? 13n : 0n);
+  const tail = BigInt.asUintN(fraction, bits);
+  const field = Number(BigInt.asUintN(exponent, bits >> BigInt(fraction)));
+  const isTop = field === 2 ** exponent - 1;
+  let kind = 'finite';
+  if (format === 'e4m3') kind = isTop && tail === 7n ? 'nan' : kind;
+  else if (isTop && exponent >= 5) kind = tail === 0n ? 'inf' : 'nan';
+  const m = field === 0 ? tail : tail + shift(1n, fraction);
+  const negative = bits >> BigInt(exponent + fraction) === 1n;
+  return { kind, negative, m, e: Math.max(field, 1) - bias(format), fraction, subnormal: field === 0 };
+}
+
+function times(x, y) {
+  const kinds = [x.kind, y.kind];
+  const m = x.m * y.m;
+  const infinite = m === 0n ? 'nan' : 'inf';
+  const kind = kinds.includes('nan') ? 'nan' : kinds.includes('inf') ? infinite : 'finite';
+  return { kind, negative: x.negative !== y.negative, m, e: x.e + y.e, fraction: x.fraction + y.fraction };
+}
+
+/** The integer nearest to x / step in the given mode. */
+function divide(x, step, mode) {
+  const floor = x >= 0n ? x / step : -((-x + step - 1n) / step);
+  const rest = x - floor * step;
+  if (rest === 0n) return floor;
+  const tieUp = 2n * rest === step && floor % 2n !== 0n;
+  const up = { rd: false, ru: true, rz: x < 0n, rne: 2n * rest > step || tieUp }[mode];
+  return up ? floor + 1n : floor;
+}
+
+function arithmetic(out) {
+  const point = out === 'fp64' ? 2200 : 600;
+  const [exponent, fraction] = LAYOUTS[out];
+  const signBit = shift(1n, exponent + fraction);
+  const inf = shift(shift(1n, exponent) - 1n, fraction);
+  const fixed = (term) => shift(term.negative ? -term.m : term.m, term.e - term.fraction + point);
+
+  function special(terms) {
+    const signs = new Set(terms.filter((term) => term.kind === 'inf').map((term) => term.negative));
+    if (signs.size === 2 || terms.some((term) => term.kind === 'nan')) return signBit - 1n;
+    return signs.size === 0 ? undefined : inf | (signs.has(true) ? signBit : 0n);
+  }
+
+  /** The magnitude's code, which may lie past Inf's. */
+  function code(sum, mode, keep = fraction) {
+    const leastExp = 1 - bias(out);
+    const e = Math.max(abs(sum).toString(2).length - 1 - point, leastExp);
+    const m = abs(divide(sum, shift(1n, e - keep + point), mode));
+    return shift(BigInt(e - leastExp), fraction) + shift(m, fraction - keep);
+  }
+
+  function ieeeSum(terms, mode, zero) {
+    const word = special(terms);
+    if (word !== undefined) return word;
+    const sum = terms.reduce((total, term) => total + fixed(term), 0n);
+    if (sum === 0n) return zero;
+    const outward = mode === 'rne' || mode === (sum < 0n ? 'rd' : 'ru');
+    const limit = outward ? inf : inf - 1n;
+    const rounded = code(sum, mode);
+    return (rounded > limit ? limit : rounded) | (sum < 0n ? signBit : 0n);
+  }
+
+  function ieeeAdd(x, y, mode) {
+    const negativeZero = x.negative === y.negative ? x.negative : mode === 'rd';
+    return ieeeSum([x, y], mode, negativeZero ? signBit : 0n);
+  }
+
+  const flush = (model, word) =>
+    model.subnormalOutputs === 'flush' && unpack(out, word).subnormal ? 0n : word;
+
+  function block(model, products, c) {
+    const terms = [...products, unpack(out, flush(model, c))];
+    const word = special(terms);
+    if (word !== undefined) return word;
+    const live = terms.filter((term) => term.m !== 0n);
+    if (live.length === 0) return 0n;
+    const kept = 23 + model.extraBits;
+    const raised = (term) => model.products === 'normalised' && term.m >= shift(2n, term.fraction);
+    const top = Math.max(...live.map((term) => term.e + Number(raised(term))), model.minExponent ?? -9999);
+    const grid = shift(1n, top - kept + point);
+    let sum = 0n;
+    for (const x of live.map(fixed)) {
+      if (model.alignRounding !== 'sticky') sum += divide(x, grid, model.alignRounding) * grid;
+      else sum += divide(x, grid, 'rz') * grid + (x % grid === 0n ? 0n : (x < 0n ? -grid : grid) / 2n);
+    }
+    const rounded = code(sum, model.rounding, Math.min(kept, fraction));
+    if (rounded === 0n) return 0n;
+    return flush(model, (rounded > inf ? inf : rounded) | (sum < 0n ? signBit : 0n));
+  }
+
+  return { ieeeSum, ieeeAdd, flush, block };
+}
+
+/** `formats` is the three names [a, b, out]. Gives d as a BigInt. */
+export function oracle(model, [formatA, formatB, out], a, b, c) {
+  const { ieeeSum, ieeeAdd, flush, block } = arithmetic(out);
+  const operand = (format, word) => {
+    const x = unpack(format, word);
+    return model.subnormalInputs === 'flush' && x.subnormal ? { ...x, m: 0n } : x;
+  };
+  const products = [...a].map((word, i) => times(operand(formatA, word), operand(formatB, b[i])));
+  if (model.kind === 'exact') return ieeeSum([...products, unpack(out, c)], model.rounding, 0n);
+  if (model.kind === 'fma')
+    return products.reduce((d, product) => ieeeAdd(product, unpack(out, d), model.rounding), c);
+
+  let d = BigInt(c);
+  while (products.length > 0) {
+    const step = products.splice(0, model.interleave ? 2 * model.blockSize : model.blockSize);
+    if (!model.interleave && model.addC === 'early') {
+      d = block(model, step, d);
+      continue;
+    }
+    const [first, second] = [0, 2].map((pair) => step.filter((_, i) => (i & 2) === pair));
+    const partial = model.interleave ? block(model, second, block(model, first, 0n)) : block(model, step, 0n);
+    d = flush(model, ieeeAdd(unpack(out, partial), unpack(out, flush(model, d)), 'rne'));
+  }
+  return d;
+}
