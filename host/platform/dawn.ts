@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { EngineError, messageOf } from '../../src/errors.js';
 import { type AdapterHandle, isSoftware } from './platform.js';
 
+const [RTLD_LAZY, RTLD_NODELETE] = [0x1, 0x1000];
 const GPU_DEVICE_FILES = ['/dev/dri', '/dev/nvidiactl', '/dev/dxg', '/dev/mali0', '/dev/nvhost-gpu'];
 const CHROMIUM_FOLDERS = [
   '/usr/lib/chromium',
@@ -27,9 +28,24 @@ async function askDawn(): Promise<AdapterHandle | undefined> {
   return adapter ? { adapter, instance } : undefined;
 }
 
+function chromiumFile(name: string): string | undefined {
+  return CHROMIUM_FOLDERS.map((folder) => `${folder}/${name}`).find(existsSync);
+}
+
+/** A machine with no GPU seldom has a Vulkan loader. Once Chromium's is in the process, Dawn finds it by name. */
+function lendVulkanLoader(): void {
+  const loader = chromiumFile('libvulkan.so.1');
+  try {
+    if (loader) process.dlopen({ exports: {} }, loader, RTLD_LAZY | RTLD_NODELETE);
+  } catch {
+    // Node objects that it is no addon, but it stays loaded.
+  }
+}
+
 async function askSwiftShader(): Promise<AdapterHandle | undefined> {
-  const driver = CHROMIUM_FOLDERS.map((folder) => `${folder}/vk_swiftshader_icd.json`).find(existsSync);
+  const driver = chromiumFile('vk_swiftshader_icd.json');
   if (driver === undefined) return undefined;
+  lendVulkanLoader();
   process.env.VK_ICD_FILENAMES = driver;
   try {
     return await askDawn();
@@ -42,6 +58,7 @@ export async function requestDawnAdapter(allowSoftware: boolean): Promise<Adapte
   const userChoseDriver =
     process.env.VK_ICD_FILENAMES !== undefined || process.env.VK_DRIVER_FILES !== undefined;
   const askFirst = mayHaveHardware() || (allowSoftware && userChoseDriver);
+  if (askFirst && !mayHaveHardware()) lendVulkanLoader();
   let found = askFirst ? await askDawn() : undefined;
   if (allowSoftware && !userChoseDriver) found ??= await askSwiftShader();
   if (allowSoftware && !askFirst) found ??= await askDawn();

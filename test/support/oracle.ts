@@ -16,6 +16,7 @@ const LAYOUTS = {
 
 const bias = (format) => 2 ** (LAYOUTS[format][0] - 1) - 1;
 const abs = (x) => (x < 0n ? -x : x);
+const least = (x, y) => (x - y < 0n ? x : y);
 const shift = (x, by) => x << BigInt(by);
 
 /** { kind, negative, m, e, fraction }: the value is m · 2^(e - fraction). */
@@ -80,7 +81,7 @@ function arithmetic(out) {
     const outward = mode === 'rne' || mode === (sum < 0n ? 'rd' : 'ru');
     const limit = outward ? inf : inf - 1n;
     const rounded = code(sum, mode);
-    return (rounded > limit ? limit : rounded) | (sum < 0n ? signBit : 0n);
+    return least(rounded, limit) | (sum < 0n ? signBit : 0n);
   }
 
   function ieeeAdd(x, y, mode) {
@@ -108,7 +109,7 @@ function arithmetic(out) {
     }
     const rounded = code(sum, model.rounding, Math.min(kept, fraction));
     if (rounded === 0n) return 0n;
-    return flush(model, (rounded > inf ? inf : rounded) | (sum < 0n ? signBit : 0n));
+    return flush(model, least(rounded, inf) | (sum < 0n ? signBit : 0n));
   }
 
   return { ieeeSum, ieeeAdd, flush, block };
