@@ -50,6 +50,12 @@ export const formatOptions = ({ required = true } = {}): Option[] => [
   new Option('--out <format>', 'format of c and d (default: fp32; fp64 for fp64)'),
 ];
 
+export const inputRoundingOption = (): Option =>
+  new Option(
+    '--input-rounding <mode>',
+    'how values enter their formats: rne, rz, ru or rd (default: rne; rz for tf32)',
+  );
+
 export const engineOptions = (): Option[] => [
   new Option('--engine <engine>', 'auto, webgpu, wasm or scalar (default: auto)'),
   countOption('--threads <count>', 'workers for wasm (default: one for each core)'),

@@ -29,6 +29,12 @@ export function magnitudeOf(value: bigint): bigint {
   return value < 0n ? -value : value;
 }
 
+/** The binary digits from the first 1 to the last. */
+export function significantDigits({ sig }: Dyadic): string {
+  const digits = magnitudeOf(sig).toString(2);
+  return digits.slice(0, digits.lastIndexOf('1') + 1);
+}
+
 /** floor(log2 |value|), for a value that is not zero. */
 export function leadingExponent({ sig, exp }: Dyadic): number {
   const hex = magnitudeOf(sig).toString(16);

@@ -1,6 +1,14 @@
 // Values as people type them: 1.5, -2^-23, 1+3*2^-25, 0x1.8p-3, inf, nan, and the bit pattern 0x3e00.
 import { InputError, quote } from '../errors.js';
-import { addDyadic, type Dyadic, leadingExponent, magnitudeOf, roundDyadic, toDyadic } from './dyadic.js';
+import {
+  addDyadic,
+  type Dyadic,
+  leadingExponent,
+  magnitudeOf,
+  roundDyadic,
+  significantDigits,
+  toDyadic,
+} from './dyadic.js';
 import { FORMATS, type Format } from './format.js';
 import { type RoundingCounts, refuseNaN } from './quantise.js';
 import { type Rounding, roundTo } from './round.js';
@@ -120,19 +128,28 @@ export function parseCount(given: string): number {
   return low;
 }
 
+/** A power of two or a hex float, for a value that is not zero. */
+function formatBinary(value: Dyadic): string {
+  const sign = value.sig < 0n ? '-' : '';
+  const exp = leadingExponent(value);
+  const fraction = significantDigits(value).slice(1);
+  if (fraction === '') return `${sign}2^${exp}`;
+  const digits = Math.ceil(fraction.length / 4);
+  const hex = BigInt(`0b${fraction.padEnd(4 * digits, '0')}`).toString(16);
+  return `${sign}0x1.${hex.padStart(digits, '0')}p${exp}`;
+}
+
 /** Exact text that `parseWord` reads back: a short decimal if there is one, else a power of two or hex float. */
+export function formatDyadic(value: Dyadic): string {
+  if (value.sig === 0n) return '0';
+  const [exp, { length }] = [leadingExponent(value), significantDigits(value)];
+  const isShort = exp - length >= -11 && exp < 20 && (length > 1 || exp > -4);
+  const decimal = String(roundDyadic(FORMATS.fp64, value, 'rne').value);
+  return isShort && decimal.length <= 14 ? decimal : formatBinary(value);
+}
+
 export function formatValue(value: number): string {
   if (Number.isNaN(value)) return 'nan';
   if (!Number.isFinite(value)) return value < 0 ? '-inf' : 'inf';
-  if (value === 0) return Object.is(value, -0) ? '-0' : '0';
-  const sign = value < 0 ? '-' : '';
-  const exact = toDyadic(Math.abs(value));
-  const exp = leadingExponent(exact);
-  const fraction = exact.sig.toString(2).slice(1).replace(/0+$/, '');
-  const isShort = exp - fraction.length >= -10 && exp < 20 && (fraction !== '' || exp > -4);
-  if (isShort && String(value).length <= 14) return String(value);
-  if (fraction === '') return `${sign}2^${exp}`;
-  const digits = Math.ceil(fraction.length / 4);
-  const hex = Number.parseInt(fraction.padEnd(4 * digits, '0'), 2).toString(16);
-  return `${sign}0x1.${hex.padStart(digits, '0')}p${exp}`;
+  return Object.is(value, -0) ? '-0' : formatDyadic(toDyadic(value));
 }

@@ -1,5 +1,5 @@
 import { exponentOf, isNegative } from '../formats/binary64.js';
-import { toDyadic } from '../formats/dyadic.js';
+import { significantDigits, toDyadic } from '../formats/dyadic.js';
 import type { Formats } from '../formats/format.js';
 import { type Case, liveSlots } from './case.js';
 import { isValidCase, STAGES } from './simplify.js';
@@ -9,9 +9,9 @@ export type StillFails = (candidates: readonly Case[]) => readonly boolean[] | P
 
 function significantBits(value: number): number {
   if (!Number.isFinite(value)) return 64;
-  const digits = toDyadic(Math.abs(value)).sig.toString(2);
+  const digits = significantDigits(toDyadic(value));
   // A long run of bits is as hard to read as many ones.
-  return digits.replace(/0+$/, '').length + digits.replaceAll('0', '').length;
+  return digits.length + digits.replaceAll('0', '').length;
 }
 
 /** Fewest non-zero products, then shortest, then the simplest values. Lower is simpler, the first key first. */

@@ -1,0 +1,175 @@
+// One inner product, on the scalar reference.
+import type { Batch } from '../../src/batch.js';
+import { oneOf } from '../../src/checks.js';
+import { at, InputError, quote } from '../../src/errors.js';
+import { type Cause, findCause } from '../../src/explain/cause.js';
+import { type Trace, traceOf } from '../../src/explain/trace.js';
+import type { Format, Formats } from '../../src/formats/format.js';
+import { formatValue, parseWord } from '../../src/formats/literal.js';
+import { quantise, type RoundingCounts } from '../../src/formats/quantise.js';
+import { defaultRounding, ROUNDINGS } from '../../src/formats/round.js';
+import { checkWords, decode, encode, toHex, type Word, type Words } from '../../src/formats/words.js';
+import { caseOf } from '../../src/hunt/case.js';
+import type { Unit } from '../../src/models/model.js';
+import { evaluateBatch } from '../../src/reference/bulk.js';
+import { roundedSum } from '../../src/reference/fused.js';
+import { checkLengths, toRow, type VectorRow } from '../../src/vector-row.js';
+import { loadUnit, type ModelOptions, type ModelSpec, unitOf } from './options.js';
+
+/** A number, or text: a decimal, 2^-23, 1+2^-10, a hex float, a bit pattern such as 0x3e00, inf or nan. */
+export type Value = number | string;
+
+export interface DotOptions extends ModelOptions {
+  /** How values are rounded to their formats: rz, rne, ru or rd. Default: rne, and rz for tf32. */
+  inputRounding?: string;
+}
+
+export interface ExplainOptions extends DotOptions {
+  /** A second model to trace. */
+  against?: ModelSpec;
+}
+
+/** A vector row, with more about it. */
+export interface DotReport extends VectorRow {
+  version: 1;
+  engine: string;
+  model: string;
+  /** d as a number, or as the text inf, -inf or nan. */
+  value: number | string;
+  /** What rounding the given values to their formats did. */
+  rounding: Record<'a' | 'b' | 'c', RoundingCounts>;
+  against?: string;
+  /** The second model's d. */
+  other?: string;
+}
+
+export interface Explanation extends DotReport {
+  /** a, b and c after rounding, as exact text. */
+  values: { a: string[]; b: string[]; c: string };
+  /** The result of the model `exact`. */
+  exact: { d: string; value: string };
+  /** The model's, then the second model's. */
+  traces: Trace[];
+  /** Why the two differ, if they do. */
+  cause: Cause | null;
+}
+
+/** Rounds numbers and typed values once to `format`. */
+export function readValues(
+  what: string,
+  format: Format,
+  values: ArrayLike<Value>,
+  mode?: string,
+): { words: Words; counts: RoundingCounts } {
+  const rounding = oneOf('input rounding', mode ?? defaultRounding(format), ROUNDINGS);
+  if (!Array.isArray(values) && !ArrayBuffer.isView(values))
+    throw new InputError(`${what} must be a list of numbers.`);
+  const typed = new Map<number, string>();
+  const numbers = Float64Array.from(values, (value, i) => {
+    if (typeof value === 'number') return value;
+    if (typeof value !== 'string') throw new InputError(`${what} holds ${quote(value)}, which is no number.`);
+    typed.set(i, value);
+    return 0;
+  });
+  return at(what, () => {
+    const { words, counts } = quantise(format, numbers, rounding);
+    counts.total -= typed.size;
+    for (const [i, text] of typed) words[i] = parseWord(format, text, rounding, counts);
+    return { words, counts };
+  });
+}
+
+function readOperands(
+  formats: Formats,
+  a: ArrayLike<Value>,
+  b: ArrayLike<Value>,
+  c: Value,
+  mode?: string,
+): { batch: Batch; rounding: DotReport['rounding'] } {
+  const k = checkLengths(a?.length, b?.length);
+  const [x, y, z] = [
+    readValues('a', formats.a, a, mode),
+    readValues('b', formats.b, b, mode),
+    readValues('c', formats.out, [c], mode),
+  ];
+  return {
+    batch: { k, a: x.words, b: y.words, c: z.words },
+    rounding: { a: x.counts, b: y.counts, c: z.counts },
+  };
+}
+
+/** a·b + c on a tensor core. The values are first rounded to their formats. */
+export function dot(a: ArrayLike<Value>, b: ArrayLike<Value>, c: Value, options: DotOptions): number {
+  const unit = unitOf(options);
+  const { batch } = readOperands(unit.formats, a, b, c, options.inputRounding);
+  return decode(unit.formats.out, evaluateBatch(unit, batch)[0]);
+}
+
+/** `dot` for bit patterns. Those of fp64 are bigints. */
+export function dotBits(a: ArrayLike<number>, b: ArrayLike<number>, c: number, options: ModelOptions): number;
+export function dotBits(a: ArrayLike<bigint>, b: ArrayLike<bigint>, c: bigint, options: ModelOptions): bigint;
+export function dotBits(a: ArrayLike<Word>, b: ArrayLike<Word>, c: Word, options: ModelOptions): Word {
+  const unit = unitOf(options);
+  const { formats } = unit;
+  const k = checkLengths(a?.length, b?.length);
+  const batch = {
+    k,
+    a: checkWords('a', formats.a, a),
+    b: checkWords('b', formats.b, b),
+    c: checkWords('c', formats.out, [c]),
+  };
+  return evaluateBatch(unit, batch)[0];
+}
+
+function prepare(
+  a: ArrayLike<Value>,
+  b: ArrayLike<Value>,
+  c: Value,
+  options: ExplainOptions,
+): { report: DotReport; units: Unit[]; batch: Batch } {
+  const unit = unitOf(options);
+  const { formats } = unit;
+  const other = options.against === undefined ? undefined : loadUnit(options.against, formats);
+  const { batch, rounding } = readOperands(formats, a, b, c, options.inputRounding);
+  const [d] = evaluateBatch(unit, batch);
+  const value = decode(formats.out, d);
+  const report: DotReport = {
+    version: 1,
+    engine: 'scalar',
+    model: unit.name,
+    ...toRow(undefined, formats, batch, 0, d),
+    value: Number.isFinite(value) ? value : formatValue(value),
+    ...(other && { against: other.name, other: toHex(formats.out, evaluateBatch(other, batch)[0]) }),
+    rounding,
+  };
+  return { report, units: other ? [unit, other] : [unit], batch };
+}
+
+export function dotReport(
+  a: ArrayLike<Value>,
+  b: ArrayLike<Value>,
+  c: Value,
+  options: ExplainOptions,
+): DotReport {
+  return prepare(a, b, c, options).report;
+}
+
+/** One inner product step by step, as data to draw. */
+export function explain(
+  a: ArrayLike<Value>,
+  b: ArrayLike<Value>,
+  c: Value,
+  options: ExplainOptions,
+): Explanation {
+  const { report, units, batch } = prepare(a, b, c, options);
+  const { formats } = units[0];
+  const subject = caseOf(formats, batch);
+  const exact = roundedSum(formats.out, subject.a, subject.b, subject.c, 'rne');
+  return {
+    ...report,
+    values: { a: subject.a.map(formatValue), b: subject.b.map(formatValue), c: formatValue(subject.c) },
+    exact: { d: toHex(formats.out, encode(formats.out, exact)), value: formatValue(exact) },
+    traces: units.map((unit) => traceOf(unit, subject)),
+    cause: units.length > 1 && report.d !== report.other ? findCause(units[0], units[1], subject) : null,
+  };
+}

@@ -1,0 +1,123 @@
+import { type Command, Option } from 'commander';
+import { InputError } from '../../../src/errors.js';
+import { formatNames, resolveFormats } from '../../../src/formats/format.js';
+import { describeRounding } from '../../../src/formats/quantise.js';
+import { parseRow, toRow } from '../../../src/vector-row.js';
+import { type DotReport, dotReport, type ExplainOptions, explain } from '../../api/dot.js';
+import { type EngineOptions, unitOf } from '../../api/options.js';
+import { WrongBitsError } from '../../engines/engine.js';
+import { withEngine } from '../../engines/select.js';
+import { listFiles } from '../../files/sources.js';
+import { readVectorRows } from '../../files/vectors.js';
+import { describeResult } from '../describe-row.js';
+import { describeExplanation } from '../describe-trace.js';
+import * as flag from '../options.js';
+import { printReport, remark, table } from '../output.js';
+
+interface Flags extends Partial<ExplainOptions>, EngineOptions, flag.JsonFlag {
+  a?: string;
+  b?: string;
+  c?: string;
+  vector?: string;
+  line?: number;
+  explain?: boolean;
+}
+
+type Operands = [a: string[], b: string[], c: string, options: ExplainOptions];
+
+/** Commas part the values, or spaces if there is no comma. Brackets around the list are dropped. */
+function splitValues(text: string): string[] {
+  const bare = text.trim().replace(/^\[(.*)\]$/s, '$1');
+  return bare.split(bare.includes(',') || /\s[-+*]\s/.test(bare) ? ',' : /\s+/);
+}
+
+function typedOperands(flags: Flags): Operands {
+  const missing = (['model', 'in', 'a', 'b'] as const).find((name) => flags[name] === undefined);
+  if (missing)
+    throw new InputError(`--${missing} is missing. Give --model, --in, --a and --b, or --vector FILE.`);
+  return [
+    splitValues(flags.a as string),
+    splitValues(flags.b as string),
+    flags.c ?? '0',
+    flags as ExplainOptions,
+  ];
+}
+
+async function storedOperands(path: string, flags: Flags): Promise<Operands> {
+  const [file] = listFiles(path);
+  if (file?.path !== path) throw new InputError(`${path} is a folder, not a vector file.`);
+  for await (const rows of readVectorRows(file)) {
+    const found = rows.find(({ line }) => line === (flags.line ?? line));
+    if (found === undefined) continue;
+    const model = flags.model ?? found.model;
+    if (model === undefined)
+      throw new InputError(`${path}:${found.line}: The row has no "model". Name one with --model.`);
+    const { a, b, c } = toRow(undefined, found.formats, found.inputs, 0, found.d);
+    const asBits = (hex: string): string => `0x${hex}`;
+    return [a.map(asBits), b.map(asBits), asBits(c), { ...flags, model, ...formatNames(found.formats) }];
+  }
+  throw new InputError(`${path} has no row on line ${flags.line}.`);
+}
+
+function describeDot(report: DotReport): string[] {
+  const { model, d, against, other } = report;
+  const second = against && other ? [[against, describeResult(report, other)]] : [];
+  return table([[model, describeResult(report, d)], ...second]);
+}
+
+/** Computes the row on a named engine too, and gives the engine's name. */
+async function confirmOnEngine(report: DotReport, flags: Flags): Promise<string> {
+  const { inputs, formats, d } = parseRow(report);
+  return withEngine(flags, formats, async (engine) => {
+    if ((await engine.evaluate(unitOf(report), inputs))[0] === d) return engine.name;
+    throw new WrongBitsError(
+      `The ${engine.name} engine (${engine.description}) gave wrong bits: the reference has ${report.d}.`,
+    );
+  });
+}
+
+async function run(flags: Flags): Promise<void> {
+  const operands =
+    flags.vector === undefined ? typedOperands(flags) : await storedOperands(flags.vector, flags);
+  const explanation = flags.explain ? explain(...operands) : undefined;
+  const report = explanation ?? dotReport(...operands);
+  if (flags.engine !== undefined) report.engine = await confirmOnEngine(report, flags);
+  const { a, b, out } = resolveFormats(report.in, report.out);
+  remark(describeRounding('a', a.name, report.rounding.a));
+  remark(describeRounding('b', b.name, report.rounding.b));
+  remark(describeRounding('c', out.name, report.rounding.c));
+  const columns = process.stdout.isTTY ? process.stdout.columns : Infinity;
+  printReport(flags, report, () =>
+    explanation ? describeExplanation(explanation, columns) : describeDot(report),
+  );
+}
+
+export function registerDot(program: Command): void {
+  flag
+    .addCommand(program, {
+      usage: 'dot',
+      summary: 'compute one inner product, and with --explain show its bits',
+      example: 'tcemu dot --model v100 --in fp16 --a 1.5,2^-12,2^-12 --b 1.5,2^-11,2^-11 --c 0 --explain',
+      options: [
+        flag.modelOption(),
+        new Option('--against <model>', 'a second model, shown beside the first'),
+        flag.formatOptions({ required: false }),
+        new Option('--a <values>', 'such as 1.5,-2^-23,1+2^-10,0x1.8p-3,inf,nan, or bit patterns as 0x3e00'),
+        new Option('--b <values>', 'as many as in --a'),
+        new Option('--c <value>', 'the addend (default: 0)'),
+        new Option('--vector <file>', 'take the inputs from a vector file').conflicts([
+          'a',
+          'b',
+          'c',
+          'in',
+          'out',
+        ]),
+        flag.countOption('--line <number>', "the vector file's line (default: its first row)"),
+        flag.inputRoundingOption(),
+        new Option('--explain', 'show each step, bit by bit'),
+        new Option('--engine <engine>', 'compute it on webgpu or wasm as well (default: scalar)'),
+        flag.jsonOption(),
+      ],
+    })
+    .action(run);
+}
