@@ -1,11 +1,22 @@
 // The package's public entry. Every name here is a promise: test/host/surface.test.ts pins them.
 export { EngineError, InputError } from '../src/errors.js';
+export type { Cause } from '../src/explain/cause.js';
+export type { Trace, TraceRow, TraceStep } from '../src/explain/trace.js';
 export type { Matrix, MatrixLike } from '../src/gemm/matrix.js';
+export type { ModelEntry } from '../src/models/catalogue.js';
+export type { ModelParameters } from '../src/models/model.js';
+export type { SweepComparison, SweepReport } from '../src/sweep/report.js';
+export type { Example, VectorRow } from '../src/vector-row.js';
+export type { VerifyReport } from '../src/verify/checked-set.js';
+export { dotManyBits, fromBits, toBits } from './api/bits.js';
+export { type DotOptions, dot, dotBits, type ExplainOptions, type Explanation, explain } from './api/dot.js';
+export { type EnginesReport, engines } from './api/engines.js';
 export { type FitOptions, type FitReport, fit } from './api/fit.js';
 export { type GemmOptions, type GemmReport, type GemmResult, gemm, gemmBits } from './api/gemm.js';
 export { type HuntOptions, type HuntReport, hunt } from './api/hunt.js';
 export { matrixBytes, readMatrix, writeMatrix } from './api/matrix.js';
 export { merge } from './api/merge.js';
+export { type ModelsReport, models } from './api/models.js';
 export {
   type MultiwordCurve,
   type MultiwordOptions,
@@ -13,6 +24,15 @@ export {
   multiword,
 } from './api/multiword.js';
 export { multiwordFigures } from './api/multiword-figures.js';
+export type { ModelSpec, Progress } from './api/options.js';
+export {
+  type PlanOptions,
+  type PlanReport,
+  plan,
+  type TableOptions,
+  type TableReport,
+  table,
+} from './api/paper.js';
 export { type ProbeOptions, type ProbeReport, probe } from './api/probe.js';
 export { type SampleOptions, sample } from './api/sample.js';
 export { type SweepOptions, type SweepProgress, sweep } from './api/sweep.js';

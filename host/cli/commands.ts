@@ -1,9 +1,13 @@
 import type { Command } from 'commander';
+import { registerDot } from './commands/dot.js';
+import { registerEngines } from './commands/engines.js';
 import { registerFit } from './commands/fit.js';
 import { registerGemm } from './commands/gemm.js';
 import { registerHunt } from './commands/hunt.js';
 import { registerMerge } from './commands/merge.js';
+import { registerModels } from './commands/models.js';
 import { registerMultiword } from './commands/multiword.js';
+import { registerPlan, registerTable } from './commands/paper.js';
 import { registerProbe } from './commands/probe.js';
 import { registerSample } from './commands/sample.js';
 import { registerSweep } from './commands/sweep.js';
@@ -14,10 +18,15 @@ export const COMMANDS: readonly ((program: Command) => void)[] = [
   registerSweep,
   registerVerify,
   registerSample,
+  registerDot,
   registerHunt,
+  registerPlan,
+  registerTable,
   registerGemm,
   registerMultiword,
   registerProbe,
   registerFit,
   registerMerge,
+  registerModels,
+  registerEngines,
 ];

@@ -22,6 +22,8 @@ export interface Path {
 export interface Gpu {
   readonly name: string;
   readonly architecture: string;
+  /** The best that any of its paths has. evidence.ts has the exceptions. */
+  readonly evidence: 'captures' | 'vectors' | 'statement';
   /** For each input format, the first path that takes it is the default. */
   readonly paths: readonly Path[];
 }
@@ -80,26 +82,28 @@ const HOPPER: Path[] = [
 
 /** An architecture's name stands for its first GPU here. */
 export const GPUS: readonly Gpu[] = [
-  { name: 'v100', architecture: 'volta', paths: VOLTA },
-  { name: 't4', architecture: 'turing', paths: TURING },
-  { name: 'a100', architecture: 'ampere', paths: [...AMPERE, FP64] },
-  { name: 'a30', architecture: 'ampere', paths: AMPERE },
-  { name: 'a40', architecture: 'ampere', paths: AMPERE },
-  { name: 'a2', architecture: 'ampere', paths: AMPERE },
-  { name: 'rtx1000', architecture: 'ada', paths: ADA },
-  { name: 'l40s', architecture: 'ada', paths: ADA },
-  { name: 'rtx4090', architecture: 'ada', paths: ADA },
-  { name: 'h100', architecture: 'hopper', paths: HOPPER },
-  { name: 'h200', architecture: 'hopper', paths: HOPPER },
-  { name: 'gh200', architecture: 'hopper', paths: HOPPER },
+  { name: 'v100', architecture: 'volta', evidence: 'captures', paths: VOLTA },
+  { name: 't4', architecture: 'turing', evidence: 'vectors', paths: TURING },
+  { name: 'a100', architecture: 'ampere', evidence: 'captures', paths: [...AMPERE, FP64] },
+  { name: 'a30', architecture: 'ampere', evidence: 'statement', paths: AMPERE },
+  { name: 'a40', architecture: 'ampere', evidence: 'statement', paths: AMPERE },
+  { name: 'a2', architecture: 'ampere', evidence: 'captures', paths: AMPERE },
+  { name: 'rtx1000', architecture: 'ada', evidence: 'captures', paths: ADA },
+  { name: 'l40s', architecture: 'ada', evidence: 'captures', paths: ADA },
+  { name: 'rtx4090', architecture: 'ada', evidence: 'vectors', paths: ADA },
+  { name: 'h100', architecture: 'hopper', evidence: 'captures', paths: HOPPER },
+  { name: 'h200', architecture: 'hopper', evidence: 'captures', paths: HOPPER },
+  { name: 'gh200', architecture: 'hopper', evidence: 'statement', paths: HOPPER },
   {
     name: 'b200',
     architecture: 'blackwell',
+    evidence: 'captures',
     paths: [...widePaths('tcgen05'), blackwellNarrowPath('tcgen05'), FP8_ON_FP16_UNIT, FP64],
   },
   {
     name: 'rtxpro6000',
     architecture: 'blackwell',
+    evidence: 'vectors',
     paths: [...widePaths(), blackwellNarrowPath('mma.sync'), FP64],
   },
 ];

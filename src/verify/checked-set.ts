@@ -2,8 +2,8 @@
 import { type Batch, sliceBatch } from '../batch.js';
 import { formatNames } from '../formats/format.js';
 import { toHex, type Word } from '../formats/words.js';
+import { namedUnits } from '../models/catalogue.js';
 import type { Unit } from '../models/model.js';
-import { presetUnits, resolveUnit } from '../models/resolve.js';
 import { evaluateBatch } from '../reference/bulk.js';
 import { EXAMPLES_KEPT } from '../tally/tally.js';
 import { type Example, toRow } from '../vector-row.js';
@@ -101,7 +101,7 @@ export class CheckedSet {
     const { formats } = this.unit;
     const matches = (unit: Unit, rows: readonly KeptRow[]): boolean =>
       rows.every(({ inputs, recorded }) => toHex(formats.out, evaluateBatch(unit, inputs)[0]) === recorded);
-    return [...presetUnits(formats), resolveUnit('fma', formats), resolveUnit('exact', formats)]
+    return namedUnits(formats)
       .filter((unit) => matches(unit, this.kept.wrong))
       .map((unit) => ({ model: unit.name, otherRowsToo: matches(unit, this.kept.right) }));
   }

@@ -1,0 +1,77 @@
+import type { Command } from 'commander';
+import { resolveFormats } from '../../../src/formats/format.js';
+import type { ModelEntry } from '../../../src/models/catalogue.js';
+import { PARAMETER_NAMES } from '../../../src/models/model.js';
+import { defaultParameters } from '../../../src/models/resolve.js';
+import { type ModelsReport, models } from '../../api/models.js';
+import type { ModelOptions } from '../../api/options.js';
+import * as flag from '../options.js';
+import { printReport, table } from '../output.js';
+
+const COLUMNS = ['blockSize', 'extraBits', 'minExponent', 'rounding'] as const;
+
+/** What the columns leave unsaid. */
+function remarks({ kind, parameters, ...entry }: ModelEntry): string {
+  if (kind !== 'block')
+    return kind === 'fma' ? 'a chain of IEEE fused multiply-adds' : 'no error but one rounding';
+  const usual = defaultParameters(resolveFormats(entry.in, entry.out));
+  const unusual = PARAMETER_NAMES.filter(
+    (name) => !COLUMNS.some((column) => column === name) && parameters[name] !== usual[name],
+  );
+  return unusual.map((name) => `${name}=${parameters[name]}`).join(' ');
+}
+
+/** Joins the rows that agree in all but one cell. */
+function joinRows(rows: readonly string[][], column: number): string[][] {
+  const joined = new Map<string, string[]>();
+  for (const row of rows) {
+    const key = JSON.stringify(row.toSpliced(column, 1));
+    const before = joined.get(key);
+    joined.set(key, before ? row.with(column, `${before[column]} ${row[column]}`) : row);
+  }
+  return [...joined.values()];
+}
+
+function describeModels(report: ModelsReport): string[] {
+  const notes = [...new Set(report.models.flatMap((entry) => entry.evidence.notes))];
+  const rows = report.models.map((entry) => {
+    const { parameters, evidence } = entry;
+    const cells = COLUMNS.map((name) => String(parameters[name] ?? (name in parameters ? 'none' : '')));
+    const marks = evidence.notes.map((note) => notes.indexOf(note) + 1).join(',');
+    return [
+      entry.model,
+      entry.in,
+      entry.out,
+      ...cells,
+      `${evidence.grade}${marks && ` [${marks}]`}`,
+      remarks(entry),
+    ];
+  });
+  const used = Object.entries(report.grades).filter(([grade]) =>
+    report.models.some((entry) => entry.evidence.grade === grade),
+  );
+  return [
+    ...table(
+      [['model', 'in', 'out', ...COLUMNS, 'evidence', ''], ...joinRows(joinRows(rows, 1), 0)],
+      'lllrrr',
+    ),
+    '',
+    ...table([...used, ...notes.map((note, i) => [`[${i + 1}]`, note])]),
+    '',
+    'Unless a row says otherwise: alignRounding=rz products=denormalised addC=early, no interleave, subnormals kept.',
+    'The GPU models are those of Khattak and Mikaitis, "Accurate Models of NVIDIA Tensor Cores" (arXiv 2512.07004).',
+  ];
+}
+
+export function registerModels(program: Command): void {
+  flag
+    .addCommand(program, {
+      usage: 'models',
+      summary: 'list the models, with their parameters and evidence',
+      example: 'tcemu models --model h100 --in e4m3',
+      options: [flag.modelOption(), flag.formatOptions({ required: false }), flag.jsonOption()],
+    })
+    .action((flags: Partial<ModelOptions> & flag.JsonFlag) =>
+      printReport(flags, models(flags), describeModels),
+    );
+}
