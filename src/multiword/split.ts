@@ -7,7 +7,8 @@ import type { Rounding } from '../formats/round.js';
 import { allocateWords, decode, type Words } from '../formats/words.js';
 import { blocksOf, CACHED_ELEMENTS, type Pausing } from '../gemm/blocks.js';
 import { type Block, type Matrix, putBlock, type View, valuesOf } from '../gemm/matrix.js';
-import { type Packed, pack, roundBlock } from '../gemm/pack.js';
+import { type Packed, pack } from '../gemm/pack.js';
+import { roundBlock } from '../gemm/round-block.js';
 
 /** A matrix with the greatest magnitude in each of the lines that are scaled: A's rows, or B's columns. */
 export interface Factor {

@@ -3,7 +3,7 @@ import { numberOf } from '../../../src/formats/binary64.js';
 import { FORMATS } from '../../../src/formats/format.js';
 import { noRounding, quantise } from '../../../src/formats/quantise.js';
 import { ROUNDINGS } from '../../../src/formats/round.js';
-import { roundBlock } from '../../../src/gemm/pack.js';
+import { roundBlock } from '../../../src/gemm/round-block.js';
 import { Mt19937 } from '../../../src/sampling/mt19937.js';
 
 /** Every binade in and around the format's range, with ties, near ties and carries at every bit. */
