@@ -8,9 +8,8 @@ import { unexplainedCases } from '../../src/fit/unexplained.js';
 import { type Formats, resolveFormats } from '../../src/formats/format.js';
 import { type ModelParameters, parametersOf } from '../../src/models/model.js';
 import { resolveSampling } from '../../src/sampling/ensembles.js';
-import { withEngine } from '../engines/select.js';
 import type { Source } from '../files/sources.js';
-import { openLab, pacedEvaluate, type SubjectOptions } from '../fit/lab.js';
+import { openLab, pacedEvaluate, type SubjectOptions, withSearchEngine } from '../fit/lab.js';
 import { readChosen } from '../fit/recorded.js';
 import type { FormatOptions } from './options.js';
 import { Pacer } from './pacer.js';
@@ -71,7 +70,7 @@ export async function fit(options: FitOptions): Promise<FitReport> {
       : { formats: resolveFormats(options.in, options.out), sets: [], files: [], skipped: [] };
   const plan = planOf(formats, options);
 
-  return withEngine(options, formats, async (engine) => {
+  return withSearchEngine(options, formats, async (engine) => {
     const lab = canAsk ? openLab(options, formats, engine, pacer) : undefined;
     const evidence = new Evidence(formats, pacedEvaluate(engine, pacer), sets);
     const explanation = await (lab

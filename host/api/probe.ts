@@ -7,8 +7,7 @@ import { resolveFormats } from '../../src/formats/format.js';
 import { type ModelParameters, PARAMETER_NAMES, type ParameterName } from '../../src/models/model.js';
 import { type Finding, findingsOf } from '../../src/probe/findings.js';
 import { resolveSampling } from '../../src/sampling/ensembles.js';
-import { withEngine } from '../engines/select.js';
-import { openLab, type SubjectOptions } from '../fit/lab.js';
+import { openLab, type SubjectOptions, withSearchEngine } from '../fit/lab.js';
 import type { FormatOptions } from './options.js';
 import { Pacer } from './pacer.js';
 
@@ -29,7 +28,7 @@ export async function probe(options: ProbeOptions): Promise<ProbeReport> {
   const formats = resolveFormats(options?.in, options?.out);
   const { k, seed } = resolveSampling(formats, { seed: options.seed });
   const pacer = new Pacer(options);
-  return withEngine(options, formats, async (engine) => {
+  return withSearchEngine(options, formats, async (engine) => {
     const lab = openLab(options, formats, engine, pacer);
     const evidence = new Evidence(formats, lab.evaluate);
     const explanation = await investigate(lab, evidence, { k, seed, samples: 0, huntBudget: HUNT_BUDGET });

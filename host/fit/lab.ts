@@ -10,6 +10,8 @@ import { type EngineOptions, loadUnit, type ModelSpec, type ProgressOptions } fr
 import type { Pacer } from '../api/pacer.js';
 import { askDevice } from '../device/protocol.js';
 import type { Engine } from '../engines/engine.js';
+import { scalarEngine } from '../engines/scalar.js';
+import { checkEngineOptions, withEngine, withWasm } from '../engines/select.js';
 import { Tallier } from '../sweep/tallier.js';
 
 export interface SubjectOptions extends EngineOptions, ProgressOptions {
@@ -25,6 +27,16 @@ export interface SubjectOptions extends EngineOptions, ProgressOptions {
 
 /** Long enough for an engine to run at full speed, and short enough to stop soon. */
 const PRODUCTS_PER_CALL = 2 ** 22;
+
+/** A search makes thousands of small calls, each with another model. A GPU is slow at that, so `auto` passes it by. */
+export async function withSearchEngine<T>(
+  options: EngineOptions,
+  formats: Formats,
+  work: (engine: Engine) => Promise<T>,
+): Promise<T> {
+  if (checkEngineOptions(options) !== 'auto') return withEngine(options, formats, work);
+  return (await withWasm(options, work)) ?? work(scalarEngine);
+}
 
 export function pacedEvaluate(engine: Engine, pacer: Pacer): Evaluate {
   return async (unit, batch) => {

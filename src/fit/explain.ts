@@ -61,7 +61,9 @@ async function explainAll(
   const presets = await agreeing(evidence, presetUnits(formats));
   const references = await agreeing(evidence, referenceUnits(formats));
   const survivors = await searchModels(evidence, [...presets, ...hints].filter(isBlockUnit), breathe, within);
-  const known = presets[0] ?? references[0];
+  // Several presets may match, so the model does not take the name of the first.
+  const preset = presets.find(isBlockUnit);
+  const known = preset ? customUnit(preset.model, formats) : references[0];
   if (known === undefined && survivors.witnesses.length === 0) return undefined;
   const best = known ?? (await plainest(evidence, survivors));
   return { ...survivors, best, misses: [], explained: evidence, presets, references };
