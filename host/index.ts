@@ -35,5 +35,7 @@ export {
 } from './api/paper.js';
 export { type ProbeOptions, type ProbeReport, probe } from './api/probe.js';
 export { type SampleOptions, sample } from './api/sample.js';
+export { type SlurmOptions, type SlurmReport, slurm } from './api/slurm.js';
 export { type SweepOptions, type SweepProgress, sweep } from './api/sweep.js';
 export { type VerifyOptions, verify } from './api/verify.js';
+export { type VerifyDeviceOptions, type VerifyDeviceReport, verifyDevice } from './api/verify-device.js';

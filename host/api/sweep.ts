@@ -93,6 +93,7 @@ export async function sweep(options: SweepOptions): Promise<SweepReport> {
 
   await withEngine(options, job.sampling.formats, async (engine) => {
     save();
+    onProgress?.({ done: report.samples, total: range.count, seconds: pacer.seconds, report });
     let saveDue = SAVE_EVERY_SECONDS / 8;
     try {
       for await (const soFar of advance(engine, job, range, before)) {

@@ -10,6 +10,7 @@ import { registerMultiword } from './commands/multiword.js';
 import { registerPlan, registerTable } from './commands/paper.js';
 import { registerProbe } from './commands/probe.js';
 import { registerSample } from './commands/sample.js';
+import { registerSlurm } from './commands/slurm.js';
 import { registerSweep } from './commands/sweep.js';
 import { registerVerify } from './commands/verify.js';
 
@@ -27,6 +28,7 @@ export const COMMANDS: readonly ((program: Command) => void)[] = [
   registerProbe,
   registerFit,
   registerMerge,
+  registerSlurm,
   registerModels,
   registerEngines,
 ];

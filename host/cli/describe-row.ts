@@ -2,14 +2,10 @@
 import { type Format, resolveFormats } from '../../src/formats/format.js';
 import { formatValue } from '../../src/formats/literal.js';
 import { decode, parseHex } from '../../src/formats/words.js';
+import { shellCommand } from '../../src/shell.js';
 import type { VectorRow } from '../../src/vector-row.js';
 
 const MAX_SHOWN = 128;
-
-/** Quotes a word for a POSIX shell, if it needs it. */
-export function shellWord(word: string): string {
-  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
-}
 
 function valueText(format: Format, hex: string): string {
   return formatValue(decode(format, parseHex(format, hex)));
@@ -54,5 +50,5 @@ export function explainCommand(row: VectorRow, model: string, against?: string):
   const words = ['--model', model, ...(against ? ['--against', against] : []), '--in', row.in];
   if (row.out === 'fp16') words.push('--out', row.out);
   words.push('--a', a.join(','), '--b', b.join(','), '--c', c, '--explain');
-  return `tcemu dot ${words.map(shellWord).join(' ')}`;
+  return `tcemu dot ${shellCommand(words)}`;
 }

@@ -2,6 +2,7 @@ import * as childProcess from 'node:child_process';
 import * as fs from 'node:fs';
 import { availableParallelism } from 'node:os';
 import * as path from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { Worker } from 'node:worker_threads';
 import type { Endpoint } from 'comlink';
 import { requestDawnAdapter } from './dawn.js';
@@ -39,5 +40,10 @@ export const platform: Platform = {
 
   requestAdapter: requestDawnAdapter,
 
-  node: () => ({ fs, path, childProcess }),
+  node: () => ({
+    fs,
+    path,
+    childProcess,
+    program: [process.execPath, fileURLToPath(new URL('cli.js', import.meta.url))],
+  }),
 };

@@ -21,6 +21,8 @@ export interface NodeModules {
   readonly fs: typeof fs;
   readonly path: typeof path;
   readonly childProcess: typeof childProcess;
+  /** The words that start this installation's command line. */
+  readonly program: readonly string[];
 }
 
 export interface Platform {

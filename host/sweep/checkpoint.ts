@@ -3,23 +3,16 @@ import { platform } from '#platform';
 import { checkVersion, isRecord } from '../../src/checks.js';
 import { at, InputError } from '../../src/errors.js';
 import type { Range } from '../../src/sampling/ensembles.js';
-import { mix } from '../../src/sampling/generators.js';
 import { readReport } from '../../src/sweep/read-report.js';
 import { jobDifference, type SweepReport } from '../../src/sweep/report.js';
-import { digestText } from '../../src/tally/digest.js';
+import { hashText } from '../../src/tally/digest.js';
 import { readJsonFile, writeJsonFile } from '../files/json.js';
 
 const CHECKPOINT_VERSION = 1;
 
 /** Nothing else would notice a changed digit in the digest. */
 function checksum(samples: unknown, report: unknown): string {
-  const text = JSON.stringify([samples, report]);
-  let [first, second] = [0, 0];
-  for (let i = 0; i < text.length; i++) {
-    first = mix(first + text.charCodeAt(i));
-    second = mix(second ^ first);
-  }
-  return digestText([first, second]);
+  return hashText(JSON.stringify([samples, report]));
 }
 
 export function saveCheckpoint(path: string, { count: samples }: Range, report: SweepReport): void {

@@ -29,3 +29,13 @@ export function digestText(digest: Digest): string {
 export function parseDigest(text: string): Digest {
   return [Number.parseInt(text.slice(0, 8), 16), Number.parseInt(text.slice(8), 16)];
 }
+
+/** 16 hex digits that tell texts apart. No defence against forgery. */
+export function hashText(text: string): string {
+  let [first, second] = [0, 0];
+  for (let i = 0; i < text.length; i++) {
+    first = mix(first + text.charCodeAt(i));
+    second = mix(second ^ first);
+  }
+  return digestText([first, second]);
+}

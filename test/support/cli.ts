@@ -29,7 +29,10 @@ export function tcemu(args, options = {}) {
 }
 
 export async function tcemuJson(args, options = {}) {
-  const result = await tcemu(typeof args === 'string' ? `${args} --json` : [...args, '--json'], options);
+  const result = await tcemu(
+    typeof args === 'string' ? `${args} --json` : args.toSpliced(1, 0, '--json'),
+    options,
+  );
   if (result.stdout === '') throw new Error(`exit ${result.status}: ${result.stderr}`);
   return JSON.parse(result.stdout);
 }

@@ -2,13 +2,14 @@ import { resolve } from 'node:path';
 import { type Command, Option } from 'commander';
 import { InputError } from '../../../src/errors.js';
 import type { SweepReport } from '../../../src/sweep/report.js';
+import type { Progress } from '../../api/options.js';
 import { type SweepOptions, sweep } from '../../api/sweep.js';
 import { writeJsonFile } from '../../files/json.js';
 import { checkWritable } from '../../files/write.js';
 import { describeSweep } from '../describe-sweep.js';
 import { Interrupted, interruptSignal } from '../interrupt.js';
 import * as flag from '../options.js';
-import { printReport } from '../output.js';
+import { formatCount, printReport, remark } from '../output.js';
 import { withProgress } from '../progress.js';
 
 /** What a sweep is, as against how this process runs it. */
@@ -31,18 +32,25 @@ export function deliverSweep(flags: flag.OutputFlag & flag.JsonFlag, report: Swe
   }
 }
 
+function sweepAloud(flags: SweepOptions, showProgress: (progress: Progress) => void): Promise<SweepReport> {
+  let hasBegun = false;
+  const onProgress = (progress: Progress): void => {
+    if (!hasBegun && progress.done > 0)
+      remark(`Resuming after ${formatCount(progress.done)} samples, from ${flags.checkpoint}.`);
+    hasBegun = true;
+    showProgress(progress);
+  };
+  return sweep({ ...flags, signal: interruptSignal(), onProgress });
+}
+
 async function run(flags: SweepOptions & flag.OutputFlag & flag.JsonFlag): Promise<void> {
   const { output, checkpoint } = flags;
   if (output !== undefined) checkWritable(output);
   if (output !== undefined && checkpoint !== undefined && resolve(output) === resolve(checkpoint)) {
     throw new InputError('-o and --checkpoint name the same file. Give each its own.');
   }
-  const signal = interruptSignal();
   try {
-    deliverSweep(
-      flags,
-      await withProgress('samples', (onProgress) => sweep({ ...flags, signal, onProgress })),
-    );
+    deliverSweep(flags, await withProgress('samples', (onProgress) => sweepAloud(flags, onProgress)));
   } catch (error) {
     if (error instanceof Interrupted && checkpoint !== undefined) {
       error.message += ` Progress is saved in ${checkpoint}; the same command resumes.`;
