@@ -19,7 +19,7 @@ export interface ProbeReport extends Conclusions {
   findings: Finding[];
 }
 
-const HUNT_BUDGET = 2 ** 24;
+const HUNT_BUDGET = 2 ** 22;
 /** A quirk may spoil a few tests and leave the others readable. Past this share, the closest model means little. */
 const SPOILT_SHARE = 0.05;
 

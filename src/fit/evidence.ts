@@ -2,8 +2,8 @@
 import type { Batch } from '../batch.js';
 import type { Formats } from '../formats/format.js';
 import { exponentIn } from '../formats/round.js';
-import type { Word, Words } from '../formats/words.js';
-import { type Case, caseOf } from '../hunt/case.js';
+import { decode, type Word, type Words } from '../formats/words.js';
+import type { Case } from '../hunt/case.js';
 import type { Unit } from '../models/model.js';
 
 export type Evaluate = (unit: Unit, batch: Batch) => Promise<Words>;
@@ -26,9 +26,15 @@ export interface Observation extends Case {
 
 /** One row as values, up to its last product that is not zero: no block model sees the zeros after that. */
 export function observe(formats: Formats, { set, row }: Place): Observation {
-  const { a, b, c } = caseOf(formats, set.batch, row);
-  const length = Math.max(a.findLastIndex((value, i) => value * b[i] !== 0) + 1, 1);
-  return { a: a.slice(0, length), b: b.slice(0, length), c, d: set.d[row] };
+  const { k, a, b, c } = set.batch;
+  let end = (row + 1) * k;
+  while (end > row * k + 1 && decode(formats.a, a[end - 1]) * decode(formats.b, b[end - 1]) === 0) end--;
+  const [valuesA, valuesB]: number[][] = [[], []];
+  for (let i = row * k; i < end; i++) {
+    valuesA.push(decode(formats.a, a[i]));
+    valuesB.push(decode(formats.b, b[i]));
+  }
+  return { a: valuesA, b: valuesB, c: decode(formats.out, c[row]), d: set.d[row] };
 }
 
 /** `ea+eb` of each product that is finite and not zero. */

@@ -1,9 +1,10 @@
 // minExponent has a thousand values. The evidence leaves far fewer that need trying.
 import { exponentOf, powerOfTwo } from '../formats/binary64.js';
+import type { Formats } from '../formats/format.js';
 import { exponentIn } from '../formats/round.js';
 import { decode } from '../formats/words.js';
 import { keptBits, type ModelParameters, RANGES } from '../models/model.js';
-import { type Evidence, observe, productExponents } from './evidence.js';
+import { type Answered, type Evidence, observe, productExponents } from './evidence.js';
 
 /** Coarser than any grid that can hold an fp32 result. */
 const NO_GRID = 130;
@@ -28,6 +29,33 @@ function coarsestGrid(c: number, d: number, grid: number): number {
   return coarsest;
 }
 
+/** The lowest exponent of a term, the highest of a product, and the coarsest grid. */
+interface Span {
+  lowest: number;
+  highest: number;
+  grid: number;
+}
+
+/** Each round searches the earlier rounds' sets again. */
+const SPANS = new WeakMap<Answered, Span>();
+
+function spanOf(formats: Formats, set: Answered): Span {
+  const known = SPANS.get(set);
+  if (known) return known;
+  const span = { lowest: Infinity, highest: -Infinity, grid: NO_GRID };
+  for (let row = 0; row < set.d.length; row++) {
+    const seen = observe(formats, { set, row });
+    for (const exp of productExponents(formats, seen)) {
+      span.lowest = Math.min(span.lowest, exp);
+      span.highest = Math.max(span.highest, exp);
+    }
+    if (seen.c !== 0) span.lowest = Math.min(span.lowest, exponentIn(formats.out, seen.c));
+    span.grid = coarsestGrid(seen.c, decode(formats.out, seen.d), span.grid);
+  }
+  SPANS.set(set, span);
+  return span;
+}
+
 export class ExponentLimits {
   /** No term lies below this, so it and all lower values act as none. */
   readonly floor: number;
@@ -38,18 +66,10 @@ export class ExponentLimits {
   private readonly grid: number;
 
   constructor({ formats, sets }: Evidence) {
-    let [lowest, highest, grid] = [formats.out.maxExp, formats.out.minExp, NO_GRID];
-    for (const set of sets) {
-      for (let row = 0; row < set.d.length; row++) {
-        const seen = observe(formats, { set, row });
-        for (const exp of productExponents(formats, seen)) {
-          lowest = Math.min(lowest, exp);
-          highest = Math.max(highest, exp);
-        }
-        if (seen.c !== 0) lowest = Math.min(lowest, exponentIn(formats.out, seen.c));
-        grid = coarsestGrid(seen.c, decode(formats.out, seen.d), grid);
-      }
-    }
+    const spans = sets.map((set) => spanOf(formats, set));
+    const lowest = spans.reduce((least, span) => Math.min(least, span.lowest), formats.out.maxExp);
+    const highest = spans.reduce((most, span) => Math.max(most, span.highest), formats.out.minExp);
+    const grid = spans.reduce((least, span) => Math.min(least, span.grid), NO_GRID);
     this.floor = lowest;
     this.highestProduct = highest;
     this.highestResult = formats.out.maxExp;

@@ -1,4 +1,5 @@
 // Finds a row that a block model gets wrong. A few rows refute nearly every model, so those are kept at hand.
+import { EngineError } from '../errors.js';
 import { exponentOf } from '../formats/binary64.js';
 import { exponentIn } from '../formats/round.js';
 import { encode } from '../formats/words.js';
@@ -17,12 +18,14 @@ export interface Refutation {
   readonly reach: number;
 }
 
-interface Refuting extends Observation, Place {
+interface Refuting {
+  readonly seen: Observation;
+  readonly place: Place;
   /** Roughly how many runs it takes this row to refute all block sizes and minExponents. */
   readonly cost: number;
 }
 
-const MISSES_COMPARED = 400;
+const MISSES_COMPARED = 128;
 const FRUITLESS_LOOKS = 30;
 
 function groupingOf({ model }: BlockUnit): number {
@@ -77,14 +80,15 @@ export class Refuter {
       .filter((_, i) => i % stride === 0)
       .map((place) => this.price(place))
       .reduce((cheapest, row) => (row.cost < cheapest.cost ? row : cheapest));
-    if (this.atHand.some(({ set, row }) => set === best.set && row === best.row)) {
+    if (this.atHand.some(({ place }) => place.set === best.place.set && place.row === best.place.row)) {
       this.fruitlessLooks++;
     } else {
       this.atHand.push(best);
       this.atHand.sort((x, y) => x.cost - y.cost);
     }
     const refutation = this.attempt(unit, best);
-    if (refutation === undefined) throw new Error(`The engine and the reference disagree on ${unit.name}.`);
+    if (refutation === undefined)
+      throw new EngineError('The engine gave other bits than the reference. Use another --engine.');
     return refutation;
   }
 
@@ -95,17 +99,18 @@ export class Refuter {
     const top =
       exponents.length > 0 ? exponents.reduce((x, y) => Math.max(x, y)) : exponentIn(formats.out, seen.c);
     const { length } = seen.a;
-    return { ...seen, ...place, cost: length * (length + Math.max(this.highestExponent - top, 0)) };
+    return { seen, place, cost: length * (length + Math.max(this.highestExponent - top, 0)) };
   }
 
   private attempt(unit: BlockUnit, row: Refuting): Refutation | undefined {
+    const { a, b, c, d } = row.seen;
     const steps: Step[] = [];
-    if (encode(unit.formats.out, innerProduct(unit, row.a, row.b, row.c, steps)) === row.d) return undefined;
+    if (encode(unit.formats.out, innerProduct(unit, a, b, c, steps)) === d) return undefined;
     this.latest.set(groupingOf(unit), row);
     let reach = Infinity;
     for (const step of steps) {
       if (step.kind === 'block') reach = Math.min(reach, reachOf(step, keptBits(unit.model)));
     }
-    return { length: row.a.length, reach };
+    return { length: a.length, reach };
   }
 }

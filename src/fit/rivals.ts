@@ -8,12 +8,12 @@ import type { Explanation } from './explain.js';
 import type { Lab } from './lab.js';
 import { type BlockUnit, isBlockUnit, type Value, withValue } from './space.js';
 
-/** Products drawn for each rival, at first and then for those that a first look does not part. */
-const GLANCE = 2 ** 15;
-const LOOK = 2 ** 19;
+/** Products drawn for each rival before the device is asked. The long hunt waits until these part none. */
+const FIRST_LOOK = 2 ** 18;
+const WITNESSES_HUNTED = 10;
 const CASES_PER_RIVAL = 4;
 /** A minExponent this far below the highest candidate can still show, in a sum on a rounding boundary. */
-const FLOORS_TRIED = 32;
+const FLOORS_TRIED = 16;
 
 /** `count` items, evenly spread, with the first and the last. */
 function spread<T>(items: readonly T[], count: number): T[] {
@@ -43,32 +43,21 @@ async function neighbours(
   return found;
 }
 
-/** `chief` rivals earn a long hunt. The `lesser` ones most likely stand or fall with them. */
-async function rivalsOf(explanation: Explanation): Promise<{ chief: Unit[]; lesser: Unit[] }> {
+async function rivalsOf(explanation: Explanation): Promise<Unit[]> {
   const { best, witnesses, candidates, presets, references } = explanation;
-  const chief: Unit[] = [...references, ...presets, ...spread(witnesses, 6)];
-  const lesser: Unit[] = spread(witnesses, 48);
-  if (isBlockUnit(best)) {
-    for (const name of PARAMETER_NAMES) {
-      const values = landmarks(candidates[name], best.model[name]);
-      // The lowest minExponents are the same as none.
-      chief.push(
-        ...(await neighbours(
-          explanation,
-          best,
-          name,
-          values.filter((value) => value !== RANGES.minExponent[0]),
-        )),
-      );
-    }
-    lesser.push(
-      ...(await neighbours(explanation, best, 'minExponent', candidates.minExponent.slice(-FLOORS_TRIED))),
+  const rivals: Unit[] = [...references, ...presets];
+  for (const name of PARAMETER_NAMES) {
+    if (!isBlockUnit(best)) break;
+    // The lowest minExponent is the same as none.
+    const values = landmarks(candidates[name], best.model[name]).filter(
+      (value) => value !== RANGES.minExponent[0],
     );
+    rivals.push(...(await neighbours(explanation, best, name, values)));
   }
-  const key = ({ model }: Unit): string => JSON.stringify(model);
-  const seen = new Set([key(best)]);
-  const isNew = (unit: Unit): boolean => seen.size < seen.add(key(unit)).size;
-  return { chief: chief.filter(isNew), lesser: lesser.filter(isNew) };
+  // Witnesses mostly differ in several parameters, which may show together though none shows alone.
+  rivals.push(...spread(witnesses, WITNESSES_HUNTED));
+  const seen = new Set([JSON.stringify(best.model)]);
+  return rivals.filter(({ model }) => seen.size < seen.add(JSON.stringify(model)).size);
 }
 
 export class RivalHunt {
@@ -88,18 +77,12 @@ export class RivalHunt {
   /** Inputs on which the best model and a rival differ. Whatever the device answers, it refutes one of them. */
   async partingCases(explanation: Explanation): Promise<Case[]> {
     const { best } = explanation;
-    const { chief, lesser } = await rivalsOf(explanation);
-    const cases: Case[] = [];
-    const unparted: Unit[] = [];
-    for (const rival of [...chief, ...lesser]) {
-      const found = await this.hunt(best, rival, GLANCE);
-      cases.push(...found);
-      if (found.length === 0 && chief.includes(rival)) unparted.push(rival);
-    }
-    for (const rival of unparted) cases.push(...(await this.hunt(best, rival, LOOK)));
+    const rivals = await rivalsOf(explanation);
+    const cases = await this.tryFloors(explanation, rivals);
+    for (const rival of rivals) cases.push(...(await this.hunt(best, rival, FIRST_LOOK)));
     if (cases.length > 0) return cases;
-    const share = Math.floor(this.budget / Math.max(unparted.length, 8));
-    for (const rival of unparted) cases.push(...(await this.hunt(best, rival, share)));
+    const share = Math.floor(this.budget / Math.max(rivals.length, 8));
+    for (const rival of rivals) cases.push(...(await this.hunt(best, rival, share)));
     return cases;
   }
 
@@ -107,7 +90,7 @@ export class RivalHunt {
     const pair = `${best.name} ${rival.name}`;
     const spent = this.spent.get(pair) ?? 0;
     if (products <= spent) return [];
-    let found = spent === 0 ? await this.tryFloors(best, rival) : [];
+    let found: Case[] = [];
     const grounds = this.grounds(best, rival);
     const weights = grounds.reduce((total, { weight }) => total + weight, 0);
     for (const { sampling, weight } of grounds) {
@@ -128,13 +111,31 @@ export class RivalHunt {
     return [shortest, ...huntingGrounds(best, rival, this.seed)];
   }
 
-  private async tryFloors(best: Unit, rival: Unit): Promise<Case[]> {
+  /** Random samples seldom reach a low minExponent, so each of the likely ones gets tests of its own. */
+  private async tryFloors(explanation: Explanation, rivals: readonly Unit[]): Promise<Case[]> {
     const { formats, evaluate } = this.lab;
-    const vectors = [best, rival].filter(isBlockUnit).flatMap(({ model }) => [...floorTests(formats, model)]);
-    const cases = testCases(formats, vectors);
-    if (cases.length === 0) return [];
-    const batch = packCases(formats, cases);
-    const [own, others] = [await evaluate(best, batch), await evaluate(rival, batch)];
-    return cases.filter((_, row) => own[row] !== others[row]);
+    const { best, candidates } = explanation;
+    if (!isBlockUnit(best)) return [];
+    const floors = await neighbours(
+      explanation,
+      best,
+      'minExponent',
+      candidates.minExponent.slice(-FLOORS_TRIED),
+    );
+    const found: Case[] = [];
+    for (const rival of [...rivals, ...floors].filter(isBlockUnit)) {
+      const isHigher = (rival.model.minExponent ?? -Infinity) > (best.model.minExponent ?? -Infinity);
+      const cases = testCases(formats, floorTests(formats, isHigher ? rival.model : best.model));
+      if (cases.length === 0) continue;
+      const batch = packCases(formats, cases);
+      const [own, others] = [await evaluate(best, batch), await evaluate(rival, batch)];
+      found.push(
+        ...spread(
+          cases.filter((_, row) => own[row] !== others[row]),
+          CASES_PER_RIVAL,
+        ),
+      );
+    }
+    return found;
   }
 }

@@ -1,0 +1,16 @@
+import { join } from 'node:path';
+import { buildSync } from 'esbuild';
+import { shellWord } from '../../host/cli/describe-row.js';
+import { formatNames } from '../../src/formats/format.js';
+import type { Unit } from '../../src/models/model.js';
+
+/** Bundles the test device into `folder`, so that it starts quickly. Gives the command for a model. */
+export function buildDevice(folder: string): (unit: Unit, quirk?: string) => string {
+  const outfile = join(folder, 'device.mjs');
+  const entryPoints = [join(import.meta.dirname, 'device-main.ts')];
+  buildSync({ entryPoints, outfile, bundle: true, format: 'esm', platform: 'node' });
+  return ({ name, formats }, quirk = 'none') =>
+    [process.execPath, outfile, name, formatNames(formats).in, formats.out.name, quirk]
+      .map(shellWord)
+      .join(' ');
+}
