@@ -21,13 +21,16 @@ const SIZES = {
 /** The reference models cost about this much more for each product. */
 const REFERENCE_COST = 32;
 const MAX_SIDE = 4096;
-/** Elements of a or b in a call, where k can be cut: it bounds the copies that are in flight. */
-const MAX_PIECE = 2 ** 21;
+/** Elements of a or b in all the calls in flight, where k can be cut: memory must not grow with the cores. */
+const IN_FLIGHT = 2 ** 23;
+/** Products below which a share of the work is not worth a slot of its own. */
+const LEAST_SHARE = 2 ** 23;
 const CALL_MS = { least: 80, most: 500 };
 
 /** These fix the order in which the reference and its errors are summed. */
-const BINARY64 = { area: 2 ** 16, side: 512, depth: 4096 };
-const BINARY64_SLOTS = 4;
+const BINARY64 = { area: 2 ** 16, side: 512, depth: 1024 };
+/** Few, since each holds megabytes of copies. */
+const BINARY64_SLOTS = { least: 4, most: 16 };
 
 /** Products on one engine that share a count of progress. */
 export class Workshop {
@@ -57,7 +60,22 @@ export class Workshop {
     return this.pacer.report(this.done, this.total);
   }
 
-  async multiply(unit: Unit, { a, b, c }: Operands, kernel: Kernel = {}): Promise<Packed> {
+  /** Several products side by side. Thin ones then need fewer cuts to fill the engine, and each cut decodes B again. */
+  async multiplyEach(jobs: readonly { unit: Unit; operands: Operands }[]): Promise<Packed[]> {
+    const together = Math.min(jobs.length, this.engine.slots);
+    const slots = Math.ceil(this.engine.slots / together);
+    const tasks = tasksFor(jobs, ({ unit, operands }) => this.multiply(unit, operands, {}, slots));
+    const results: Packed[] = [];
+    for await (const d of inOrder(tasks, together)) results.push(d);
+    return results;
+  }
+
+  async multiply(
+    unit: Unit,
+    { a, b, c }: Operands,
+    kernel: Kernel,
+    slots = this.engine.slots,
+  ): Promise<Packed> {
     const { engine } = this;
     const { model, formats } = unit;
     const d = {
@@ -67,20 +85,26 @@ export class Workshop {
       data: allocateWords(formats.out, a.rows * b.cols),
     };
     const sizes = SIZES[engine.name];
+    const cost = model.kind === 'block' ? 1 : REFERENCE_COST;
     // Adapters differ in speed a thousandfold, so calls grow and shrink by their time. The bits do not change.
-    let callProducts = sizes.products / (model.kind === 'block' ? 1 : REFERENCE_COST);
+    let callProducts = sizes.products / cost;
     const [{ to: longestRun }] = runsOf(kernel, a.cols);
     const step = model.kind === 'exact' ? longestRun : stepLength(model);
     const shape = tileShape(d, {
       area: Math.min(sizes.area, Math.ceil(callProducts / step)),
       side: Math.min(MAX_SIDE, Math.floor(MAX_TILE_ELEMENTS / step)),
-      slots: engine.slots,
+      slots: Math.min(slots, Math.ceil((d.data.length * a.cols * cost) / LEAST_SHARE)),
     });
+
+    const maxDepth = Math.max(
+      IN_FLIGHT / slots / Math.max(shape.rows, shape.cols),
+      LEAST_SHARE / (shape.rows * shape.cols),
+    );
 
     const sumRun = async ({ top, left, rows, cols }: Block, run: Run, start?: Words): Promise<Words> => {
       let sum = start ?? allocateWords(formats.out, rows * cols);
       for (let from = run.from; from < run.to; ) {
-        const depth = Math.min(callProducts / (rows * cols), MAX_PIECE / Math.max(rows, cols));
+        const depth = Math.min(callProducts / (rows * cols), maxDepth);
         const k = Math.min(Math.max(Math.floor(depth / step), 1) * step, run.to - from);
         const pieceA = takeBlock(a, { top, left: from, rows, cols: k });
         const pieceB = takeBlock(b, { top: from, left, rows: k, cols });
@@ -88,7 +112,7 @@ export class Workshop {
         sum = await engine.multiply(unit, { rows, cols, k, a: pieceA, b: pieceB, c: sum });
         const [elapsed, products] = [performance.now() - began, rows * cols * k];
         if (elapsed < CALL_MS.least) callProducts = Math.max(callProducts, 2 * products);
-        if (elapsed > CALL_MS.most) callProducts = Math.min(callProducts, products / 2);
+        if (elapsed > CALL_MS.most && 2 * products >= callProducts) callProducts /= 2;
         from += k;
         await this.advance(products);
       }
@@ -106,7 +130,7 @@ export class Workshop {
       if (accumulator) putBlock(d, tile, accumulator.finish());
     };
 
-    for await (const _ of inOrder(tasksFor(blocksOf(d, shape), sumTile), engine.slots));
+    for await (const _ of inOrder(tasksFor(blocksOf(d, shape), sumTile), slots));
     return d;
   }
 
@@ -118,10 +142,13 @@ export class Workshop {
     const sumTile = async (tile: Block): Promise<[Block, Float64Array]> => {
       const { top, left, rows, cols } = tile;
       const sums = new Float64Array(rows * cols);
+      const [spaceA, spaceB] = [rows, cols].map(
+        (side) => new Float64Array(side * Math.min(BINARY64.depth, a.cols)),
+      );
       for (let from = 0; from < a.cols; from += BINARY64.depth) {
         const k = Math.min(BINARY64.depth, a.cols - from);
-        const pieceA = valuesOf(a, { top, left: from, rows, cols: k });
-        const pieceB = valuesOf(b, { top: from, left, rows: k, cols });
+        const pieceA = valuesOf(a, { top, left: from, rows, cols: k }, spaceA);
+        const pieceB = valuesOf(b, { top: from, left, rows: k, cols }, spaceB);
         const piece = await multiplyBinary64(this.options, { rows, cols, k, a: pieceA, b: pieceB });
         for (let i = 0; i < sums.length; i++) sums[i] += piece[i];
         await this.advance(rows * cols * k);
@@ -130,13 +157,14 @@ export class Workshop {
       for (let i = 0; i < sums.length; i++) sums[i] = alpha * sums[i] + (tileC ? beta * tileC[i] : 0);
       return [tile, sums];
     };
-    return inOrder(tasksFor(blocksOf(d, shape), sumTile), BINARY64_SLOTS);
+    const slots = Math.min(Math.max(this.engine.slots, BINARY64_SLOTS.least), BINARY64_SLOTS.most);
+    return inOrder(tasksFor(blocksOf(d, shape), sumTile), slots);
   }
 }
 
-function* tasksFor<Result>(
-  tiles: Iterable<Block>,
-  work: (tile: Block) => Promise<Result>,
+function* tasksFor<Item, Result>(
+  items: Iterable<Item>,
+  work: (item: Item) => Promise<Result>,
 ): Generator<() => Promise<Result>> {
-  for (const tile of tiles) yield () => work(tile);
+  for (const item of items) yield () => work(item);
 }

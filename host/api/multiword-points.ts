@@ -7,6 +7,7 @@ import { type OperandCounts, type Problem, problemSize } from '../../src/gemm/pr
 import { type CurvePlan, groupBy, wordPairs } from '../../src/multiword/plan.js';
 import { type Factor, factorOf, precisionOf, scaleWord, split, unscale } from '../../src/multiword/split.js';
 import type { Workshop } from './gemm-work.js';
+import { inOrder } from './pacer.js';
 
 export interface Outcome {
   readonly curve: CurvePlan;
@@ -26,13 +27,15 @@ async function multiplyWords(
   const { formats } = unit;
   const a = await workshop.finish(split(factors[0], formats.a, words, rounding));
   const b = await workshop.finish(split(factors[1], formats.b, words, rounding));
-  const sums: Packed[] = [];
+  let sums: Packed[] = [];
   for (const [j, k] of wordPairs(words)) {
     const exp = -(j * precisionOf(formats.a) + k * precisionOf(formats.b));
     const operands = { a: await workshop.finish(scaleWord(a.words[j], exp)), b: b.words[k] };
-    for (const [index, curve] of curves.entries()) {
-      sums[index] = await workshop.multiply(curve.unit, { ...operands, c: sums[index] });
-    }
+    const jobs = curves.map((curve, index) => ({
+      unit: curve.unit,
+      operands: { ...operands, c: sums[index] },
+    }));
+    sums = await workshop.multiplyEach(jobs);
   }
   return curves.map((curve, index) => ({
     curve,
@@ -57,8 +60,12 @@ export async function* outcomesOf(
 
   const splitOf = ({ unit, words, splitAt }: CurvePlan): string =>
     `${unit.formats.a.name} ${words} ${splitAt(n)}`;
-  for (const group of groupBy(curves, splitOf)) {
-    for (const outcome of await multiplyWords(workshop, factors, group, group[0].splitAt(n))) {
+  const tasks = groupBy(curves, splitOf).map(
+    (group) => () => multiplyWords(workshop, factors, group, group[0].splitAt(n)),
+  );
+  // Two at a time: this thread splits for one while the engine multiplies for the other.
+  for await (const outcomes of inOrder(tasks, 2)) {
+    for (const outcome of outcomes) {
       const meter = new ErrorMeter(outcome.product);
       for (const [block, values] of reference) meter.add(block, values);
       const { normwise, nonFinite } = meter.finish(size);

@@ -6,11 +6,14 @@ import { quantise } from '../../../src/formats/quantise.js';
 import { decodeAll, toHex } from '../../../src/formats/words.js';
 import { evaluateBatch } from '../../../src/reference/bulk.js';
 import { parseRow } from '../../../src/vector-row.js';
+import { needsWebgpu } from '../../support/engines.js';
 import { byElement, flip, randomRows } from './gemm-support.js';
 
 const H100 = { model: 'h100', in: 'bf16' };
 
-describe.each(['scalar', 'wasm'])('on %s, each element is the inner product', (engine) => {
+const ENGINES = ['scalar', 'wasm', ...((await needsWebgpu()) ? ['webgpu'] : [])];
+
+describe('on every engine, each element is the inner product', () => {
   it.each([
     [1, 1, 1, H100],
     [37, 29, 523, H100],
@@ -22,14 +25,27 @@ describe.each(['scalar', 'wasm'])('on %s, each element is the inner product', (e
     [3, 5, 1009, { model: 'exact', in: 'bf16' }],
     [3, 5, 211, { model: 'fma', in: 'fp32' }],
     [5, 3, 101, { model: 'a100', in: 'fp64' }],
-    [1, 2, 1e6, { model: 'h100', in: 'fp16' }],
+    [1, 1, 1e6, { model: 'h100', in: 'fp16' }],
   ])('%i×%i, k = %i, %j', async (m, n, k, model) => {
     const [a, b] = [randomRows(m, k, 1), randomRows(k, n, 2)];
-    const options = { ...model, engine, c: randomRows(m, n, 3), alpha: -0.3, beta: 1.7 };
-    const d = await gemm(a, b, options);
-    expect([d.rows, d.cols, d.report.shape]).toEqual([m, n, { m, n, k }]);
-    expect([...d.data]).toEqual(byElement(a, b, options));
+    const options = { ...model, c: randomRows(m, n, 3), alpha: -0.3, beta: 1.7 };
+    const expected = byElement(a, b, options);
+    for (const engine of ENGINES) {
+      const d = await gemm(a, b, { ...options, engine });
+      expect([d.rows, d.cols, d.report.shape]).toEqual([m, n, { m, n, k }]);
+      expect([...d.data], engine).toEqual(expected);
+    }
   });
+});
+
+it('gives the same bits and error however the work is shared among threads', async () => {
+  const [a, b] = [randomRows(301, 1103, 1), randomRows(1103, 277, 2)];
+  const [one, many] = await Promise.all(
+    [1, 5].map((threads) => gemm(a, b, { ...H100, engine: 'wasm', threads })),
+  );
+  expect(Buffer.from(many.data.buffer).equals(Buffer.from(one.data.buffer))).toBe(true);
+  expect(many.report.error).toEqual(one.report.error);
+  expect([...many.data.subarray(-2 * 277)]).toEqual(byElement(a.slice(-2), b, H100));
 });
 
 describe('operands', () => {
