@@ -1,5 +1,5 @@
 // Options that many functions share, and their checking.
-import { at } from '../../src/errors.js';
+import { at, InputError } from '../../src/errors.js';
 import { type Formats, resolveFormats } from '../../src/formats/format.js';
 import type { Unit } from '../../src/models/model.js';
 import { type ModelFile, modelFileText } from '../../src/models/model-file.js';
@@ -44,8 +44,9 @@ function isPath(text: string): boolean {
 }
 
 export function loadUnit(spec: ModelSpec, formats: Formats): Unit {
-  if (typeof spec !== 'string' && spec !== undefined) return resolveUnit(modelFileText(spec), formats);
-  if (spec === undefined || !isPath(spec)) return resolveUnit(spec ?? '', formats);
+  if (spec === undefined) throw new InputError('No model was given. Name one, such as h100 or exact.');
+  if (typeof spec !== 'string') return resolveUnit(modelFileText(spec), formats);
+  if (!isPath(spec)) return resolveUnit(spec, formats);
   const content = readJsonFile(spec);
   return at(spec, () => resolveUnit(modelFileText(content), formats));
 }

@@ -35,7 +35,10 @@ const PHRASES: Record<ParameterName, (model: ModelParameters) => string> = {
     minExponent === null
       ? 'has no floor on the top exponent'
       : `never aligns to an exponent below ${minExponent}`,
-  addC: ({ addC }) => (addC === 'early' ? 'aligns c with the products' : 'adds c after the products'),
+  addC: ({ addC, interleave }) =>
+    addC === 'early'
+      ? 'aligns c with the products'
+      : `adds c after ${interleave ? 'its interleaved blocks' : 'the products'}`,
   interleave: ({ interleave }) =>
     interleave ? 'sums alternate pairs of products apart' : 'sums products in order',
   subnormalInputs: (model) => subnormals(model.subnormalInputs, 'inputs'),
@@ -78,7 +81,6 @@ export function findCause(unit: Unit, other: Unit, { a, b, c }: Case): Cause {
     const model = blockModel({ ...from.model, ...Object.fromEntries(names.map((name) => [name, to[name]])) });
     return Object.is(innerProduct({ ...from, model }, a, b, c), goal);
   };
-  // A late c comes with interleaving, so it is tried first: where it is enough, it is the plainer reason.
   const differing = PARAMETER_NAMES.filter((name) => own[name] !== others[name]);
   const isBetweenReferences = unit.model.kind !== 'block' && unit.model.kind === other.model.kind;
   const parameters = isBetweenReferences
@@ -86,9 +88,12 @@ export function findCause(unit: Unit, other: Unit, { a, b, c }: Case): Cause {
     : (subsetsBySize(differing).find(
         (names) => turns(unit, others, names, otherResult) || turns(other, own, names, result),
       ) ?? []);
+  // Interleaving brings a late c with it. Where that alone is the reason, the sentence says so.
+  const setBy = (name: ParameterName): ParameterName =>
+    name === 'addC' && differing.includes('interleave') ? 'interleave' : name;
   const told: ParameterName[] = parameters.length > 0 ? parameters : ['extraBits', 'rounding'];
   return {
-    parameters,
+    parameters: [...new Set(parameters.map(setBy))],
     sentence: `${unit.name} ${describe(unit, told)}, while ${other.name} ${describe(other, told)}.`,
   };
 }

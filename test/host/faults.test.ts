@@ -1,0 +1,116 @@
+// Real workers are killed, real devices destroyed and real shaders corrupted, under a running sweep.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { scratch } from '../support/cli.js';
+import { needsWebgpu, stable } from '../support/engines.js';
+
+const JOB = { model: 'v100', against: ['t4'], in: 'fp16', k: 4 };
+
+/** A new copy of the library, so that no engine is left over from another test. */
+async function freshLibrary() {
+  vi.resetModules();
+  return { ...(await import('../../host/index.js')), ...(await import('../../host/platform/node.js')) };
+}
+
+afterEach(() => vi.restoreAllMocks());
+
+describe('workers', () => {
+  test('a small job starts none', async () => {
+    const { sweep, platform } = await freshLibrary();
+    const starts = vi.spyOn(platform, 'startWorker');
+    await sweep({ ...JOB, samples: 1e5, engine: 'wasm' });
+    expect(starts).not.toHaveBeenCalled();
+  });
+
+  test('the batches of a dead one are redone, and counted once', async () => {
+    const { sweep, platform } = await freshLibrary();
+    const job = { ...JOB, samples: 4e7, engine: 'wasm', threads: 2 };
+    const { startWorker } = platform;
+    // The first two die inside their second call.
+    const dying = "let calls = 0; port.on('message', () => { if (++calls === 3) process.exit(9); });";
+    const starts = vi.spyOn(platform, 'startWorker');
+    for (let i = 0; i < 2; i++)
+      starts.mockImplementationOnce((source, onDeath) => startWorker(dying + source, onDeath));
+    const disturbed = await sweep(job);
+    expect(starts.mock.calls.length).toBeGreaterThan(2);
+    expect(stable(disturbed)).toEqual(stable(await sweep(job)));
+  });
+
+  test('workers that always die end the sweep', async () => {
+    const { sweep, platform } = await freshLibrary();
+    const { startWorker } = platform;
+    vi.spyOn(platform, 'startWorker').mockImplementation((_, onDeath) =>
+      startWorker('throw new Error("no memory")', onDeath),
+    );
+    await expect(sweep({ ...JOB, samples: 1e9, engine: 'wasm' })).rejects.toMatchObject({
+      name: 'EngineError',
+      message: expect.stringContaining('no memory'),
+    });
+  });
+});
+
+describe.runIf(await needsWebgpu())('devices', () => {
+  const job = { ...JOB, samples: 3e5, engine: 'webgpu' };
+
+  /** Calls `replacement(original, ...args)` in place of a WebGPU method. */
+  async function intercept(type, method, replacement) {
+    const { prototype } = (await import('webgpu')).globals[type];
+    const original = prototype[method];
+    prototype[method] = function (...args) {
+      return replacement((...given) => original.apply(this, given), ...args);
+    };
+    onTestFinished(() => {
+      prototype[method] = original;
+    });
+  }
+
+  test('a device destroyed midway is replaced, and its batches counted once', async () => {
+    const { sweep } = await freshLibrary();
+    const devices = [];
+    await intercept('GPUAdapter', 'requestDevice', async (original) => {
+      devices.push(await original());
+      return devices.at(-1);
+    });
+    const onProgress = ({ done }) => done > 5000 && devices[0].destroy();
+    const disturbed = await sweep({ ...job, onProgress });
+    expect(devices).toHaveLength(2);
+    expect(stable(disturbed)).toEqual(stable(await sweep({ ...job, engine: 'wasm' })));
+  });
+
+  test.each([
+    [
+      'in its first check',
+      'return min(code, FORMAT_OUT.infCode);',
+      'return min(code | 1u, FORMAT_OUT.infCode);',
+    ],
+    ['in samples 0 to', 'let hash = mix32(key ^ result);', 'let hash = mix32(key ^ (result | 1u));'],
+  ])('a device that gives wrong bits %s stops the run', async (where, right, wrong) => {
+    const { sweep } = await freshLibrary();
+    await intercept('GPUDevice', 'createShaderModule', (original, { code }) =>
+      original({ code: code.replace(right, wrong) }),
+    );
+    await expect(sweep(job)).rejects.toMatchObject({
+      name: 'EngineError',
+      message: expect.stringContaining(`wrong bits ${where}`),
+    });
+  });
+
+  test('a device that goes wrong later is caught, and its work is not kept', async () => {
+    const { sweep } = await freshLibrary();
+    const checkpoint = join(scratch(), 'c.json');
+    let isBroken = false;
+    await intercept('GPUBuffer', 'getMappedRange', (original) => {
+      const range = original();
+      if (isBroken) new Uint8Array(range)[0] ^= 1;
+      return range;
+    });
+    const onProgress = ({ done }) => {
+      isBroken = done > 5000;
+    };
+    await expect(sweep({ ...job, samples: 1e12, checkpoint, onProgress })).rejects.toThrow(
+      'gave wrong bits in samples',
+    );
+    expect(JSON.parse(readFileSync(checkpoint, 'utf8')).report.samples).toBe(0);
+  });
+});
