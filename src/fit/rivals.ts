@@ -1,9 +1,10 @@
 // Hunts for inputs that part the best model from the others that the evidence still allows.
 import { aimedSampling, type Ground, huntingGrounds } from '../hunt/aim.js';
 import type { Case } from '../hunt/case.js';
-import { PARAMETER_NAMES, type ParameterName, RANGES, type Unit } from '../models/model.js';
+import { keptBits, PARAMETER_NAMES, type ParameterName, RANGES, type Unit } from '../models/model.js';
 import { floorTests } from '../probe/feature-tests.js';
 import { packCases, testCases } from '../probe/vectors.js';
+import { anchors, RECIPE_DEFAULTS, sparse } from '../sampling/edge-recipes.js';
 import type { Explanation } from './explain.js';
 import type { Lab } from './lab.js';
 import { type BlockUnit, isBlockUnit, type Value, withValue } from './space.js';
@@ -60,6 +61,26 @@ async function rivalsOf(explanation: Explanation): Promise<Unit[]> {
   return rivals.filter(({ model }) => seen.size < seen.add(JSON.stringify(model)).size);
 }
 
+/** A high minExponent leaves only products of about its last kept bit to show the other parameters. */
+function atTheFloor({ model, formats }: Unit, ground: Ground): Ground[] {
+  if (model.kind !== 'block' || (model.minExponent ?? -Infinity) < formats.out.minExp) return [];
+  const lastBit = Number(model.minExponent) - keptBits(model);
+  const near = {
+    ...RECIPE_DEFAULTS,
+    ...anchors(formats, lastBit - 2, lastBit + 4),
+    nearShare: 256,
+    nearSpan: 3,
+  };
+  const recipes = [2, 6, Infinity].map((count) => ({
+    ...near,
+    ...sparse(ground.sampling.k, count),
+    cZeroShare: 96,
+  }));
+  return [
+    { ...ground, sampling: { ...ground.sampling, distribution: { kind: 'edges', recipes } }, weight: 4 },
+  ];
+}
+
 export class RivalHunt {
   private readonly lab: Lab;
   private readonly seed: number;
@@ -108,7 +129,14 @@ export class RivalHunt {
   private grounds(best: Unit, rival: Unit): Ground[] {
     // Ties that only two terms can make are rare among four.
     const shortest = { name: 'aimed', sampling: aimedSampling(best, rival, 2, this.seed), weight: 4 };
-    return [shortest, ...huntingGrounds(best, rival, this.seed)];
+    const [short, long, ...general] = huntingGrounds(best, rival, this.seed);
+    return [
+      shortest,
+      short,
+      long,
+      ...[short, long].flatMap((ground) => atTheFloor(best, ground)),
+      ...general,
+    ];
   }
 
   /** Random samples seldom reach a low minExponent, so each of the likely ones gets tests of its own. */

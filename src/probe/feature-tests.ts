@@ -143,6 +143,14 @@ function* slots(formats: Formats): Tests {
   }
 }
 
+/** The largest product, and its negative in each slot. A very high minExponent hides all else but an overflow. */
+function* overflows({ a, b }: Formats): Tests {
+  for (const slot of integers(1, LONG_K - 1)) {
+    const products = withSlot([[a.maxValue, b.maxValue]], slot, [-a.maxValue, b.maxValue]);
+    yield { test: 'overflow', c: 0, products };
+  }
+}
+
 /** The largest significands in every slot, with low bits in c that ripple up. */
 function* carries(formats: Formats): Tests {
   const largest = (format: Format): number => 2 - two(-format.fractionBits);
@@ -158,6 +166,7 @@ function* carries(formats: Formats): Tests {
 export function* longTests(formats: Formats): Tests {
   if (!hasBlockModels(formats)) return;
   yield* slots(formats);
+  yield* overflows(formats);
   yield* carries(formats);
 }
 
