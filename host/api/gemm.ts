@@ -1,6 +1,5 @@
 import { oneOf } from '../../src/checks.js';
-import { InputError } from '../../src/errors.js';
-import { type Format, type Formats, formatNames } from '../../src/formats/format.js';
+import { type Format, formatNames } from '../../src/formats/format.js';
 import { ROUNDINGS } from '../../src/formats/round.js';
 import type { Word, Words } from '../../src/formats/words.js';
 import { type Accuracy, ErrorMeter } from '../../src/gemm/accuracy.js';
@@ -18,15 +17,13 @@ import {
   resolveKernel,
   resolveProblem,
 } from '../../src/gemm/problem.js';
-import { LIMITS } from '../../src/limits.js';
-import type { Unit } from '../../src/models/model.js';
 import type { Example } from '../../src/vector-row.js';
 import type { EngineName } from '../engines/engine.js';
 import { withEngine } from '../engines/select.js';
 import { Workshop } from './gemm-work.js';
 import {
   type EngineOptions,
-  loadUnit,
+  loadUnits,
   type ModelOptions,
   type ModelSpec,
   type ProgressOptions,
@@ -43,7 +40,7 @@ export interface GemmOptions<Element = number>
     ProgressOptions {
   c?: MatrixLike<Element>;
   /** How A and B are rounded to the input format. Default: rne; rz for tf32. */
-  rounding?: string;
+  inputRounding?: string;
   /** Models to compare with. */
   against?: ModelSpec | readonly ModelSpec[];
   /** Give each comparison's worst element as a vector row too. */
@@ -83,14 +80,6 @@ export interface GemmResult<Data = Floats> extends Matrix<Data> {
   report: GemmReport;
 }
 
-export function loadUnits(specs: ModelSpec | readonly ModelSpec[], formats: Formats): Unit[] {
-  const list = [specs].flat();
-  if (list.length > LIMITS.against) {
-    throw new InputError(`${list.length} models are more than the limit of ${LIMITS.against}.`);
-  }
-  return list.map((spec) => loadUnit(spec, formats));
-}
-
 async function measure(
   workshop: Workshop,
   problem: Problem,
@@ -113,7 +102,9 @@ async function multiply(
   const { formats } = unit;
   const others = loadUnits(options.against ?? [], formats);
   const rounding =
-    options.rounding === undefined ? undefined : oneOf('rounding', options.rounding, ROUNDINGS);
+    options.inputRounding === undefined
+      ? undefined
+      : oneOf('input rounding', options.inputRounding, ROUNDINGS);
   const reference = oneOf('reference', options.reference ?? 'given', REFERENCES);
   const c = options.c === undefined ? undefined : check('C', options.c, formats.out);
   const problem = resolveProblem(

@@ -10,10 +10,9 @@ import { type CurvePlan, groupBy, PAPER_SEED, PAPER_SIZES, paperCurves } from '.
 import { Mt19937 } from '../../src/sampling/mt19937.js';
 import type { EngineName } from '../engines/engine.js';
 import { withEngine } from '../engines/select.js';
-import { loadUnits } from './gemm.js';
 import { Workshop } from './gemm-work.js';
 import { outcomesOf, passesFor } from './multiword-points.js';
-import type { EngineOptions, ModelSpec, ProgressOptions } from './options.js';
+import { type EngineOptions, loadUnits, type ModelSpec, type ProgressOptions } from './options.js';
 
 /** Enough for any format to hold all of a binary64 significand. */
 const MAX_WORDS = 32;

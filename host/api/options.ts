@@ -1,6 +1,7 @@
 // Options that many functions share, and their checking.
 import { at, InputError } from '../../src/errors.js';
 import { type Formats, resolveFormats } from '../../src/formats/format.js';
+import { LIMITS } from '../../src/limits.js';
 import type { Unit } from '../../src/models/model.js';
 import { type ModelFile, modelFileText } from '../../src/models/model-file.js';
 import { resolveUnit } from '../../src/models/resolve.js';
@@ -53,4 +54,11 @@ export function loadUnit(spec: ModelSpec, formats: Formats): Unit {
 
 export function unitOf(options: ModelOptions): Unit {
   return loadUnit(options?.model, resolveFormats(options?.in, options?.out));
+}
+
+export function loadUnits(specs: ModelSpec | readonly ModelSpec[], formats: Formats): Unit[] {
+  const list = [specs].flat();
+  if (list.length > LIMITS.against)
+    throw new InputError(`Give at most ${LIMITS.against} models, not ${list.length}.`);
+  return list.map((spec) => loadUnit(spec, formats));
 }

@@ -1,5 +1,3 @@
-import { InputError } from '../../src/errors.js';
-import { LIMITS } from '../../src/limits.js';
 import {
   type Range,
   resolveRange,
@@ -16,7 +14,7 @@ import { loadCheckpoint, saveCheckpoint } from '../sweep/checkpoint.js';
 import { Tallier } from '../sweep/tallier.js';
 import {
   type EngineOptions,
-  loadUnit,
+  loadUnits,
   type ModelOptions,
   type ModelSpec,
   type Progress,
@@ -48,11 +46,7 @@ const SAVE_EVERY_SECONDS = 2;
 
 export function resolveSweep(options: SweepOptions): { job: SweepJob; range: Range; shard?: Shard } {
   const unit = unitOf(options);
-  const against = [options.against ?? []].flat();
-  if (against.length > LIMITS.against) {
-    throw new InputError(`A sweep compares with at most ${LIMITS.against} models, not ${against.length}.`);
-  }
-  const units = [unit, ...against.map((spec) => loadUnit(spec, unit.formats))];
+  const units = [unit, ...loadUnits(options.against ?? [], unit.formats)];
   const job = { units, sampling: resolveSampling(unit.formats, options) };
   const whole = resolveRange(options.start, options.samples ?? DEFAULT_SAMPLES);
   if (options.shard === undefined) return { job, range: whole };

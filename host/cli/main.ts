@@ -30,6 +30,7 @@ const program = new Command('tcemu')
   .description("The exact bits of NVIDIA's tensor cores, without the GPU.")
   .version(manifest.version)
   .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, 'tcemu:')) })
+  .configureHelp({ subcommandTerm: (command) => command.name() })
   .exitOverride();
 for (const register of COMMANDS) register(program);
 

@@ -11,10 +11,9 @@ import {
   type GemmReport,
   type GemmResult,
   gemm,
-  loadUnits,
 } from '../../api/gemm.js';
 import { writeMatrix } from '../../api/matrix.js';
-import { unitOf } from '../../api/options.js';
+import { loadUnits, unitOf } from '../../api/options.js';
 import { checkWritable, writeFileAtomically } from '../../files/write.js';
 import { numberText } from '../../matrix/write.js';
 import { interruptSignal } from '../interrupt.js';
@@ -132,9 +131,9 @@ export function registerGemm(program: Command): void {
   flag
     .addCommand(program, {
       usage: 'gemm <A> <B> [C]',
-      summary:
-        'compute D = αAB + βC from .npy, .npz, .safetensors, .mat or text files (FILE:NAME picks an array)',
-      example: 'tcemu gemm A.npy B.npy --model b200 --in bf16 -o D.npy',
+      summary: 'compute D = αAB + βC from .npy, .npz, .safetensors, .mat or text files',
+      example:
+        'tcemu gemm A.npy B.npy --model b200 --in bf16 -o D.npy\n  tcemu gemm layer.npz:x layer.npz:weight --transpose-b --model h100 --in e4m3',
       options: [
         flag.modelOption().makeOptionMandatory(),
         flag.formatOptions(),
@@ -142,17 +141,14 @@ export function registerGemm(program: Command): void {
         flag.numberOption('--beta <value>', 'β (default: 1)'),
         new Option('--transpose-a', 'use the transpose of A'),
         new Option('--transpose-b', 'use the transpose of B'),
-        new Option(
-          '--rounding <mode>',
-          'of A and B to the input format: rne, rz, ru or rd (default: rne; rz for tf32)',
-        ),
+        flag.inputRoundingOption(),
         flag.countOption(
           '--promote <count>',
           'move the sum to an fp32 accumulator after every so many products',
         ),
         flag.countOption('--split-k <parts>', 'sum parts of k apart, then add them in fp32'),
         new Option('--epilogue', 'apply α and β after the product, in fp32'),
-        flag.repeatedOption('--against <model>', 'a model to compare with; may be repeated'),
+        flag.repeatedOption('--against <model>', 'a model to compare with; repeat it for more'),
         new Option('--example <file>', 'save the worst element that differs as a vector file, for dot'),
         new Option(
           '--reference <values>',

@@ -17,7 +17,7 @@ export function byElement(a, b, options, element = (dot, row, column, c) => dot(
   const unit = unitOf(options);
   const { formats } = unit;
   const [alpha, beta] = options.epilogue ? [1, 1] : [options.alpha ?? 1, options.beta ?? 1];
-  const round = (format, value) => roundTo(format, value, options.rounding ?? defaultRounding(format));
+  const round = (format, value) => roundTo(format, value, options.inputRounding ?? defaultRounding(format));
   const columns = flip(b).map((column) => column.map((value) => round(formats.b, value)));
   const dot = (row, column, c) => innerProduct(unit, row, column, c);
   return a.flatMap((given, i) => {

@@ -21,12 +21,12 @@ describe('gemm', () => {
     const [a, b, c] = [randomRows(3, 70, 1), randomRows(70, 4, 2), randomRows(3, 4, 3)];
     const cwd = folderWith({ 'A.npy': flip(a), 'B.csv': flip(b), 'C.tsv': c });
     const flags =
-      '--alpha -0.3 --beta 2^-2 --transpose-a --transpose-b --rounding rd --promote 8 --split-k 2 --epilogue';
+      '--alpha -0.3 --beta 2^-2 --transpose-a --transpose-b --input-rounding rd --promote 8 --split-k 2 --epilogue';
     const report = await tcemuJson(
       `gemm A.npy B.csv C.tsv --model h100 --in e4m3,e5m2 --out fp16 ${flags} --reference rounded --against l40s -o D.npy`,
       { cwd },
     );
-    const kernel = { alpha: -0.3, beta: 0.25, rounding: 'rd', promote: 8, splitK: 2, epilogue: true };
+    const kernel = { alpha: -0.3, beta: 0.25, inputRounding: 'rd', promote: 8, splitK: 2, epilogue: true };
     const d = await gemm(a, b, {
       model: 'h100',
       in: 'e4m3,e5m2',
