@@ -1,0 +1,104 @@
+// Fields for model text, GPU[/VARIANT][,key=value]…: a menu of models, and the parameters folded beneath.
+import type { ModelEntry } from 'tcemu';
+import { button, fill, h } from '../app/dom.js';
+import { joinList, splitList } from '../app/link.js';
+import { baseOf, distinct, entriesFor, generationLabel, generations, modelLabel } from './catalogue.js';
+import { type Choice, type Form, field, menu, row, textBox } from './form.js';
+import { PARAMETERS } from './parameters.js';
+
+/** Where one model's text is kept. */
+interface Slot {
+  readonly key: string;
+  read(): string;
+  change(model: string): Record<string, string>;
+}
+
+const REFERENCES: Record<string, string> = { exact: 'exact (rounded once)', fma: 'fma (IEEE chain)' };
+
+function entriesOf({ catalogue, values }: Form): ModelEntry[] {
+  const entries = values.in ? entriesFor(catalogue, values.in) : [];
+  const onOutput = entries.filter((entry) => entry.out === (values.out || entries[0].out));
+  return onOutput.length > 0 ? onOutput : catalogue.models;
+}
+
+function choicesOf(form: Form): Choice[] {
+  const entries = entriesOf(form);
+  const named = distinct(entries.map((entry) => entry.model)).map((value) => ({
+    value,
+    label: REFERENCES[value] ?? modelLabel(value),
+    group: generationLabel(entries.find((entry) => entry.model === value) as ModelEntry),
+  }));
+  return form.values.in === 'fp64'
+    ? named
+    : [...named, { value: 'custom', label: 'custom', group: 'Reference' }];
+}
+
+function withParameter(model: string, name: string, value: string): string {
+  const others = model.split(',').filter((part) => !part.startsWith(`${name}=`));
+  return [...others, ...(value === '' ? [] : [`${name}=${value}`])].join(',');
+}
+
+function parameterFields(form: Form, slot: Slot): HTMLElement {
+  const [base, ...settings] = slot.read().split(',');
+  const summary = (): string =>
+    `Parameters${slot.read().slice(base.length).replace(',', ': ').replaceAll(',', ', ')}`;
+  const title = h('span', {}, summary());
+  const preset = entriesOf(form).find((entry) => entry.model === base)?.parameters;
+  const fields = PARAMETERS.filter(({ name }) => !preset || name in preset).map(
+    ({ name, meaning, choices }) => {
+      const value = settings.find((part) => part.startsWith(`${name}=`))?.slice(name.length + 1) ?? '';
+      const usual = preset ? String(preset[name] ?? 'none') : 'default';
+      const edit = (text: string): void => form.set(slot.change(withParameter(slot.read(), name, text)));
+      const key = `${slot.key}-${name}`;
+      const control = choices
+        ? menu(key, value, [{ value: '', label: `(${usual})` }, ...choices], edit)
+        : textBox(key, value, usual, edit);
+      control.title = meaning;
+      return field(name, control);
+    },
+  );
+  const retitle = (): void => fill(title, summary());
+  return form.fold(slot.key, title, false, h('div', { oninput: retitle, onchange: retitle }, row(fields)));
+}
+
+function picker(form: Form, slot: Slot, label: string, extra: Choice[] = []): HTMLElement {
+  const pick = (base: string): void => form.reshape(slot.change(base));
+  const choose = menu(slot.key, baseOf(slot.read()), [...extra, ...choicesOf(form)], pick);
+  return h(
+    'div',
+    { class: 'model' },
+    field(label, choose),
+    slot.read() !== '' && parameterFields(form, slot),
+  );
+}
+
+/** With `none`, the label of the empty choice, the model may be left out. */
+export function modelField(form: Form, name: string, label: string, none?: string): HTMLElement {
+  const slot: Slot = { key: name, read: () => form.values[name], change: (model) => ({ [name]: model }) };
+  return picker(form, slot, label, none === undefined ? [] : [{ value: '', label: none }]);
+}
+
+export function modelListField(form: Form, name: string, label: string): HTMLElement[] {
+  const list = (): string[] => splitList(form.values[name]);
+  const pickers = list().map((_, i) => {
+    const slot: Slot = {
+      key: `${name}-${i}`,
+      read: () => list()[i],
+      change: (model) => ({ [name]: joinList(list().with(i, model)) }),
+    };
+    const title = list().length > 1 ? `${label} ${i + 1}` : label;
+    const remove = (): void => {
+      form.reshape({ [name]: joinList(list().toSpliced(i, 1)) });
+      form.element.querySelector<HTMLElement>(`[name="${name}-add"]`)?.focus();
+    };
+    const element = picker(form, slot, title);
+    element.append(button('Remove', remove, { class: 'quiet remove', 'aria-label': `Remove ${title}` }));
+    return element;
+  });
+  const add = (): void => {
+    const used = [form.values.model, ...list()];
+    const unused = generations(entriesOf(form)).findLast((entry) => !used.includes(entry.model));
+    form.reshape({ [name]: joinList([...list(), unused?.model ?? 'exact']) });
+  };
+  return [...pickers, button('+ Add a model', add, { class: 'quiet', name: `${name}-add` })];
+}

@@ -1,0 +1,122 @@
+// Pieces that many results are made of.
+import type { VectorRow } from 'tcemu';
+import { alertOf, button, type Child, fill, h } from '../app/dom.js';
+import { formatLink } from '../app/link.js';
+
+const COPIED_MS = 1500;
+const DOWNLOAD_MS = 60_000;
+
+export const card = (title: Child, ...children: Child[]): HTMLElement =>
+  h('section', { class: 'card' }, title && h('h2', {}, title), children);
+
+export const note = (...children: Child[]): HTMLElement => h('p', { class: 'note' }, children);
+export const code = (text: string): HTMLElement => h('code', {}, text);
+export const actions = (...children: Child[]): HTMLElement => h('div', { class: 'actions' }, children);
+
+/** What is too wide scrolls by itself, from the keyboard too. */
+export const scroller = (label: string, content: Child): HTMLElement =>
+  h('div', { class: 'scroller', role: 'group', 'aria-label': label, tabindex: 0 }, content);
+
+/** `align` has an r for each column that is set to the right. */
+export function table(
+  label: string,
+  head: readonly string[],
+  rows: readonly Child[][],
+  align = '',
+): HTMLElement {
+  const side = (column: number): string | undefined => (align[column] === 'r' ? 'right' : undefined);
+  const cells = (row: Child[]): HTMLElement =>
+    h(
+      'tr',
+      {},
+      row.map((cell, i) => h('td', { class: side(i) }, cell)),
+    );
+  const heads = head.map((text, i) => h('th', { scope: 'col', class: side(i) }, text));
+  return scroller(label, h('table', {}, h('thead', {}, h('tr', {}, heads)), h('tbody', {}, rows.map(cells))));
+}
+
+export function facts(entries: Record<string, Child>): HTMLElement {
+  const items = Object.entries(entries).map(([name, value]) =>
+    h('div', {}, h('dt', {}, name), h('dd', {}, value)),
+  );
+  return h('dl', { class: 'facts' }, items);
+}
+
+export function downloadButton(
+  label: string,
+  name: string,
+  content: () => BlobPart | Promise<BlobPart>,
+): HTMLElement {
+  const save = async (): Promise<void> => {
+    const href = URL.createObjectURL(new Blob([await content()]));
+    h('a', { href, download: name }).click();
+    setTimeout(() => URL.revokeObjectURL(href), DOWNLOAD_MS);
+  };
+  const element = button(label, () => void save().catch((error) => element.after(alertOf(error))));
+  return element;
+}
+
+export const reportButton = (name: string, report: () => unknown): HTMLElement =>
+  downloadButton('Download report', `${name}.json`, () => `${JSON.stringify(report(), null, 2)}\n`);
+
+function copyButton(label: string, text: () => string): HTMLElement {
+  const copy = async (): Promise<void> => navigator.clipboard.writeText(text());
+  const say = (answer: string): void => {
+    fill(element, answer);
+    setTimeout(() => fill(element, label), COPIED_MS);
+  };
+  const onclick = (): void =>
+    void copy().then(
+      () => say('Copied'),
+      () => say('Not allowed: copy it by hand'),
+    );
+  const element = button(label, onclick, { 'aria-live': 'polite' });
+  return element;
+}
+
+export function commandBox(lines: readonly string[]): HTMLElement {
+  const text = lines.join('\n');
+  return card(
+    'The same on the command line',
+    h(
+      'pre',
+      { class: 'command' },
+      text.split(/([ \n])/).map((piece) => (piece.startsWith('--') ? h('span', {}, piece) : piece)),
+    ),
+    actions(
+      copyButton('Copy command', () => text),
+      copyButton('Copy link', () => location.href),
+    ),
+  );
+}
+
+/** The address of Explain for values as typed. */
+export function explainAddress(
+  formats: { in: string; out: string },
+  model: string,
+  against: string,
+  { a, b, c }: { a: readonly string[]; b: readonly string[]; c: string },
+): string {
+  return formatLink('explain', {
+    model,
+    against,
+    in: formats.in,
+    out: formats.out,
+    a: a.join(','),
+    b: b.join(','),
+    c,
+  });
+}
+
+export function bitsOf({ a, b, c }: VectorRow): { a: string[]; b: string[]; c: string } {
+  const typed = (hex: string): string => `0x${hex}`;
+  return { a: a.map(typed), b: b.map(typed), c: typed(c) };
+}
+
+/** Browsers refuse addresses of megabytes. */
+const MAX_LINKED_PRODUCTS = 2 ** 14;
+
+export function explainLink(row: VectorRow, model: string, against: string): Child {
+  if (row.a.length > MAX_LINKED_PRODUCTS) return 'too long for a link';
+  return h('a', { href: explainAddress(row, model, against, bitsOf(row)) }, 'Explain');
+}

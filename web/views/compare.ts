@@ -1,0 +1,65 @@
+import type { SweepProgress, SweepReport } from 'tcemu';
+import { commandLine } from '../app/command.js';
+import { formatLink, joinList } from '../app/link.js';
+import type { View } from '../app/view.js';
+import { generations } from '../controls/catalogue.js';
+import { row } from '../controls/form.js';
+import { ENSEMBLES, formatFields } from '../controls/format-fields.js';
+import { HeatMap } from '../draw/heat-map.js';
+import { actions, card, note, reportButton } from '../draw/parts.js';
+
+export const compareView: View = {
+  name: 'compare',
+  tab: 'Compare',
+  title: 'Compare',
+  lead: 'Every GPU generation that has a format, against every other, on the same inputs.',
+  action: 'Compare',
+  resultFirst: true,
+  defaults: { in: 'fp16', out: 'fp32', ensemble: 'narrow', samples: '1e6', seed: '0', k: '' },
+
+  controls: (form) => [
+    formatFields(form),
+    form.select('ensemble', 'Ensemble', ENSEMBLES),
+    row(form.text('samples', 'Samples', '1e6'), form.text('seed', 'Seed', '0')),
+    form.text('k', 'Products, k', 'by format'),
+  ],
+
+  async run(run) {
+    const { settings, engine, work } = run;
+    const entries = generations(
+      (await work.models({ in: settings.in, out: settings.out || undefined })).models,
+    );
+    const formats = { in: entries[0].in, out: entries[0].out };
+    const names = entries.map((entry) => entry.model);
+    // Mismatch is symmetric, so each model meets only those after it.
+    const sweeps = names.slice(0, -1).map((model, i) => ({ model, against: names.slice(i + 1) }));
+    const map = new HeatMap(entries, (model, against) => formatLink('hunt', { model, against, ...formats }));
+    const reports: SweepReport[] = [];
+    run.showCommands(...sweeps.map((pair) => commandLine('sweep', { ...pair, ...settings, engine })));
+    run.show(
+      card(
+        `Share of ${formats.in} inner products whose bits differ`,
+        note(
+          'Choose a cell to hunt for a small input on which that pair differs, and see why. The arrow keys move between cells.',
+        ),
+        map.element,
+        note(
+          'exact is the true sum, rounded once. fma is a chain of IEEE fused multiply-adds, as a CPU computes it.',
+        ),
+        actions(reportButton('compare', () => ({ version: 1, sweeps: reports }))),
+      ),
+    );
+
+    const began = performance.now();
+    for (const [index, { model, against }] of sweeps.entries()) {
+      const onProgress = run.listen(({ report, done, total }: SweepProgress) => {
+        for (const [i, comparison] of report.comparisons.entries()) map.set(index, index + 1 + i, comparison);
+        reports[index] = report;
+        const seconds = (performance.now() - began) / 1000;
+        run.showProgress({ done: index * total + done, total: sweeps.length * total, seconds }, 'samples');
+        run.ranOn(report.engine);
+      });
+      await work.sweep({ ...settings, model, against: joinList(against) }, engine, onProgress);
+    }
+  },
+};

@@ -1,0 +1,77 @@
+import type { Progress } from 'tcemu';
+import { commandLine } from '../app/command.js';
+import { h } from '../app/dom.js';
+import type { View } from '../app/view.js';
+import { modelLabel } from '../controls/catalogue.js';
+import { row } from '../controls/form.js';
+import { ENSEMBLES, formatFields } from '../controls/format-fields.js';
+import { modelField } from '../controls/model-fields.js';
+import { plural } from '../draw/numbers.js';
+import { bitsOf, card, code, explainAddress } from '../draw/parts.js';
+
+export const huntView: View = {
+  name: 'hunt',
+  tab: 'Explain',
+  title: 'Hunt',
+  lead: 'Search for an input on which two models differ, shrink it, and open it in Explain.',
+  action: 'Hunt',
+  resultFirst: true,
+  defaults: {
+    model: '',
+    against: '',
+    in: 'fp16',
+    out: 'fp32',
+    ensemble: '',
+    samples: '3e7',
+    seed: '0',
+    k: '',
+  },
+
+  controls: (form) => [
+    modelField(form, 'model', 'Model', 'Choose a model'),
+    modelField(form, 'against', 'Against', 'Choose a model'),
+    formatFields(form),
+    form.select('ensemble', 'Ensemble', [{ value: '', label: 'all, the likeliest most' }, ...ENSEMBLES]),
+    row(form.text('samples', 'Most samples', '3e7'), form.text('seed', 'Seed', '0')),
+    form.text('k', 'Products, k', 'to suit the models'),
+  ],
+
+  async run(run) {
+    const { settings, engine, work } = run;
+    if (settings.model === '' || settings.against === '')
+      return run.wait('Choose two models in the settings, and press Hunt.');
+    const command = commandLine('hunt', { ...settings, engine });
+    run.showCommands(command);
+    run.show();
+    const report = await work.hunt(
+      settings,
+      engine,
+      run.listen((progress: Progress) => run.showProgress(progress, 'samples')),
+    );
+    const { model, against, example } = report;
+    const tried = plural(report.samples, 'sample');
+    run.ranOn(report.engine);
+    if (example === null) {
+      const title = `No mismatch between ${modelLabel(model)} and ${modelLabel(against)} in ${tried}`;
+      return run.show(
+        card(
+          title,
+          h(
+            'p',
+            {},
+            'That is no proof that they are equal. Raise the samples, or change the seed, to try more.',
+          ),
+        ),
+      );
+    }
+    const { a, b, c } = bitsOf(example);
+    const { values } = await work.explain(a, b, c, { model, in: report.in, out: report.out });
+    const notice = h(
+      'p',
+      { class: 'notice' },
+      `A hunt found a mismatch after ${tried}, and shrank it to this. `,
+      code(command),
+    );
+    run.forward(explainAddress(report, model, against, values), notice);
+  },
+};

@@ -1,0 +1,88 @@
+import type { ModelEntry, ModelsReport } from 'tcemu';
+import { commandLine } from '../app/command.js';
+import { type Child, h } from '../app/dom.js';
+import type { View } from '../app/view.js';
+import { distinct, generationLabel, modelLabel } from '../controls/catalogue.js';
+import { formatFields } from '../controls/format-fields.js';
+import { PARAMETERS } from '../controls/parameters.js';
+import { actions, card, code, facts, note, reportButton, table } from '../draw/parts.js';
+
+const COLUMNS = PARAMETERS.slice(0, 4).map(({ name }) => name);
+const KINDS = { fma: 'a chain of IEEE fused multiply-adds', exact: 'the true sum, rounded once' };
+
+const gradeTag = (grade: string): HTMLElement => h('span', { class: `grade ${grade}` }, grade);
+
+/** What the columns leave unsaid: how a model departs from `usual`. */
+function remarksOn({ kind, parameters }: ModelEntry, usual: ModelEntry['parameters']): string {
+  if (kind !== 'block') return KINDS[kind];
+  const unusual = PARAMETERS.slice(COLUMNS.length).filter(({ name }) => parameters[name] !== usual[name]);
+  return unusual.map(({ name }) => `${name}=${parameters[name]}`).join(' ');
+}
+
+function draw(report: ModelsReport, usual: ModelEntry['parameters']): Child {
+  const { models, grades } = report;
+  const notes = distinct(models.flatMap((entry) => entry.evidence.notes));
+  const isEarlier = ({ evidence }: ModelEntry): number => Number(evidence.grade === 'earlier');
+  const rows = models
+    .toSorted((x, y) => isEarlier(x) - isEarlier(y))
+    .map((entry) => {
+      const { parameters, evidence } = entry;
+      return [
+        h('strong', {}, modelLabel(entry.model)),
+        [
+          gradeTag(evidence.grade),
+          h('sup', {}, evidence.notes.map((text) => notes.indexOf(text) + 1).join(',')),
+        ],
+        generationLabel(entry),
+        ...COLUMNS.map((name) => String(parameters[name] ?? (name in parameters ? 'none' : ''))),
+        h('small', {}, [entry.instructions.join(', '), remarksOn(entry, usual)].filter(Boolean).join('; ')),
+      ];
+    });
+  const rest = PARAMETERS.slice(COLUMNS.length).map(({ name }) => `${name}=${usual[name]}`);
+  return [
+    card(
+      `${models[0].in} in, ${models[0].out} out`,
+      table(
+        'Models',
+        ['Model', 'Evidence', 'Generation', ...COLUMNS, 'Instructions and remarks'],
+        rows,
+        'lllrrr',
+      ),
+      note('Unless a row says otherwise: ', code(rest.join(' '))),
+      actions(reportButton('models', () => report)),
+    ),
+    card(
+      'What the evidence covers',
+      h(
+        'ul',
+        { class: 'grades' },
+        Object.entries(grades).map(([grade, meaning]) => h('li', {}, gradeTag(grade), meaning)),
+      ),
+      h(
+        'ol',
+        {},
+        notes.map((text) => h('li', {}, text)),
+      ),
+    ),
+    card(
+      'What the parameters mean',
+      facts(Object.fromEntries(PARAMETERS.map(({ name, meaning }) => [name, meaning]))),
+    ),
+  ];
+}
+
+export const modelsView: View = {
+  name: 'models',
+  tab: 'Models',
+  title: 'Models',
+  lead: 'How each GPU adds a block of products, and what has been measured to support it.',
+  defaults: { in: 'fp16', out: 'fp32' },
+  controls: formatFields,
+
+  async run(run) {
+    const { settings, work } = run;
+    const [custom] = (await work.models({ model: 'custom', in: 'fp16', out: 'fp32' })).models;
+    run.show(draw(await work.models({ in: settings.in, out: settings.out }), custom.parameters));
+    run.showCommands(commandLine('models', settings));
+  },
+};

@@ -1,0 +1,117 @@
+import type { SweepProgress, SweepReport } from 'tcemu';
+import { commandLine } from '../app/command.js';
+import { fill, h } from '../app/dom.js';
+import { splitList } from '../app/link.js';
+import type { Run, View } from '../app/view.js';
+import { modelLabel } from '../controls/catalogue.js';
+import { row } from '../controls/form.js';
+import { ENSEMBLES, formatFields } from '../controls/format-fields.js';
+import { modelField, modelListField } from '../controls/model-fields.js';
+import { causeOf, drawTraces } from '../draw/explanation.js';
+import { bitsOf, card, explainAddress } from '../draw/parts.js';
+import { SweepResult } from './sweep-result.js';
+
+const OPERANDS = ['a', 'b', 'c'];
+const RARELY_SET = ['k', 'start', 'generator', ...OPERANDS.map((name) => `bound-${name}`)];
+/** A hunt this short is soonest done on the scalar engine, which has nothing to start or compile. */
+const BRIEF_HUNT = { samples: '2e4', seed: '', k: '' };
+
+function commandOf({ settings, engine }: Run): string {
+  const { model, against, in: input, out, ensemble, samples, seed, k, start, generator } = settings;
+  const bounds = OPERANDS.flatMap((name) =>
+    settings[`bound-${name}`] ? `${name}=${settings[`bound-${name}`]}` : [],
+  );
+  const flags = {
+    model,
+    against: splitList(against),
+    in: input,
+    out,
+    ensemble,
+    samples,
+    seed,
+    k,
+    start,
+    generator,
+  };
+  return commandLine('sweep', { ...flags, bounds: bounds.join(','), engine });
+}
+
+/** Traces a small input on which the first two models differ. */
+async function showWhy({ work }: Run, report: SweepReport, place: HTMLElement): Promise<void> {
+  const [first] = report.comparisons;
+  if (!first?.mismatches) return;
+  const pair = { model: report.model, against: first.against, in: report.in, out: report.out };
+  const { example } = await work.hunt({ ...pair, ...BRIEF_HUNT }, 'scalar');
+  if (example === null) return;
+  const { a, b, c } = bitsOf(example);
+  const explanation = await work.explain(a, b, c, pair);
+  const address = explainAddress(report, pair.model, pair.against, explanation.values);
+  const story =
+    'A tensor core lines up its terms under the largest one, and drops the bits beyond a cut before it adds. In this small case, ';
+  fill(
+    place,
+    card(
+      `Why ${modelLabel(pair.model)} and ${modelLabel(pair.against)} can differ`,
+      h(
+        'p',
+        {},
+        story,
+        h('strong', {}, causeOf(explanation)),
+        ' ',
+        h('a', { href: address }, 'Change the numbers'),
+      ),
+      drawTraces(explanation),
+    ),
+  );
+}
+
+export const sweepView: View = {
+  name: 'sweep',
+  tab: 'Sweep',
+  title: 'Sweep',
+  lead: 'Give the same random inner products, d = a·b + c, to bit-exact models of different GPUs, and count where they disagree.',
+  action: 'Run sweep',
+  resultFirst: true,
+  defaults: {
+    model: 'h100',
+    against: 'a100',
+    in: 'fp16',
+    out: 'fp32',
+    ensemble: 'narrow',
+    samples: '1e7',
+    seed: '0',
+    ...Object.fromEntries(RARELY_SET.map((name) => [name, ''])),
+  },
+
+  controls: (form) => [
+    modelField(form, 'model', 'Model'),
+    modelListField(form, 'against', 'Against'),
+    formatFields(form),
+    form.select('ensemble', 'Ensemble', ENSEMBLES),
+    row(form.text('samples', 'Samples', '1e6'), form.text('seed', 'Seed', '0')),
+    form.fold(
+      'more',
+      'More',
+      RARELY_SET.some((name) => form.values[name]),
+      row(form.text('k', 'Products, k', 'by format'), form.text('start', 'First index', '0')),
+      form.select('generator', 'Generator', [{ value: '', label: 'threefry' }, 'mt19937']),
+      row(OPERANDS.map((name) => form.text(`bound-${name}`, `Bound on ${name}`, 'by ensemble'))),
+    ),
+  ],
+
+  async run(run) {
+    let result: SweepResult | undefined;
+    const onProgress = run.listen((progress: SweepProgress) => {
+      if (result === undefined) {
+        result = new SweepResult(progress.report);
+        run.show(result.elements);
+      }
+      result.update(progress.report);
+      run.ranOn(progress.report.engine);
+      run.showProgress(progress, 'samples');
+    });
+    run.showCommands(commandOf(run));
+    const report = await run.work.sweep(run.settings, run.engine, onProgress);
+    if (result) await showWhy(run, report, result.why);
+  },
+};

@@ -1,0 +1,192 @@
+// The worker: all that the page asks of the library. No other part of the page runs any of it.
+import { expose, transfer } from 'comlink';
+import * as tcemu from 'tcemu';
+import { type Settings, splitList } from '../app/link.js';
+import { countOf, numberOf, switchOf } from './typed.js';
+
+type Engine = string | undefined;
+type Listener<Value> = (value: Value) => unknown;
+
+/** The name may hold folders, which a File's own does not. */
+export interface NamedFile {
+  name: string;
+  file: File;
+}
+
+export interface Product {
+  report: tcemu.GemmReport;
+  notes: string[];
+  /** The top left corner of D. */
+  corner: number[][];
+}
+
+const PROGRESS_EVERY_MS = 100;
+const CORNER = 6;
+
+/** Passes on no more progress than the page can draw. It goes by another channel than the result, so the last is awaited. */
+async function reporting<P, Result>(
+  listener: Listener<P>,
+  work: (onProgress: Listener<P>) => Promise<Result>,
+): Promise<Result> {
+  let due = 0;
+  let last: P | undefined;
+  const result = await work((progress) => {
+    last = progress;
+    if (performance.now() < due) return;
+    due = performance.now() + PROGRESS_EVERY_MS;
+    listener(progress);
+  });
+  if (last !== undefined) await listener(last);
+  return result;
+}
+
+const formatsOf = (given: Settings): { in: string; out?: string } => ({
+  in: given.in,
+  out: given.out || undefined,
+});
+
+function samplingOf(given: Settings): Pick<tcemu.SweepOptions, 'ensemble' | 'samples' | 'seed' | 'k'> {
+  return {
+    ensemble: given.ensemble || undefined,
+    samples: countOf('Samples', given.samples),
+    seed: countOf('Seed', given.seed),
+    k: countOf('Products', given.k),
+  };
+}
+
+function boundsOf(given: Settings): tcemu.SweepOptions['bounds'] {
+  const names = ['a', 'b', 'c'].filter((name) => given[`bound-${name}`]);
+  const bounds = names.map((name) => [name, numberOf(`Bound on ${name}`, given[`bound-${name}`])]);
+  return bounds.length > 0 ? Object.fromEntries(bounds) : undefined;
+}
+
+/** The last product stays here until it is downloaded, since it may be large. */
+let product: tcemu.GemmResult | undefined;
+
+const service = {
+  models: tcemu.models,
+  explain: tcemu.explain,
+  multiwordFigures: tcemu.multiwordFigures,
+
+  decimals(words: string[], format: string): string[] {
+    const { bits } = tcemu.toBits(
+      words.map((hex) => `0x${hex}`),
+      format,
+    );
+    return Array.from(tcemu.fromBits(bits, format), String);
+  },
+
+  sweep(
+    given: Settings,
+    engine: Engine,
+    listener: Listener<tcemu.SweepProgress>,
+  ): Promise<tcemu.SweepReport> {
+    const options = {
+      model: given.model,
+      against: splitList(given.against),
+      ...formatsOf(given),
+      ...samplingOf(given),
+      start: countOf('First index', given.start ?? ''),
+      generator: given.generator || undefined,
+      bounds: boundsOf(given),
+      engine,
+    };
+    return reporting(listener, (onProgress) => tcemu.sweep({ ...options, onProgress }));
+  },
+
+  hunt(
+    given: Settings,
+    engine: Engine,
+    listener: Listener<tcemu.Progress> = () => undefined,
+  ): Promise<tcemu.HuntReport> {
+    const { model, against } = given;
+    const options = { model, against, ...formatsOf(given), ...samplingOf(given), engine };
+    return reporting(listener, (onProgress) => tcemu.hunt({ ...options, onProgress }));
+  },
+
+  verify(
+    files: NamedFile[],
+    model: string,
+    engine: Engine,
+    listener: Listener<tcemu.Progress>,
+  ): Promise<tcemu.VerifyReport> {
+    const sources = files.map(({ name, file }) => ({ name, stream: () => file.stream() }));
+    return reporting(listener, (onProgress) =>
+      tcemu.verify(sources, { model: model || undefined, engine, onProgress }),
+    );
+  },
+
+  async gemm(
+    files: NamedFile[],
+    given: Settings,
+    engine: Engine,
+    listener: Listener<tcemu.Progress>,
+  ): Promise<Product> {
+    const { in: input, out } = tcemu.models({ model: given.model, ...formatsOf(given) }).models[0];
+    const [formatA, formatB = formatA] = input.split(',');
+    const matrices = [];
+    for (const [i, { name, file }] of files.entries()) {
+      const format = [formatA, formatB, out][i];
+      matrices.push(await tcemu.readMatrix({ name, bytes: await file.arrayBuffer() }, { format }));
+    }
+    const [a, b, c] = matrices;
+    const options = {
+      c,
+      model: given.model,
+      against: splitList(given.against),
+      ...formatsOf(given),
+      alpha: numberOf('α', given.alpha),
+      beta: numberOf('β', given.beta),
+      transposeA: switchOf('transpose-a', given['transpose-a']),
+      transposeB: switchOf('transpose-b', given['transpose-b']),
+      promote: countOf('Promote', given.promote),
+      splitK: countOf('Split k', given['split-k']),
+      example: true,
+      engine,
+    };
+    product = await reporting(listener, (onProgress) => tcemu.gemm(a, b, { ...options, onProgress }));
+    const { rows, cols, data, report } = product;
+    const corner = Array.from({ length: Math.min(rows, CORNER) }, (_, row) => [
+      ...data.subarray(row * cols, row * cols + Math.min(cols, CORNER)),
+    ]);
+    return { report, notes: matrices.flatMap((matrix) => matrix.notes), corner };
+  },
+
+  productBytes(name: string): Uint8Array<ArrayBuffer> {
+    const result = product as tcemu.GemmResult;
+    const bytes = tcemu.matrixBytes(name, result, { format: result.report.out });
+    return transfer(bytes, [bytes.buffer]);
+  },
+
+  async multiword(
+    given: Settings,
+    engine: Engine,
+    listener: Listener<tcemu.Progress>,
+    onCurve: Listener<tcemu.MultiwordCurve>,
+  ): Promise<tcemu.MultiwordReport> {
+    const own = (): tcemu.MultiwordOptions => ({
+      model: splitList(given.model),
+      in: given.in,
+      words:
+        given.words === '' ? undefined : given.words.split(',').map((text) => countOf('Words', text) ?? 0),
+      split: given.split || undefined,
+      seed: countOf('Seed', given.seed),
+    });
+    let lastPoint: unknown;
+    const options: tcemu.MultiwordOptions = {
+      ...(switchOf('paper', given.paper) ? { paper: true } : own()),
+      maxN: countOf('Largest n', given['max-n']),
+      engine,
+      onPoint({ n, error, ...names }) {
+        lastPoint = onCurve({ ...names, points: [{ n, error }] });
+      },
+    };
+    const report = await reporting(listener, (onProgress) => tcemu.multiword({ ...options, onProgress }));
+    await lastPoint;
+    return report;
+  },
+};
+
+export type Service = typeof service;
+
+expose(service);
