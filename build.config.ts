@@ -1,10 +1,11 @@
-// The whole build: kernels to host/generated, then the package to dist, with its types.
+// The whole build: kernels to host/generated, then the package to dist, with its page and types.
 // Kernels and the worker are embedded as text, so that no bundler has assets to find.
 import { execFileSync } from 'node:child_process';
 import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import asc from 'assemblyscript/asc';
 import { type BuildOptions, build } from 'esbuild';
+import { build as buildPage } from 'vite';
 
 function embed(file: string, name: string, value: unknown): void {
   mkdirSync('host/generated', { recursive: true });
@@ -73,4 +74,5 @@ buildWgsl();
 await buildWorker();
 rmSync('dist', { recursive: true, force: true });
 await bundlePackage();
+await buildPage({ configFile: 'web/vite.config.ts', logLevel: 'warn' });
 emitTypes();

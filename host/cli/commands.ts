@@ -13,6 +13,7 @@ import { registerSample } from './commands/sample.js';
 import { registerSlurm } from './commands/slurm.js';
 import { registerSweep } from './commands/sweep.js';
 import { registerVerify } from './commands/verify.js';
+import { registerWeb } from './commands/web.js';
 
 /** In the order of the help text. */
 export const COMMANDS: readonly ((program: Command) => void)[] = [
@@ -31,4 +32,5 @@ export const COMMANDS: readonly ((program: Command) => void)[] = [
   registerSlurm,
   registerModels,
   registerEngines,
+  registerWeb,
 ];
