@@ -39,7 +39,7 @@ export interface FitReport extends Conclusions {
 const DEFAULT_SAMPLES = 2000;
 /** Every answer stays in memory. */
 const MAX_PRODUCTS = 2 ** 25;
-const HUNT_BUDGET = 2 ** 26;
+const HUNT_BUDGET = 2 ** 25;
 
 function planOf(formats: Formats, options: FitOptions): Plan {
   const { k, seed } = resolveSampling(formats, { k: options.k, seed: options.seed });

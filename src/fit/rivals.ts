@@ -102,7 +102,7 @@ export class RivalHunt {
     const cases = await this.tryFloors(explanation, rivals);
     for (const rival of rivals) cases.push(...(await this.hunt(best, rival, FIRST_LOOK)));
     if (cases.length > 0) return cases;
-    const share = Math.floor(this.budget / Math.max(rivals.length, 8));
+    const share = Math.floor(this.budget / Math.max(rivals.length, 4));
     for (const rival of rivals) cases.push(...(await this.hunt(best, rival, share)));
     return cases;
   }
