@@ -4,8 +4,8 @@ import { alertOf, fill, h } from '../app/dom.js';
 export type Plot = typeof import('./plot.js');
 type Drawing = (plot: Plot, width: number) => PlotOptions;
 
-/** Drawing takes at most about a tenth of the page's time, however often the data change. */
-const REST_FACTOR = 10;
+/** The pause between two drawings, which would otherwise take processor time from the engine. */
+const REST_MS = 350;
 
 /** A plot that fills its element's width, and follows its data. */
 export class Chart {
@@ -43,7 +43,6 @@ export class Chart {
       this.isWaiting = false;
       const { width, height, drawing } = this;
       if (drawing === undefined || width === 0) return;
-      const began = performance.now();
       fill(
         this.element,
         plot.plot({
@@ -53,7 +52,7 @@ export class Chart {
           ...drawing(plot, width),
         }),
       );
-      this.restUntil = began + Math.min(REST_FACTOR * (performance.now() - began), 500);
+      this.restUntil = performance.now() + REST_MS;
     };
     import('./plot.js').then(
       (plot) => setTimeout(draw, this.restUntil - performance.now(), plot),
