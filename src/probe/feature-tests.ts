@@ -148,6 +148,12 @@ function* overflows({ a, b }: Formats): Tests {
   for (const slot of integers(1, LONG_K - 1)) {
     const products = withSlot([[a.maxValue, b.maxValue]], slot, [-a.maxValue, b.maxValue]);
     yield { test: 'overflow', c: 0, products };
+    // Where alignment rounds outward, all else overflows too. Then an infinity of the other sign wins in the same
+    // block, and gives NaN from a later one.
+    for (const sign of a.hasInf || b.hasInf ? SIGNS : []) {
+      const infinity: Product = a.hasInf ? [-sign * Infinity, 1] : [-sign, Infinity];
+      yield { test: 'overflow', c: 0, products: withSlot([[sign * a.maxValue, b.maxValue]], slot, infinity) };
+    }
   }
 }
 
