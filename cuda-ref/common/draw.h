@@ -14,6 +14,7 @@ struct Uniform {
   PORTABLE Word draw(Xoshiro& stream) const {
     uint32_t word = stream.next();
     if (sig == 0) return 0;
+    word = word << 1 ^ (word >> 31 ? ~0u : 0u);  // The magnitude, with the sign in bit 0.
     uint64_t magnitude = uint64_t(word) * sig >> (31 + dropBits);
     if (format.width() < 64) return roundToFormat(format, word & 1, magnitude | 1, exp);
     return roundToFormat(format, word & 1, magnitude << 32 | stream.next() | 1, exp - 32);

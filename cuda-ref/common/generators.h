@@ -7,12 +7,12 @@ constexpr int CHUNK_LENGTH = 64;
 
 PORTABLE uint32_t rotate(uint32_t word, int count) { return word << count | word >> (32 - count); }
 
-// xoshiro128++ (Blackman and Vigna, 2019).
+// xoshiro128+ (Blackman and Vigna, 2018).
 struct Xoshiro {
   uint32_t s[4];
 
   PORTABLE uint32_t next() {
-    uint32_t result = rotate(s[0] + s[3], 7) + s[0];
+    uint32_t result = s[0] + s[3];
     uint32_t shifted = s[1] << 9;
     s[2] ^= s[0];
     s[3] ^= s[1];

@@ -48,10 +48,26 @@ function normalisedTop(outer: bool, first: usize, end: usize, pairStep: usize, t
   return exponentsOf(most0, most1, most2, most3);
 }
 
-/** 4. Align two terms to integers, and 5. add them. */
+/** 4. Align terms, to integers. */
 // @inline
-function addAligned(sum: v128, terms: v128, scale: v128, alignRounding: i32): v128 {
-  return f64x2.add(sum, roundToInteger(f64x2.mul(terms, scale), alignRounding));
+function align(terms: v128, scale: v128, alignRounding: i32): v128 {
+  return roundToInteger(f64x2.mul(terms, scale), alignRounding);
+}
+
+// @inline
+function alignPair(
+  outer: bool,
+  first: v128,
+  x: v128,
+  second: v128,
+  y: v128,
+  scale: v128,
+  alignRounding: i32,
+): v128 {
+  return f64x2.add(
+    align(products(outer, first, x), scale, alignRounding),
+    align(products(outer, second, y), scale, alignRounding),
+  );
 }
 
 /**
@@ -100,18 +116,37 @@ function block(
   const scale2 = v128.shuffle<u32>(zero, highFields, 0, 4, 1, 5);
   const scale3 = v128.shuffle<u32>(zero, highFields, 2, 6, 3, 7);
 
-  let sum0 = addAligned(zero, v128.load(sums), scale0, alignRounding);
-  let sum1 = addAligned(zero, v128.load(sums, 16), scale1, alignRounding);
-  let sum2 = addAligned(zero, v128.load(sums, 32), scale2, alignRounding);
-  let sum3 = addAligned(zero, v128.load(sums, 48), scale3, alignRounding);
-  // The step alternates between one slot and the rest of the pair's step.
-  let step: usize = SLOT_BYTES;
-  for (at = first; at < end; at += step, step = pairStep - step) {
-    const factor = factorAt(outer, at + toFactor);
-    sum0 = addAligned(sum0, products(outer, v128.load(at), factor), scale0, alignRounding);
-    sum1 = addAligned(sum1, products(outer, v128.load(at, 16), factor), scale1, alignRounding);
-    sum2 = addAligned(sum2, products(outer, v128.load(at, 32), factor), scale2, alignRounding);
-    sum3 = addAligned(sum3, products(outer, v128.load(at, 48), factor), scale3, alignRounding);
+  // 5. Add, from +0 so that no sum is -0.
+  let sum0 = f64x2.add(zero, align(v128.load(sums), scale0, alignRounding));
+  let sum1 = f64x2.add(zero, align(v128.load(sums, 16), scale1, alignRounding));
+  let sum2 = f64x2.add(zero, align(v128.load(sums, 32), scale2, alignRounding));
+  let sum3 = f64x2.add(zero, align(v128.load(sums, 48), scale3, alignRounding));
+  for (at = first; at + SLOT_BYTES < end; at += pairStep) {
+    const x = factorAt(outer, at + toFactor);
+    const y = factorAt(outer, at + toFactor + SLOT_BYTES);
+    sum0 = f64x2.add(
+      sum0,
+      alignPair(outer, v128.load(at), x, v128.load(at, SLOT_BYTES), y, scale0, alignRounding),
+    );
+    sum1 = f64x2.add(
+      sum1,
+      alignPair(outer, v128.load(at, 16), x, v128.load(at, SLOT_BYTES + 16), y, scale1, alignRounding),
+    );
+    sum2 = f64x2.add(
+      sum2,
+      alignPair(outer, v128.load(at, 32), x, v128.load(at, SLOT_BYTES + 32), y, scale2, alignRounding),
+    );
+    sum3 = f64x2.add(
+      sum3,
+      alignPair(outer, v128.load(at, 48), x, v128.load(at, SLOT_BYTES + 48), y, scale3, alignRounding),
+    );
+  }
+  if (at < end) {
+    const x = factorAt(outer, at + toFactor);
+    sum0 = f64x2.add(sum0, align(products(outer, v128.load(at), x), scale0, alignRounding));
+    sum1 = f64x2.add(sum1, align(products(outer, v128.load(at, 16), x), scale1, alignRounding));
+    sum2 = f64x2.add(sum2, align(products(outer, v128.load(at, 32), x), scale2, alignRounding));
+    sum3 = f64x2.add(sum3, align(products(outer, v128.load(at, 48), x), scale3, alignRounding));
   }
 
   // 6. Round. Toward zero within the normal range, that is a mask.
@@ -154,13 +189,16 @@ function advanceAll(
   const stripBytes: usize = k * SLOT_BYTES;
   const stepBytes: usize = model.stepLength * SLOT_BYTES;
   const pairStep: usize = PAIR_BYTES << model.interleaves;
-  for (let offset: usize = 0; offset < stripBytes; offset += stepBytes) {
+  let offset: usize = 0;
+  do {
     const length = min(stepBytes, stripBytes - offset);
-    for (let strip = 0; strip < strips; strip++) {
+    let strip = 0;
+    do {
       const base = slots + strip * stripBytes;
       const sums = allSums + strip * SUMS_BYTES;
       const target = model.addsCLate ? PARTIAL : sums;
-      for (let skip: usize = 0; skip < pairStep; skip += PAIR_BYTES) {
+      let skip: usize = 0;
+      do {
         const first = base + offset;
         block(
           outer,
@@ -173,10 +211,13 @@ function advanceAll(
           factorExps - base,
           target,
         );
-      }
+        skip += PAIR_BYTES;
+      } while (skip < pairStep);
       if (model.addsCLate) addLate(model, sums);
-    }
-  }
+      strip++;
+    } while (strip < strips);
+    offset += stepBytes;
+  } while (offset < stripBytes);
 }
 
 // One function for each inner loop, so that V8 optimises just those in use.

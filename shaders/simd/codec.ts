@@ -1,5 +1,5 @@
 // Words to values and back, a strip at a time.
-import { exponentsOf, powerOfTwo, upperHalf } from './lanes';
+import { exponentsOf, powerOfTwo, storeScaled } from './lanes';
 import { EXPONENTS, Format, formatOut, LANES, SLOT_BYTES, WORDS_BYTES, ZERO_EXP } from './layout';
 import { flushed } from './round';
 
@@ -50,17 +50,14 @@ export function decode(format: Format, source: usize, sourceStep: usize, count: 
   const fieldMask = i32x4.splat(0x7fffffff & (-1 << format.padBits));
   const largest = i32x4.splat(format.maxCode << (23 - format.fractionBits));
   const rebias = f64x2.splat(powerOfTwo(126 + format.minExp));
-  for (let slot = 0; slot < count; slot++) {
-    for (let half = 0; half < 2; half++) {
-      const word = i32x4.shl(v128.load(source + slot * sourceStep + 16 * half), toTop);
-      const fields = i32x4.shr_u(v128.and(word, fieldMask), toFields);
-      const special = v128.and(i32x4.gt_s(fields, largest), i32x4.splat(0x7f800000));
-      const floats = v128.or(v128.or(fields, special), v128.and(word, i32x4.splat(0x80000000)));
-      const to = target + slot * SLOT_BYTES + 32 * half;
-      v128.store(to, f64x2.mul(f64x2.promote_low_f32x4(floats), rebias));
-      v128.store(to, f64x2.mul(f64x2.promote_low_f32x4(upperHalf(floats)), rebias), 16);
-    }
-  }
+  let i = 0;
+  do {
+    const word = i32x4.shl(v128.load(source + (i >> 1) * sourceStep + 16 * (i & 1)), toTop);
+    const fields = i32x4.shr_u(v128.and(word, fieldMask), toFields);
+    const special = v128.and(i32x4.gt_s(fields, largest), i32x4.splat(0x7f800000));
+    const floats = v128.or(v128.or(fields, special), v128.and(word, i32x4.splat(0x80000000)));
+    storeScaled(floats, rebias, target + (i >> 1) * SLOT_BYTES + 32 * (i & 1));
+  } while (++i < 2 * count);
 }
 
 /** The `e` of each ±m·2^e, and ZERO_EXP for a zero. */
@@ -75,13 +72,16 @@ export function exponentsIn(minExp: v128, v0: v128, v1: v128, v2: v128, v3: v128
 export function finishOperands(format: Format, flushes: bool, slots: usize, count: i32): void {
   const minExp = i16x8.splat(i16(format.minExp));
   const floor = f64x2.splat(powerOfTwo(format.minExp));
-  for (let at = slots, end = slots + count * SLOT_BYTES; at < end; at += SLOT_BYTES) {
+  let at = slots;
+  const end = slots + count * SLOT_BYTES;
+  do {
     if (flushes)
       for (let pair = at; pair < at + EXPONENTS; pair += 16)
         v128.store(pair, flushed(v128.load(pair), floor));
     const exps = exponentsIn(minExp, v128.load(at), v128.load(at, 16), v128.load(at, 32), v128.load(at, 48));
     v128.store(at, exps, EXPONENTS);
-  }
+    at += SLOT_BYTES;
+  } while (at < end);
 }
 
 /** 2. Multiply exactly: `terms` holds the a's, and then the products. */
@@ -104,7 +104,8 @@ export function encode(values: usize, count: i32, words: usize): void {
   const fromTop = 32 - formatOut.width;
   const infCode = i32x4.splat(formatOut.infCode);
   const nanCode = i32x4.splat(formatOut.nanCode);
-  for (let i = 0; i < count; i += 4) {
+  let i = 0;
+  do {
     const low = f32x4.demote_f64x2_zero(f64x2.mul(v128.load(values + 8 * i), rebias));
     const high = f32x4.demote_f64x2_zero(f64x2.mul(v128.load(values + 8 * i, 16), rebias));
     const floats = v128.shuffle<u64>(low, high, 0, 2);
@@ -112,5 +113,6 @@ export function encode(values: usize, count: i32, words: usize): void {
     const sign = i32x4.shr_u(v128.xor(floats, fields), fromTop);
     const word = v128.or(i32x4.min_s(i32x4.shr_u(fields, fromFields), infCode), sign);
     v128.store(words + 4 * i, v128.bitselect(nanCode, word, i32x4.gt_s(fields, i32x4.splat(0x7f800000))));
-  }
+    i += 4;
+  } while (i < count);
 }

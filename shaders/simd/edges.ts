@@ -130,7 +130,8 @@ export function drawEdgeOperands(words: usize, first: i32, count: i32): void {
   const maxA = splat(maxField(formatA));
   const maxB = splat(maxField(formatB));
   const biases = splat(2 - formatA.minExp - formatB.minExp);
-  for (let i = 0; i < 2 * count; i++) {
+  let i = 0;
+  do {
     const half: usize = 16 * (i & 1);
     const at = words + (i >> 1) * 3 * WORDS_BYTES + half;
     const fromLead = v128.xor(splat(first + (i >> 1)), plan(half, Field.LeadSlot));
@@ -185,7 +186,8 @@ export function drawEdgeOperands(words: usize, first: i32, count: i32): void {
     const signA = v128.xor(v128.xor(signOf(half, wordA), plan(half, Field.Sign)), i32x4.shr_u(isTwin, 31));
     v128.store(at, signed(formatA, signA, codeA));
     v128.store(at, signed(formatB, signOf(half, wordB), codeB), WORDS_BYTES);
-  }
+    i++;
+  } while (i < 2 * count);
 }
 
 /** From two strips of words to the words of c. */

@@ -1,4 +1,5 @@
 // The WebAssembly SIMD kernels, in AssemblyScript. host/engines/wasm/kernels.ts drives them.
+// Hot loops test at the bottom: only from such loops does V8 lift constants out.
 // The build turns each `// @inline` line into the decorator, which TypeScript tools refuse on a function.
 export { BINARY64_DEPTH, binary64Slab } from './binary64';
 export { evaluate, evaluateScratchBytes } from './evaluate';

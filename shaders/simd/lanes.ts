@@ -27,3 +27,10 @@ export function reciprocal(powers: v128): v128 {
 export function rotate(words: v128, count: i32): v128 {
   return v128.or(i32x4.shl(words, count), i32x4.shr_u(words, 32 - count));
 }
+
+/** Stores 4 floats, times `factor`, as f64. */
+// @inline
+export function storeScaled(floats: v128, factor: v128, to: usize): void {
+  v128.store(to, f64x2.mul(f64x2.promote_low_f32x4(floats), factor));
+  v128.store(to, f64x2.mul(f64x2.promote_low_f32x4(upperHalf(floats)), factor), 16);
+}

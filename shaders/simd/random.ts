@@ -3,7 +3,7 @@ import { rotate } from './lanes';
 import { Sampling, WORDS_BYTES } from './layout';
 
 /** Four words for each lane: Threefry's result, which is xoshiro's first state. */
-const STATE = memory.data(4 * WORDS_BYTES, 16);
+export const STATE = memory.data(4 * WORDS_BYTES, 16);
 
 // @inline
 function mixIn(x: v128, sum: v128, count: i32): v128 {
@@ -103,38 +103,40 @@ function threefry(
   v128.store(state, x3, 96);
 }
 
-/** xoshiro128++ for 4 lanes. */
+/** xoshiro128+ for 4 lanes. */
 // @inline
 function xoshiro(state: usize, count: i32, words: usize): void {
   let s0 = v128.load(state);
   let s1 = v128.load(state, 32);
   let s2 = v128.load(state, 64);
   let s3 = v128.load(state, 96);
-  for (let at = words, end = words + count * WORDS_BYTES; at < end; at += WORDS_BYTES) {
-    v128.store(at, i32x4.add(rotate(i32x4.add(s0, s3), 7), s0));
-    const shifted = i32x4.shl(s1, 9);
-    s2 = v128.xor(s2, s0);
-    s3 = v128.xor(s3, s1);
-    s1 = v128.xor(s1, s2);
-    s0 = v128.xor(s0, s3);
-    s2 = v128.xor(s2, shifted);
-    s3 = rotate(s3, 11);
-  }
+  let at = words;
+  const end = words + count * WORDS_BYTES;
+  do {
+    v128.store(at, i32x4.add(s0, s3));
+    const mixed2 = v128.xor(s2, s0);
+    const mixed3 = v128.xor(s3, s1);
+    s2 = v128.xor(mixed2, i32x4.shl(s1, 9));
+    s1 = v128.xor(s1, mixed2);
+    s0 = v128.xor(s0, mixed3);
+    s3 = rotate(mixed3, 11);
+    at += WORDS_BYTES;
+  } while (at < end);
+  v128.store(state, s0);
+  v128.store(state, s1, 32);
+  v128.store(state, s2, 64);
+  v128.store(state, s3, 96);
 }
 
-/** Writes `count` strips of words for the 8 samples from `indexLow`. */
-export function fillStream(
-  sampling: Sampling,
-  indexLow: u32,
-  indexHigh: u32,
-  chunk: u32,
-  domain: u32,
-  count: i32,
-  words: usize,
-): void {
+/** Starts the streams of the 8 samples from `indexLow`. */
+export function openStream(sampling: Sampling, indexLow: u32, indexHigh: u32, chunk: u32, domain: u32): void {
   const index = i32x4.splat(indexLow);
   threefry(sampling, i32x4.add(index, i32x4(0, 1, 2, 3)), indexHigh, chunk, domain, STATE);
   threefry(sampling, i32x4.add(index, i32x4(4, 5, 6, 7)), indexHigh, chunk, domain, STATE + 16);
+}
+
+/** Writes the next `count` strips of words. */
+export function nextWords(count: i32, words: usize): void {
   xoshiro(STATE, count, words);
   xoshiro(STATE + 16, count, words + 16);
 }

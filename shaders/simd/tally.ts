@@ -38,7 +38,8 @@ export function tallyResults(results: usize, count: i32, indexLow: u32, salt: u3
   let subnormals = first;
   let infs = first;
   let nans = first;
-  for (let i = 0; i < count; i += 4) {
+  let i = 0;
+  do {
     const offsets = i32x4.add(i32x4.splat(i), i32x4(0, 1, 2, 3));
     const isCounted = i32x4.lt_s(offsets, i32x4.splat(count));
     const result = v128.load(results + 4 * i);
@@ -53,7 +54,8 @@ export function tallyResults(results: usize, count: i32, indexLow: u32, salt: u3
     subnormals = i32x4.sub(subnormals, v128.andnot(i32x4.lt_s(magnitude, leastNormal), isZero));
     infs = i32x4.sub(infs, i32x4.eq(magnitude, inf));
     nans = i32x4.sub(nans, i32x4.gt_s(magnitude, inf));
-  }
+    i += 4;
+  } while (i < count);
   addLanes(counters, first);
   addLanes(counters + 4, second);
   addLanes(counters + 8, zeros);
@@ -105,7 +107,8 @@ export function tallyMismatches(
   const mask = magnitudeMask();
   const inf = i32x4.splat(formatOut.infCode);
   let anyDiffer = i32x4.splat(0);
-  for (let i = 0; i < count; i += 4) {
+  let i = 0;
+  do {
     const result = v128.load(results + 4 * i);
     const other = v128.load(others + 4 * i);
     const differs = v128.andnot(
@@ -131,6 +134,7 @@ export function tallyMismatches(
     increment(counters, i32x4.extract_lane(bucket, 1), (lanes >> 1) & 1);
     increment(counters, i32x4.extract_lane(bucket, 2), (lanes >> 2) & 1);
     increment(counters, i32x4.extract_lane(bucket, 3), lanes >> 3);
-  }
+    i += 4;
+  } while (i < count);
   if (v128.any_true(anyDiffer)) keepExamples(results, others, count, offset, counters + 4 * BUCKET_COUNT);
 }

@@ -1,9 +1,10 @@
 fn drawOperand(format: Format, scale: Scale) -> Operand {
-  let word = nextWord();
+  let signed = nextWord();
+  let word = select(signed * 2u, ~(signed * 2u), signed >= SIGN);
   var scaled = word;
   if (scale.sig != SIGN) { scaled = wideMultiply(word, scale.sig).y * 2u; }
   // The dropped bits are cleared in place, which saves a shift.
   let last = power(scale.dropBits);
-  let sign = select(word * SIGN, 0u, scale.sig == 0u);
+  let sign = select(signed & SIGN, 0u, scale.sig == 0u);
   return roundOperand(format, sign, (scaled & ~(last - 1u)) | last, scale.exp - scale.dropBits);
 }

@@ -33,11 +33,11 @@ fn openStream(offset: u32, chunk: u32, domain: u32) {
   stream = mixRound(x, 6, 20).xwzy;
 }
 
-// xoshiro128++
+// xoshiro128+
 fn nextWord() -> u32 {
   let s = stream;
   let s2 = s.z ^ s.x;
   let s3 = s.w ^ s.y;
   stream = vec4u(s.x ^ s3, s.y ^ s2, s2 ^ (s.y * 512u), rotate(s3, 11));
-  return rotate(s.x + s.w, 7) + s.x;
+  return s.x + s.w;
 }

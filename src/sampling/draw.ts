@@ -41,12 +41,17 @@ function finish(format: Format, stream: Xoshiro, word: number, magnitude: number
   return encode(format, roundDyadic(format, { sig, exp: exp - 32 }, 'rne').value);
 }
 
+/** A signed word as its magnitude, with the sign in bit 0. SIMD kernels then need no sign logic. */
+function zigzag(word: number): number {
+  return ((word << 1) ^ (word >> 31)) >>> 0;
+}
+
 type DrawWord = (stream: Xoshiro) => Word;
 
 function uniformWord(format: Format, bound: number): DrawWord {
   const { sig, exp, dropBits } = uniformScale(format, bound);
   return (stream) => {
-    const word = stream.next();
+    const word = zigzag(stream.next());
     if (sig === 0) return encode(format, 0);
     // word·sig has 63 bits: multiply its halves apart.
     const scaled = Math.floor(((word >>> 16) * sig + Math.floor(((word & 0xffff) * sig) / 0x10000)) / 0x8000);

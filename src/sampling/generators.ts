@@ -34,7 +34,7 @@ export function threefry(counter: Quad, key: Quad): Quad {
   return x;
 }
 
-/** xoshiro128++ (Blackman and Vigna, 2019). */
+/** xoshiro128+ (Blackman and Vigna, 2018). Its lowest bits are linear over long runs, but no run here passes 200 words. */
 export class Xoshiro {
   private readonly state: Quad;
 
@@ -45,7 +45,7 @@ export class Xoshiro {
   /** An unsigned 32-bit word. */
   next(): number {
     const s = this.state;
-    const result = (rotate((s[0] + s[3]) | 0, 7) + s[0]) >>> 0;
+    const result = (s[0] + s[3]) >>> 0;
     const shifted = s[1] << 9;
     s[2] ^= s[0];
     s[3] ^= s[1];

@@ -27,7 +27,7 @@ test('the generators give their published answers', () => {
   );
   expect(hex(pi)).toBe('4aa71d8f 734738c2 431fc6a8 ae6debf1');
   const xoshiro = new Xoshiro([1, 2, 3, 4]);
-  expect([1, 2, 3, 4].map(() => xoshiro.next())).toEqual([641, 1573767, 3222811527, 3517856514]);
+  expect([1, 2, 3, 4].map(() => xoshiro.next())).toEqual([5, 12295, 25178119, 27286542]);
   // The C++ standard fixes the 10,000th word of the default seed.
   const twister = new Mt19937(5489);
   twister.skip(9999);

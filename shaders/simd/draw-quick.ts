@@ -1,0 +1,138 @@
+// The hot path of a sweep: uniform draws under bounds that are powers of two, from the generator straight to
+// products. Unscaled, a 24-bit draw and a product of two rounded ones are exact in f32, and never subnormal there.
+import { powerOfTwo, rotate, storeScaled, upperHalf } from './lanes';
+import {
+  EXPONENTS,
+  Format,
+  formatA,
+  formatB,
+  formatOut,
+  Sampling,
+  Scale,
+  SLOT_BYTES,
+  UNIFORM,
+} from './layout';
+import { STATE } from './random';
+
+const POWER_OF_TWO_BOUND: u32 = 0x80000000;
+
+export function hasQuickProducts(sampling: Sampling): bool {
+  const isNarrow = sampling.distribution === UNIFORM && formatA.fractionBits <= 10;
+  return isNarrow && sampling.a.sig === POWER_OF_TWO_BOUND && sampling.b.sig === POWER_OF_TWO_BOUND;
+}
+
+/** Whether the format's subnormals are fine enough for every draw. Then none rounds to zero. */
+function neverUnderflows(format: Format, scale: Scale): bool {
+  return scale.exp >= format.minExp - format.fractionBits;
+}
+
+export function hasPlainC(sampling: Sampling): bool {
+  const isFp32 = sampling.distribution === UNIFORM && formatOut.width === 32;
+  return isFp32 && sampling.c.sig === POWER_OF_TWO_BOUND && neverUnderflows(formatOut, sampling.c);
+}
+
+/** The conversion to f32 is the rounding. */
+export function drawPlainC(scale: Scale, words: usize, c: usize): void {
+  const factor = f64x2.splat(powerOfTwo(scale.exp));
+  storeScaled(f32x4.convert_i32x4_s(v128.or(v128.load(words), i32x4.splat(1))), factor, c);
+  storeScaled(f32x4.convert_i32x4_s(v128.or(v128.load(words, 16), i32x4.splat(1))), factor, c + 32);
+}
+
+/** The least normal number in units of 2^scale.exp, kept within what an f32 can hold. */
+// @inline
+function unscaledFloor(format: Format, scale: Scale): v128 {
+  return i32x4.splat((127 + min(max(format.minExp - scale.exp, 0), 40)) << 23);
+}
+
+// @inline
+function binadeOf(values: v128, floor: v128): v128 {
+  return i32x4.max_s(v128.and(values, i32x4.splat(0x7f800000)), floor);
+}
+
+/** What `roundedDraw` needs to know of a format. */
+// @inline
+function rounderOf(isPlain: bool, format: Format): v128 {
+  const lostBits = 23 - format.fractionBits;
+  return isPlain ? f32x4.splat(f32((1 << lostBits) + 1)) : i32x4.splat((lostBits << 23) | 0x400000);
+}
+
+/** Rounds to nearest even: by Veltkamp's split, or under a floor by adding and removing a large number. */
+// @inline
+function roundedDraw(isPlain: bool, word: v128, floor: v128, rounder: v128): v128 {
+  const drawn = f32x4.convert_i32x4_s(v128.or(i32x4.shr_s(word, 7), i32x4.splat(1)));
+  if (isPlain) {
+    const spread = f32x4.mul(drawn, rounder);
+    return f32x4.sub(spread, f32x4.sub(spread, drawn));
+  }
+  const large = i32x4.add(binadeOf(drawn, floor), rounder);
+  return f32x4.sub(f32x4.add(drawn, large), large);
+}
+
+/** For the 4 lanes at `half`. The generator is written out here so that its words stay in registers. */
+// @inline
+function drawProducts(isPlain: bool, sampling: Sampling, count: i32, slots: usize, half: usize): void {
+  const floorA = unscaledFloor(formatA, sampling.a);
+  const floorB = unscaledFloor(formatB, sampling.b);
+  const rounderA = rounderOf(isPlain, formatA);
+  const rounderB = rounderOf(isPlain, formatB);
+  const exp = sampling.a.exp + sampling.b.exp;
+  const factor = isPlain ? i32x4.splat((127 + exp) << 23) : f64x2.splat(powerOfTwo(exp));
+  const rebias = i32x4.splat(exp - 254);
+  let s0 = v128.load(STATE + 16 * half);
+  let s1 = v128.load(STATE + 16 * half, 32);
+  let s2 = v128.load(STATE + 16 * half, 64);
+  let s3 = v128.load(STATE + 16 * half, 96);
+  let at = slots + 32 * half;
+  const end = at + count * SLOT_BYTES;
+  do {
+    const wordA = i32x4.add(s0, s3);
+    let mixed2 = v128.xor(s2, s0);
+    let mixed3 = v128.xor(s3, s1);
+    s2 = v128.xor(mixed2, i32x4.shl(s1, 9));
+    s1 = v128.xor(s1, mixed2);
+    s0 = v128.xor(s0, mixed3);
+    s3 = rotate(mixed3, 11);
+    const wordB = i32x4.add(s0, s3);
+    mixed2 = v128.xor(s2, s0);
+    mixed3 = v128.xor(s3, s1);
+    s2 = v128.xor(mixed2, i32x4.shl(s1, 9));
+    s1 = v128.xor(s1, mixed2);
+    s0 = v128.xor(s0, mixed3);
+    s3 = rotate(mixed3, 11);
+
+    const a = roundedDraw(isPlain, wordA, floorA, rounderA);
+    const b = roundedDraw(isPlain, wordB, floorB, rounderB);
+    const product = f32x4.mul(a, b);
+    let exps = i32x4.add(i32x4.shr_u(i32x4.add(binadeOf(a, floorA), binadeOf(b, floorB)), 23), rebias);
+    if (isPlain) {
+      const scaled = f32x4.mul(product, factor);
+      v128.store(at, f64x2.promote_low_f32x4(scaled));
+      v128.store(at, f64x2.promote_low_f32x4(upperHalf(scaled)), 16);
+    } else {
+      // A draw that rounded to zero lost its sign. A zero product gets the least exponent, by saturation.
+      storeScaled(v128.bitselect(v128.xor(wordA, wordB), product, i32x4.splat(0x80000000)), factor, at);
+      exps = i32x4.add(exps, i32x4.shl(f32x4.eq(product, f32x4.splat(0)), 20));
+    }
+    v128.store64_lane(at + (EXPONENTS - 24 * half), i16x8.narrow_i32x4_s(exps, exps), 0);
+    at += SLOT_BYTES;
+  } while (at < end);
+}
+
+function drawPlainProducts(sampling: Sampling, count: i32, slots: usize): void {
+  drawProducts(true, sampling, count, slots, 0);
+  drawProducts(true, sampling, count, slots, 1);
+}
+
+function drawTinyProducts(sampling: Sampling, count: i32, slots: usize): void {
+  drawProducts(false, sampling, count, slots, 0);
+  drawProducts(false, sampling, count, slots, 1);
+}
+
+/** Fills `count` slots from the open stream. */
+export function drawQuickProducts(sampling: Sampling, count: i32, slots: usize): void {
+  const exp = sampling.a.exp + sampling.b.exp;
+  const fitsFloat = exp >= -126 && exp <= 127 - 48;
+  const isPlain = fitsFloat && neverUnderflows(formatA, sampling.a) && neverUnderflows(formatB, sampling.b);
+  if (isPlain) drawPlainProducts(sampling, count, slots);
+  else drawTinyProducts(sampling, count, slots);
+}
