@@ -45,22 +45,28 @@ async function buildWorker(): Promise<void> {
   embed('worker', 'WORKER_SOURCE', outputFiles[0].text);
 }
 
-async function bundlePackage(): Promise<void> {
-  const shared: BuildOptions = {
-    bundle: true,
-    format: 'esm',
-    target: 'es2022',
-    packages: 'external',
-    splitting: true,
-  };
+const BUNDLE: BuildOptions = { bundle: true, target: 'es2022', packages: 'external' };
+
+async function bundleLibrary(): Promise<void> {
+  const library: BuildOptions = { ...BUNDLE, entryPoints: ['host/index.ts'], format: 'esm', splitting: true };
+  await build({ ...library, platform: 'node', outdir: 'dist' });
+  await build({ ...library, platform: 'browser', outdir: 'dist/browser' });
+}
+
+/** One CommonJS file starts in half the time of ES modules, and its dependencies load only when they are used. */
+async function bundleCommand(): Promise<void> {
   await build({
-    ...shared,
+    ...BUNDLE,
+    entryPoints: ['host/cli/main.ts'],
+    outfile: 'dist/cli.cjs',
     platform: 'node',
-    entryPoints: { index: 'host/index.ts', cli: 'host/cli/main.ts' },
-    outdir: 'dist',
+    format: 'cjs',
+    minifyWhitespace: true,
+    alias: { 'csv-parse/browser/esm/sync': 'csv-parse/sync' },
+    define: { 'import.meta.url': 'ownUrl' },
+    banner: { js: "'use strict';const ownUrl = require('node:url').pathToFileURL(__filename).href;" },
   });
-  await build({ ...shared, platform: 'browser', entryPoints: ['host/index.ts'], outdir: 'dist/browser' });
-  chmodSync('dist/cli.js', 0o755);
+  chmodSync('dist/cli.cjs', 0o755);
 }
 
 function emitTypes(): void {
@@ -73,6 +79,7 @@ await buildSimd();
 buildWgsl();
 await buildWorker();
 rmSync('dist', { recursive: true, force: true });
-await bundlePackage();
+await bundleLibrary();
+await bundleCommand();
 await buildPage({ configFile: 'web/vite.config.ts', logLevel: 'warn' });
 emitTypes();

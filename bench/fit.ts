@@ -12,7 +12,7 @@ import { buildDevice } from '../test/fit/device.js';
 import { distinctPresets, randomUnit } from '../test/fit/random-model.js';
 
 const LIMIT_SECONDS = 10;
-const CLI = join(import.meta.dirname, '../dist/cli.js');
+const CLI = join(import.meta.dirname, '../dist/cli.cjs');
 
 function tcemu<Report>({ formats }: Unit, ...words: string[]): Report {
   const names = formatNames(formats);

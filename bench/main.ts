@@ -43,7 +43,7 @@ function heading(title: string, ...columns: string[]): void {
   row(...columns.map(() => '---'));
 }
 
-const found: EnginesReport = JSON.parse(node('dist/cli.js', 'engines', '--json'));
+const found: EnginesReport = JSON.parse(node('dist/cli.cjs', 'engines', '--json'));
 const engines = found.engines
   .filter(({ available }) => available)
   .map(({ name }) => name)
@@ -191,7 +191,7 @@ const SECTIONS: Record<string, () => void> = {
     ]) {
       const times = Array.from({ length: 11 }, () => {
         const began = performance.now();
-        node('dist/cli.js', ...command.split(' '));
+        node('dist/cli.cjs', ...command.split(' '));
         return performance.now() - began;
       });
       row(`\`tcemu ${command}\``, times.sort((x, y) => x - y)[5].toFixed(0));

@@ -3,7 +3,7 @@
 # TCEMU names the tcemu command. SAMPLES and DIGEST_SAMPLES count the samples in each ensemble.
 set -u
 export TCEMU_REF="$1"
-beside="$(dirname "$0")/../dist/cli.js"
+beside="$(dirname "$0")/../dist/cli.cjs"
 
 run_tcemu() {
   if [ -n "${TCEMU:-}" ]; then $TCEMU "$@"

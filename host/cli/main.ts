@@ -34,8 +34,6 @@ const program = new Command('tcemu')
   .exitOverride();
 for (const register of COMMANDS) register(program);
 
-try {
-  await program.parseAsync();
-} catch (error) {
+program.parseAsync().catch((error) => {
   process.exitCode = reportFailure(error);
-}
+});

@@ -1,6 +1,6 @@
 // Serves the built page to this machine alone.
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
+import type { IncomingMessage, Server, ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { extname, join } from 'node:path';
 import { EngineError, InputError } from '../../src/errors.js';
@@ -66,6 +66,8 @@ export async function serveFolder(folder: string, wanted?: number): Promise<WebS
   if (!existsSync(join(folder, 'index.html')))
     throw new EngineError(`The page is missing from ${folder}. Install tcemu again, or run npm run build.`);
   const files = new Map(filesIn(folder));
+  // Loaded late, since every other command would pay for it at start-up.
+  const { createServer } = await import('node:http');
   const server = createServer((request, response) => answer(files, request, response));
   if (wanted === undefined) await listen(server, USUAL_PORT).catch(() => listen(server, 0));
   else await listen(server, wanted);

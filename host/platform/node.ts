@@ -44,6 +44,6 @@ export const platform: Platform = {
     fs,
     path,
     childProcess,
-    program: [process.execPath, fileURLToPath(new URL('cli.js', import.meta.url))],
+    program: [process.execPath, fileURLToPath(new URL('cli.cjs', import.meta.url))],
   }),
 };

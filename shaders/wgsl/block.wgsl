@@ -50,7 +50,7 @@ fn round_M(sum: Wide, top: i32) -> u32 {
   if (SUM_FITS_WORD_M) {
     let positive = sum.x - sum.y;
     negative = sum.y > positive;
-    let x = normalise(max(positive, sum.y) - min(positive, sum.y), 31);
+    let x = normalise(max(positive, sum.y) - min(positive, sum.y));
     sig = x.sig;
     exp += 31 - x.shift;
   } else {

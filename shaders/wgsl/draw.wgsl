@@ -19,8 +19,12 @@ fn drawProduct(slot: u32) -> Term {
 // magnitude · 2^lastExp, rounded to nearest even. It does not overflow the format.
 fn roundOperand(format: Format, sign: u32, magnitude: u32, lastExp: i32) -> Operand {
   let aboveFloor = lastExp + 31 - format.minExp;
-  var x = normalise(magnitude, aboveFloor);
-  if (aboveFloor < 0) { x = Normalised(shiftRightJam(magnitude, -aboveFloor), aboveFloor); }
+  var x = normalise(magnitude);
+  // The floor is a constant, and often too low for any draw to be subnormal.
+  if (aboveFloor < 31) {
+    let atFloor = select(magnitude * power(max(aboveFloor, 0)), shiftRightJam(magnitude, max(-aboveFloor, 0)), aboveFloor < 0);
+    x = Normalised(select(x.sig, atFloor, x.shift > aboveFloor), min(x.shift, aboveFloor));
+  }
   let last = power(31 - format.fractionBits);
   let rounded = x.sig + (last / 2u - 1u) + u32((x.sig & last) != 0u);
   let carries = rounded < x.sig;

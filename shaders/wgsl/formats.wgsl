@@ -80,7 +80,7 @@ fn outputTerm(word: u32) -> Term {
 }
 
 fn isNegative(term: Term) -> bool {
-  return term.signedSig >= SIGN;
+  return i32(term.signedSig) < 0;
 }
 
 fn outputSign(negative: bool) -> u32 {

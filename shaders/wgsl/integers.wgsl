@@ -9,15 +9,14 @@ fn power(bits: i32) -> u32 {
 
 struct Normalised { sig: u32, shift: i32 }
 
-fn normaliseBy(x: Normalised, bits: i32, limit: i32) -> Normalised {
-  let fits = (x.sig < power(32 - bits)) & (x.shift + bits <= limit);
+fn normaliseBy(x: Normalised, bits: i32) -> Normalised {
+  let fits = (x.sig & (0u - power(32 - bits))) == 0u;
   return Normalised(select(x.sig, x.sig * power(bits), fits), select(x.shift, x.shift + bits, fits));
 }
 
-// Shifts left until the top bit is set, by `limit` at most. Drivers have had bugs in firstLeadingBit.
-fn normalise(x: u32, limit: i32) -> Normalised {
-  let coarse = normaliseBy(normaliseBy(Normalised(x, 0), 16, limit), 8, limit);
-  return normaliseBy(normaliseBy(normaliseBy(coarse, 4, limit), 2, limit), 1, limit);
+// Shifts left until the top bit is set, by 31 at most. Drivers have had bugs in firstLeadingBit.
+fn normalise(x: u32) -> Normalised {
+  return normaliseBy(normaliseBy(normaliseBy(normaliseBy(normaliseBy(Normalised(x, 0), 16), 8), 4), 2), 1);
 }
 
 // Bit 0 is also set if any bit was lost. Any count from 0 up.
@@ -62,6 +61,6 @@ struct WideNormalised { sig: Wide, shift: i32 }
 fn wideNormalise(x: Wide) -> WideNormalised {
   let isShort = x.y == 0u;
   let moved = select(x, Wide(0u, x.x), isShort);
-  let shift = normalise(moved.y, 31).shift;
+  let shift = normalise(moved.y).shift;
   return WideNormalised(wideShiftLeft(moved, shift), shift + select(0, 32, isShort));
 }

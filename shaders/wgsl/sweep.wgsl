@@ -1,9 +1,21 @@
 // A sweep with a short k. A sample is drawn once into registers, and all models run on it there.
 
-var<private> terms: array<Term, K>;
+// Field by field, so that those that an ensemble and its models never need take no registers.
+var<private> signedSigs: array<u32, K>;
+var<private> lows: array<u32, K>;
+var<private> exps: array<i32, K>;
+var<private> flags: array<u32, K>;
+
+fn keepTerm(slot: u32, x: Term) {
+  signedSigs[slot] = x.signedSig;
+  exps[slot] = x.exp;
+  if (HAS_LOWS) { lows[slot] = x.low; }
+  if (HAS_FLAGS) { flags[slot] = x.flags; }
+}
 
 fn term(slot: u32) -> Term {
-  return termIf(slot < K, terms[min(slot, K - 1u)]);
+  let at = min(slot, K - 1u);
+  return termIf(slot < K, Term(signedSigs[at], select(0u, lows[at], HAS_LOWS), exps[at], select(0u, flags[at], HAS_FLAGS)));
 }
 
 // @each-model
@@ -27,7 +39,7 @@ fn main(
   for (var offset = id.x; offset < samples.count; offset += groups.x * THREADS) {
     let c = beginSample(offset);
     for (var slot = 0u; slot < K; slot++) { // @unroll
-      terms[slot] = drawProduct(slot);
+      keepTerm(slot, drawProduct(slot));
     }
     let result = run_0(c);
     tallyResult(offset, result);

@@ -60,7 +60,7 @@ fn tallyMismatch(seen: Mismatches, comparison: u32, offset: u32, result: u32, ot
   let isOne = (below == 0u) & !hasNan;
   next.ones += vec2u(vec2<bool>(isOne & (x > y), isOne & (x < y)));
   if ((result != other) & !isOne) {
-    let distanceBucket = 2u + 2u * u32(32 - normalise(below, 31).shift) + u32(x < y);
+    let distanceBucket = 2u + 2u * u32(32 - normalise(below).shift) + u32(x < y);
     atomicAdd(&groupCounters[bucketsOf(comparison) + select(select(distanceBucket, 0u, x == y), 1u, hasNan)], 1u);
   }
   if ((result != other) & !seen.hasEnoughExamples) {

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { root } from './needs.js';
 
-export const cliPath = join(root, 'dist/cli.js');
+export const cliPath = join(root, 'dist/cli.cjs');
 
 /** Starts a program; `done` gives its exit status and output. */
 export function start(program, args, options = {}) {

@@ -1,7 +1,7 @@
 // Assembles a kernel from the files of shaders/wgsl, with its formats and models as constants.
 import { powerOfTwo } from '../../../src/formats/binary64.js';
 import type { Format, Formats } from '../../../src/formats/format.js';
-import { keptBits, type Model, stepLength, type Unit } from '../../../src/models/model.js';
+import { flushesInputs, keptBits, type Model, stepLength, type Unit } from '../../../src/models/model.js';
 import type { Sampling } from '../../../src/sampling/ensembles.js';
 import type { SweepJob } from '../../../src/tally/tally.js';
 import { WGSL } from '../../generated/wgsl.js';
@@ -104,10 +104,13 @@ export function gemmSource(unit: Unit): string {
 /** Past this many blocks in a sample, unrolling costs more in compile time than it gains. */
 const MAX_UNROLLED_STEPS = 8;
 
-export function sweepSource({ units, sampling }: SweepJob): string {
-  const { k } = sampling;
+/** A software adapter runs the draws faster as a loop, which fits its instruction cache. */
+export function sweepSource({ units, sampling }: SweepJob, isSoftware: boolean): string {
+  const { k, distribution, formats } = sampling;
+  const hasSpecials = distribution.kind === 'bits' || distribution.kind === 'edges';
+  const HAS_FLAGS = hasSpecials || units.some(({ model }) => flushesInputs(model));
   const parts = [
-    constants({ K: k }),
+    constants({ K: k, HAS_FLAGS, HAS_LOWS: formats.a.fractionBits > 10 }),
     ...drawParts(sampling, units.length - 1),
     repeatForModels(WGSL.sweep, units.length),
   ];
@@ -116,7 +119,7 @@ export function sweepSource({ units, sampling }: SweepJob): string {
     const isShort = own.STEPS_M <= MAX_UNROLLED_STEPS && sumFitsWord(unit);
     return isShort ? Object.entries(own).map(([name, count]) => [forModel(name, index), count]) : [];
   });
-  const drawCounts = sampling.distribution.kind === 'uniform' ? { K: k } : {};
+  const drawCounts = distribution.kind === 'uniform' && !isSoftware ? { K: k } : {};
   return unroll(assemble(units, k, parts), { ...drawCounts, ...Object.fromEntries(counts) });
 }
 

@@ -4,6 +4,7 @@ import type { Range, Sampling } from '../../../src/sampling/ensembles.js';
 import { splitCount } from '../../../src/sampling/generators.js';
 import { digestSalt } from '../../../src/tally/digest.js';
 import { addTallies, type SweepJob, type Tally } from '../../../src/tally/tally.js';
+import { isSoftware } from '../../platform/platform.js';
 import { counterWords, readCounters } from '../counters.js';
 import { packScales, packTable, recipeCount } from '../packing.js';
 import type { Device, Job } from './device.js';
@@ -62,7 +63,7 @@ async function tallyShort(
   const pipelines = await Promise.all(
     groups.map((units) =>
       device.pipeline(['sweep', units.map(({ model }) => model), samplingKey(sampling), sampling.k], () =>
-        sweepSource({ units, sampling }),
+        sweepSource({ units, sampling }, isSoftware(device.handle.adapter)),
       ),
     ),
   );
