@@ -48,26 +48,10 @@ function normalisedTop(outer: bool, first: usize, end: usize, pairStep: usize, t
   return exponentsOf(most0, most1, most2, most3);
 }
 
-/** 4. Align terms, to integers. */
+/** 4. Align two terms to integers, and 5. add them. */
 // @inline
-function align(terms: v128, scale: v128, alignRounding: i32): v128 {
-  return roundToInteger(f64x2.mul(terms, scale), alignRounding);
-}
-
-// @inline
-function alignPair(
-  outer: bool,
-  first: v128,
-  x: v128,
-  second: v128,
-  y: v128,
-  scale: v128,
-  alignRounding: i32,
-): v128 {
-  return f64x2.add(
-    align(products(outer, first, x), scale, alignRounding),
-    align(products(outer, second, y), scale, alignRounding),
-  );
+function addAligned(sum: v128, terms: v128, scale: v128, alignRounding: i32): v128 {
+  return f64x2.add(sum, roundToInteger(f64x2.mul(terms, scale), alignRounding));
 }
 
 /**
@@ -116,37 +100,18 @@ function block(
   const scale2 = v128.shuffle<u32>(zero, highFields, 0, 4, 1, 5);
   const scale3 = v128.shuffle<u32>(zero, highFields, 2, 6, 3, 7);
 
-  // 5. Add, from +0 so that no sum is -0.
-  let sum0 = f64x2.add(zero, align(v128.load(sums), scale0, alignRounding));
-  let sum1 = f64x2.add(zero, align(v128.load(sums, 16), scale1, alignRounding));
-  let sum2 = f64x2.add(zero, align(v128.load(sums, 32), scale2, alignRounding));
-  let sum3 = f64x2.add(zero, align(v128.load(sums, 48), scale3, alignRounding));
-  for (at = first; at + SLOT_BYTES < end; at += pairStep) {
-    const x = factorAt(outer, at + toFactor);
-    const y = factorAt(outer, at + toFactor + SLOT_BYTES);
-    sum0 = f64x2.add(
-      sum0,
-      alignPair(outer, v128.load(at), x, v128.load(at, SLOT_BYTES), y, scale0, alignRounding),
-    );
-    sum1 = f64x2.add(
-      sum1,
-      alignPair(outer, v128.load(at, 16), x, v128.load(at, SLOT_BYTES + 16), y, scale1, alignRounding),
-    );
-    sum2 = f64x2.add(
-      sum2,
-      alignPair(outer, v128.load(at, 32), x, v128.load(at, SLOT_BYTES + 32), y, scale2, alignRounding),
-    );
-    sum3 = f64x2.add(
-      sum3,
-      alignPair(outer, v128.load(at, 48), x, v128.load(at, SLOT_BYTES + 48), y, scale3, alignRounding),
-    );
-  }
-  if (at < end) {
-    const x = factorAt(outer, at + toFactor);
-    sum0 = f64x2.add(sum0, align(products(outer, v128.load(at), x), scale0, alignRounding));
-    sum1 = f64x2.add(sum1, align(products(outer, v128.load(at, 16), x), scale1, alignRounding));
-    sum2 = f64x2.add(sum2, align(products(outer, v128.load(at, 32), x), scale2, alignRounding));
-    sum3 = f64x2.add(sum3, align(products(outer, v128.load(at, 48), x), scale3, alignRounding));
+  let sum0 = addAligned(zero, v128.load(sums), scale0, alignRounding);
+  let sum1 = addAligned(zero, v128.load(sums, 16), scale1, alignRounding);
+  let sum2 = addAligned(zero, v128.load(sums, 32), scale2, alignRounding);
+  let sum3 = addAligned(zero, v128.load(sums, 48), scale3, alignRounding);
+  // The step alternates between one slot and the rest of the pair's step.
+  let step: usize = SLOT_BYTES;
+  for (at = first; at < end; at += step, step = pairStep - step) {
+    const factor = factorAt(outer, at + toFactor);
+    sum0 = addAligned(sum0, products(outer, v128.load(at), factor), scale0, alignRounding);
+    sum1 = addAligned(sum1, products(outer, v128.load(at, 16), factor), scale1, alignRounding);
+    sum2 = addAligned(sum2, products(outer, v128.load(at, 32), factor), scale2, alignRounding);
+    sum3 = addAligned(sum3, products(outer, v128.load(at, 48), factor), scale3, alignRounding);
   }
 
   // 6. Round. Toward zero within the normal range, that is a mask.
