@@ -1,10 +1,11 @@
 // Options that many functions share, and their checking.
+import { platform } from '#platform';
 import { at, InputError } from '../../src/errors.js';
 import { type Formats, resolveFormats } from '../../src/formats/format.js';
 import { LIMITS } from '../../src/limits.js';
 import type { Unit } from '../../src/models/model.js';
 import { type ModelFile, modelFileText } from '../../src/models/model-file.js';
-import { resolveUnit } from '../../src/models/resolve.js';
+import { resolveUnit, startsWithModelName } from '../../src/models/resolve.js';
 import { readJsonFile } from '../files/json.js';
 
 /** `GPU[/VARIANT][,key=value]…`, `exact`, `fma`, a model file's content, or in Node its path. */
@@ -39,9 +40,11 @@ export interface ProgressOptions {
   onProgress?: (progress: Progress) => void;
 }
 
-/** `GPU/VARIANT` has one slash after a plain name; anything else with a slash is a path. */
+/** A model's own name comes before a file of that name. */
 function isPath(text: string): boolean {
-  return /\.json$/i.test(text) || /^[.~/\\]|\\|\/.*\//.test(text);
+  return (
+    /\.json$/i.test(text) || (!startsWithModelName(text) && (/^[.~/\\]/.test(text) || platform.exists(text)))
+  );
 }
 
 export function loadUnit(spec: ModelSpec, formats: Formats): Unit {

@@ -2,11 +2,11 @@ import type { Batch } from '../../src/batch.js';
 import { InputError } from '../../src/errors.js';
 import { type Formats, resolveFormats } from '../../src/formats/format.js';
 import type { Words } from '../../src/formats/words.js';
-import { createSampler } from '../../src/sampling/draw.js';
 import { resolveRange, resolveSampling, type SamplingOptions } from '../../src/sampling/ensembles.js';
 import { toRow, type VectorRow } from '../../src/vector-row.js';
 import { askDevice } from '../device/protocol.js';
 import { withEngine } from '../engines/select.js';
+import { samplerAt } from '../sweep/wind.js';
 import {
   type EngineOptions,
   type FormatOptions,
@@ -54,8 +54,8 @@ export async function* sample(options: SampleOptions): AsyncGenerator<VectorRow>
   const { name, answer } = answerer(options, formats);
   const sampling = resolveSampling(formats, options);
   const { start, count } = resolveRange(options.start, options.samples ?? 10);
-  const draw = createSampler(sampling);
   const pacer = new Pacer(options);
+  const draw = await samplerAt(sampling, start, pacer);
   const step = Math.ceil(PRODUCTS_PER_BATCH / sampling.k);
   for (let done = 0; done < count; done += step) {
     await pacer.report(done, count);

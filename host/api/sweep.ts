@@ -12,6 +12,7 @@ import { withEngine } from '../engines/select.js';
 import { runBatches } from '../sweep/batches.js';
 import { loadCheckpoint, saveCheckpoint } from '../sweep/checkpoint.js';
 import { Tallier } from '../sweep/tallier.js';
+import { samplerAt } from '../sweep/wind.js';
 import {
   type EngineOptions,
   loadUnits,
@@ -60,9 +61,10 @@ async function* advance(
   job: SweepJob,
   range: Range,
   before: SweepReport,
+  pacer: Pacer,
 ): AsyncGenerator<SweepReport> {
-  const tallier = new Tallier(engine, job);
   const rest = { start: range.start + before.samples, count: range.count - before.samples };
+  const tallier = new Tallier(engine, job, await samplerAt(job.sampling, rest.start, pacer));
   let report = before;
   for await (const tallied of runBatches(engine, job, tallier, rest)) {
     const examples = report.comparisons.map((kept, i) =>
@@ -90,7 +92,7 @@ export async function sweep(options: SweepOptions): Promise<SweepReport> {
     onProgress?.({ done: report.samples, total: range.count, seconds: pacer.seconds, report });
     let saveDue = SAVE_EVERY_SECONDS / 8;
     try {
-      for await (const soFar of advance(engine, job, range, before)) {
+      for await (const soFar of advance(engine, job, range, before, pacer)) {
         const { seconds } = pacer;
         report = { ...soFar, seconds: before.seconds + seconds };
         if (seconds >= saveDue) {

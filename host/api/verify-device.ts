@@ -2,7 +2,7 @@ import { joinBatches } from '../../src/batch.js';
 import { formatNames } from '../../src/formats/format.js';
 import type { Words } from '../../src/formats/words.js';
 import type { Unit } from '../../src/models/model.js';
-import { createSampler, type Sampler } from '../../src/sampling/draw.js';
+import type { Sampler } from '../../src/sampling/draw.js';
 import {
   ensemblesFor,
   type Range,
@@ -25,6 +25,7 @@ import { checkRepeated, inGroups, narrow, rangesOf } from '../device/narrow.js';
 import type { DeviceOptions } from '../device/process.js';
 import { askDevice } from '../device/protocol.js';
 import { withEngine } from '../engines/select.js';
+import { samplerAt } from '../sweep/wind.js';
 import { type EngineOptions, type ModelOptions, type ProgressOptions, unitOf } from './options.js';
 import { Pacer } from './pacer.js';
 import { sweep } from './sweep.js';
@@ -86,10 +87,11 @@ class Comparison {
     options: VerifyDeviceOptions,
     unit: Unit,
     sampling: Sampling,
+    draw: Sampler,
     onReached: Comparison['onReached'],
   ) {
     this.set = new CheckedSet(sampling.ensemble, unit);
-    this.draw = createSampler(sampling);
+    this.draw = draw;
     this.options = options;
     this.sampling = sampling;
     this.onReached = onReached;
@@ -172,7 +174,8 @@ export async function verifyDevice(options: VerifyDeviceOptions): Promise<Verify
     const onReached = (index: number): Promise<void> =>
       pacer.report(sets.length * range.count + (index - range.start), total);
     await onReached(range.start);
-    const comparison = new Comparison(options, unit, sampling, onReached);
+    const draw = await samplerAt(sampling, range.start, pacer);
+    const comparison = new Comparison(options, unit, sampling, draw, onReached);
     sets.push(await (options.digests ? comparison.byDigests(range) : comparison.bySamples(range)));
     engines = joinEngines(engines, comparison.engines);
   }

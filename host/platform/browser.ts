@@ -28,6 +28,8 @@ export const platform: Platform = {
     return { adapter, instance };
   },
 
+  exists: () => false,
+
   node(purpose) {
     throw new InputError(`${purpose} needs Node. It cannot be done in a browser.`);
   },

@@ -40,6 +40,8 @@ export const platform: Platform = {
 
   requestAdapter: requestDawnAdapter,
 
+  exists: fs.existsSync,
+
   node: () => ({
     fs,
     path,

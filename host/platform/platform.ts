@@ -31,6 +31,8 @@ export interface Platform {
   startWorker(source: string, onDeath: (cause: string) => void): WorkerHandle;
   /** A hardware adapter, else a software one if allowed. Throws an EngineError that says how to get one. */
   requestAdapter(allowSoftware: boolean): Promise<AdapterHandle>;
+  /** Whether a path leads somewhere. In a browser none does. */
+  exists(path: string): boolean;
   /** Files and processes. A browser throws an InputError that names `purpose`. */
   node(purpose: string): NodeModules;
 }

@@ -25,10 +25,10 @@ export class Tallier {
   /** The engines draw neither the sequential generator nor 64-bit words. */
   private readonly hostDraws: boolean;
 
-  constructor(engine: Engine, job: SweepJob) {
+  constructor(engine: Engine, job: SweepJob, draw: Sampler = createSampler(job.sampling)) {
     this.engine = engine;
     this.job = job;
-    this.draw = createSampler(job.sampling);
+    this.draw = draw;
     this.hostDraws = job.sampling.generator === 'mt19937' || job.sampling.formats.a.width === 64;
   }
 

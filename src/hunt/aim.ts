@@ -1,4 +1,5 @@
 // Where to look for a difference between two models, likeliest places first.
+import type { Formats } from '../formats/format.js';
 import {
   keptBits,
   type Model,
@@ -17,6 +18,8 @@ import {
   sparse,
 } from '../sampling/edge-recipes.js';
 import { defaultK, ensemblesFor, resolveSampling, type Sampling } from '../sampling/ensembles.js';
+
+const SHORT_K = 4;
 
 const KINDS_THAT_SHOW: Record<ParameterName, readonly EdgeKind[]> = {
   blockSize: ['cancellation', 'ties'],
@@ -65,6 +68,25 @@ function recipesAtTheCut({ model, formats }: Unit, k: number, shown: readonly Pa
   ];
 }
 
+/** Many large products and a few small ones. Narrow inputs make a block's sum round in no other way. */
+function heavyRecipes(formats: Formats, k: number): Recipe[] {
+  const { a, b, out } = formats;
+  const top = Math.min(a.maxExp + b.maxExp, out.maxExp - Math.ceil(Math.log2(k)));
+  const heavy = {
+    ...RECIPE_DEFAULTS,
+    ...anchors(formats, top - 2, top),
+    nearSpan: 2,
+    farSpan: Math.min(top - a.minExp - b.minExp + 2, 40),
+    minField: 0,
+    cZeroShare: 192,
+  };
+  return [
+    { ...heavy, mixedSigns: 0, nearShare: 208 },
+    { ...heavy, mixedSigns: 0, nearShare: 128 },
+    { ...heavy, nearShare: 160 },
+  ];
+}
+
 /** `edges` with only the recipes aimed at the parameters in which the models differ. */
 export function aimedSampling(unit: Unit, other: Unit, k: number, seed: number): Sampling {
   const { formats } = unit;
@@ -74,6 +96,7 @@ export function aimedSampling(unit: Unit, other: Unit, k: number, seed: number):
   const recipes = [
     ...[...new Set(shown.flatMap((name) => KINDS_THAT_SHOW[name]))].flatMap((kind) => byKind[kind]),
     ...[unit, other].flatMap((each) => recipesAtTheCut(each, k, shown)),
+    ...(k > SHORT_K ? heavyRecipes(formats, k) : []),
   ];
   return {
     ...resolveSampling(formats, { ensemble: 'edges', k, seed }),
@@ -93,7 +116,7 @@ export interface Ground {
 export function huntingGrounds(unit: Unit, other: Unit, seed: number, k?: number): Ground[] {
   const { formats } = unit;
   const longK = k ?? Math.max(defaultK(formats), stepLength(unit.model) + 2, stepLength(other.model) + 2);
-  const aimed = (k === undefined ? [4, longK] : [k]).map((length) => ({
+  const aimed = (k === undefined ? [SHORT_K, longK] : [k]).map((length) => ({
     name: 'aimed',
     sampling: aimedSampling(unit, other, length, seed),
     weight: 8,

@@ -21,6 +21,10 @@ const BASE_NAMES = [
   'custom',
 ];
 
+export function startsWithModelName(text: string): boolean {
+  return BASE_NAMES.includes(text.split(/[/,]/)[0].trim().toLowerCase());
+}
+
 /** What `custom` starts from, and what every GPU has unless its row says otherwise. */
 export function defaultParameters({ out }: Formats): ModelParameters {
   return {

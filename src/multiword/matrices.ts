@@ -1,4 +1,5 @@
 // The random matrices of Khattak and Mikaitis's multi-word experiment.
+import { exponential } from '../exponential.js';
 import { CACHED_ELEMENTS, type Pausing } from '../gemm/blocks.js';
 import type { View } from '../gemm/matrix.js';
 import type { Mt19937 } from '../sampling/mt19937.js';
@@ -10,8 +11,9 @@ export const OUTER_SIZE = 10;
 const WORDS_PER_N = 2 * 2 * 2 * OUTER_SIZE;
 
 function drawMagnitudes(random: Mt19937, values: Float64Array): void {
-  // 10^(20r − 10) to 14 digits, in a third of the time that `**` takes.
-  for (let i = 0; i < values.length; i++) values[i] = Math.exp(Math.LN10 * (20 * random.nextDouble() - 10));
+  // 10^(20r − 10)
+  for (let i = 0; i < values.length; i++)
+    values[i] = exponential(Math.LN10 * (20 * random.nextDouble() - 10));
 }
 
 function drawSigns(random: Mt19937, values: Float64Array): void {

@@ -1,20 +1,11 @@
 // The inverse of the normal distribution as an integer table, so that every engine draws the same bits.
-// It is built from + - × ÷ alone: Math.exp may differ between platforms.
+import { exponential } from '../exponential.js';
 import { powerOfTwo } from '../formats/binary64.js';
 
 /** Entries are |x| · 2^NORMAL_POINT. */
 export const NORMAL_POINT = 28;
 const STEPS_PER_OCTAVE = 64;
 const OCTAVES = 32;
-
-function exponential(x: number): number {
-  let sum = 1;
-  for (let n = 1, term = 1; term > sum * 1e-18; n++) {
-    term *= x / n;
-    sum += term;
-  }
-  return sum;
-}
 
 /** The density of |X|. */
 function density(x: number): number {

@@ -1,5 +1,47 @@
-import { describe } from 'vitest';
+import { describe, expect, test } from 'vitest';
+import { resolveSweep } from '../../host/api/sweep.js';
+import { scalarEngine } from '../../host/engines/scalar.js';
+import { Device } from '../../host/engines/webgpu/device.js';
+import { evaluate, multiply } from '../../host/engines/webgpu/products.js';
+import { tally } from '../../host/engines/webgpu/sweeps.js';
+import { platform } from '../../host/platform/node.js';
 import { needsWebgpu } from '../support/engines.js';
+import { draw } from '../support/units.js';
 import { conformance } from './suite.js';
 
-describe.runIf(await needsWebgpu())('webgpu', () => conformance('webgpu'));
+const hasWebgpu = await needsWebgpu();
+
+describe.runIf(hasWebgpu)('webgpu', () => conformance('webgpu'));
+
+test.runIf(hasWebgpu)('the sweep kernel for hardware adapters gives the same tallies', async () => {
+  const handle = await platform.requestAdapter(true);
+  const requestDevice = () => handle.adapter.requestDevice();
+  const device = await Device.open({
+    ...handle,
+    adapter: { info: { isFallbackAdapter: false }, requestDevice },
+  });
+  const { job, range } = resolveSweep({ model: 'h100', against: 'a100', in: 'fp16', samples: 5000 });
+  expect(await tally(device, job, range)).toEqual(await scalarEngine.tally(job, range));
+  device.close();
+});
+
+test.runIf(hasWebgpu)("work beyond a device's limits is done in pieces", async () => {
+  const device = await Device.open(await platform.requestAdapter(true));
+  Object.defineProperties(device, { maxWords: { value: 900 }, maxGroups: { value: 1 } });
+  for (const k of [3, 70]) {
+    const { job, range } = resolveSweep({ model: 'v100', against: 'exact', in: 'fp16', k, samples: 2500 });
+    expect(await tally(device, job, range)).toEqual(await scalarEngine.tally(job, range));
+    const [, exact] = job.units;
+    const batch = draw(exact.formats, { k }, 19 * 37);
+    expect(await evaluate(device, exact, batch)).toEqual(await scalarEngine.evaluate(exact, batch));
+    const tile = {
+      ...batch,
+      rows: 19,
+      cols: 37,
+      a: batch.a.subarray(0, 19 * k),
+      b: batch.b.subarray(0, 37 * k),
+    };
+    expect(await multiply(device, exact, tile)).toEqual(await scalarEngine.multiply(exact, tile));
+  }
+  device.close();
+});

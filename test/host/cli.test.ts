@@ -37,8 +37,8 @@ test.each([
 
 test('a model file works wherever a name does, and reports do not depend on it', async () => {
   const cwd = scratch();
-  writeFileSync(join(cwd, 'mine.json'), '\ufeff{"blockSize": 8, "extraBits": 1}');
-  const report = await tcemuJson('sweep --model mine.json --against a100 --in fp16 -n 1e4 -o report.json', {
+  writeFileSync(join(cwd, 'mine'), '\ufeff{"blockSize": 8, "extraBits": 1}');
+  const report = await tcemuJson('sweep --model mine --against a100 --in fp16 -n 1e4 -o report.json', {
     cwd,
   });
   expect(report).toMatchObject({ model: 'custom,blockSize=8,extraBits=1', comparisons: [{ mismatches: 0 }] });

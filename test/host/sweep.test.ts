@@ -72,10 +72,10 @@ test('progress rises to the total, and an abort stops the sweep', async () => {
   });
   expect(seen).toEqual(seen.toSorted((x, y) => x[0] - y[0]));
   expect(seen.at(-1)).toEqual([1e5, 1e5, 1e5]);
-  for (const engine of ['scalar', 'wasm']) {
+  for (const way of [{ engine: 'scalar' }, { engine: 'wasm' }, { generator: 'mt19937', start: 2 ** 50 }]) {
     const controller = new AbortController();
     setTimeout(() => controller.abort(new Error('enough')), 100);
-    await expect(sweep({ ...JOB, samples: 2 ** 53, engine, signal: controller.signal })).rejects.toThrow(
+    await expect(sweep({ ...JOB, samples: 2 ** 52, ...way, signal: controller.signal })).rejects.toThrow(
       'enough',
     );
   }

@@ -70,7 +70,7 @@ describe('probe', () => {
     const device = buildDevice(scratch())(resolveUnit('a100', resolveFormats('fp16')), 'otherNaN');
     const { status, stdout } = await tcemu(['probe', '--device', device, '--in', 'fp16']);
     expect(status).toBe(0);
-    expect(stdout).toMatch(/blockSize: 8\n +c = .*p8 = .*\n +gives .*blockSize=9 would give/);
+    expect(stdout).toMatch(/blockSize: 8\n +c = .*p9 = .*\n +gives .*blockSize=9 would give/);
     expect(stdout).toMatch(/unexplained[\s\S]*7fc00000/);
   });
 

@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { exponential } from '../../src/exponential.js';
 import { exponentOf } from '../../src/formats/binary64.js';
 import { leadingExponent, significantDigits } from '../../src/formats/dyadic.js';
 import { resolveFormats } from '../../src/formats/format.js';
@@ -186,4 +187,9 @@ describe('edges reaches', () => {
       expect(rows.some((row) => isOfKind(row, formats))).toBe(true);
     });
   });
+});
+
+test('the portable exponential is good to 14 digits', () => {
+  for (let x = -30; x < 30; x += 0.0137)
+    expect(Math.abs(exponential(x) / Math.exp(x) - 1)).toBeLessThan(1e-14);
 });

@@ -89,13 +89,6 @@ export async function expectCommandAgrees(page, cwd) {
   return report;
 }
 
-/** The random matrices come from Math.exp, whose last bit differs between JavaScript engines. So errors agree to 8 digits. */
-export const nearCurves = (curves) =>
-  curves.map(({ points, ...names }) => ({
-    ...names,
-    points: points.map(({ n, error }) => ({ n, error: expect.closeTo(error, 8 - Math.log10(error)) })),
-  }));
-
 export const matrixText = (rows, cols, phase) =>
   Array.from({ length: rows }, (_, i) =>
     Array.from({ length: cols }, (_, j) => Math.sin(phase + i * cols + j)).join(','),

@@ -4,7 +4,6 @@ import { sweep } from '../../host/index.js';
 import {
   essence,
   expectCommandAgrees,
-  nearCurves,
   needsChromium,
   pageReport,
   press,
@@ -153,7 +152,7 @@ describe.runIf(needsChromium())('the views, on wasm', () => {
   test('Multi-word draws each point of each curve', async () => {
     const page = await open('#/multiword?v=1&model=a100;b200&in=bf16&words=1,2&max-n=100');
     const { curves } = await pageReport(page);
-    expect(curves).toEqual(nearCurves((await runLine(await shownCommand(page))).curves));
+    expect(curves).toEqual((await runLine(await shownCommand(page))).curves);
     expect(curves.map(({ points }) => points.length)).toEqual([4, 4, 4, 4]);
     await page.waitForFunction(() => document.querySelectorAll('.chart [aria-label=dot] > *').length === 16);
     await page.check('[name=paper]');

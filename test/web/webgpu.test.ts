@@ -5,7 +5,6 @@ import {
   essence,
   follow,
   matrixText,
-  nearCurves,
   needsChromium,
   pageReport,
   settled,
@@ -72,6 +71,6 @@ describe.runIf(needsChromium())('the views, on WebGPU', () => {
 
     await follow(page, '#/multiword?v=1&model=h100&words=2&max-n=40', 'multiword');
     const { curves } = await multiword({ model: 'h100', in: 'fp16', words: 2, maxN: 40, engine: 'wasm' });
-    await expectReport(page, { curves: nearCurves(curves) });
+    await expectReport(page, { curves });
   });
 });

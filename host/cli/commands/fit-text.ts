@@ -28,7 +28,7 @@ export function describeCandidates(values: readonly Value[]): string {
     .join(', ');
 }
 
-/** c = 1, p0 = -1×1, p8 = 2^-14×2^-14: most products of a test are zero, so only the others are named. */
+/** c = 1, p1 = -1×1, p9 = 2^-14×2^-14: most products of a test are zero, so only the others are named. */
 export function describeTerms(row: VectorRow): string {
   const { formats, inputs } = parseRow(row);
   const subject = caseOf(formats, inputs);
@@ -37,7 +37,7 @@ export function describeTerms(row: VectorRow): string {
   const live = liveSlots(subject);
   const slots = live.length > 0 ? live : [...subject.a.keys()].filter(isNegativeZero);
   const terms = runsOf(slots, (slot, before) => slot === before + 1 && product(slot) === product(before)).map(
-    (run) => `p${run[0]}${run.length > 1 ? `..p${run.at(-1)}` : ''} = ${product(run[0])}`,
+    (run) => `p${run[0] + 1}${run.length > 1 ? `..p${run[0] + run.length}` : ''} = ${product(run[0])}`,
   );
   const more = terms.length > MAX_TERMS ? ['… (--json has them all)'] : [];
   return [`c = ${formatValue(subject.c)}`, ...terms.slice(0, MAX_TERMS), ...more].join(', ');

@@ -12,6 +12,9 @@ export interface WasmEngine extends Engine {
 /** Calls of fewer products take a few milliseconds, less than starting a worker, and run on the caller's thread. */
 const POOL_THRESHOLD = 2 ** 22;
 
+/** Reading c and writing d cost about as much as this many products. */
+const PRODUCTS_PER_ELEMENT = 48;
+
 let compiled: Promise<WebAssembly.Module> | undefined;
 
 function compile(): Promise<WebAssembly.Module> {
@@ -48,7 +51,7 @@ export async function openWasm(threads: number): Promise<WasmEngine> {
     description: `WebAssembly SIMD, ${threads} thread${threads === 1 ? '' : 's'}`,
     slots: 2 * threads,
     evaluate: (unit, batch) => call(batch.a.length, 'evaluate', unit, batch),
-    multiply: (unit, tile) => call(tile.c.length * tile.k, 'multiply', unit, tile),
+    multiply: (unit, tile) => call(tile.c.length * (tile.k + PRODUCTS_PER_ELEMENT), 'multiply', unit, tile),
     multiplyBinary64: (tile) => call((tile.rows * tile.cols * tile.k) / 4, 'multiplyBinary64', tile),
     tally: (job, range) => call(range.count * job.sampling.k * job.units.length, 'tally', job, range),
     close: () => void pool?.then((started) => started.close()),
