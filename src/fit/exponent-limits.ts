@@ -29,11 +29,12 @@ function coarsestGrid(c: number, d: number, grid: number): number {
   return coarsest;
 }
 
-/** The lowest exponent of a term, the highest of a product, and the coarsest grid. */
+/** The lowest exponent of a term, the highest of a product, and the coarsest grid with a late and an early c. */
 interface Span {
   lowest: number;
   highest: number;
-  grid: number;
+  late: number;
+  early: number;
 }
 
 /** Each round searches the earlier rounds' sets again. */
@@ -42,7 +43,7 @@ const SPANS = new WeakMap<Answered, Span>();
 function spanOf(formats: Formats, set: Answered): Span {
   const known = SPANS.get(set);
   if (known) return known;
-  const span = { lowest: Infinity, highest: -Infinity, grid: NO_GRID };
+  const span = { lowest: Infinity, highest: -Infinity, late: NO_GRID, early: NO_GRID };
   for (let row = 0; row < set.d.length; row++) {
     const seen = observe(formats, { set, row });
     for (const exp of productExponents(formats, seen)) {
@@ -50,7 +51,9 @@ function spanOf(formats: Formats, set: Answered): Span {
       span.highest = Math.max(span.highest, exp);
     }
     if (seen.c !== 0) span.lowest = Math.min(span.lowest, exponentIn(formats.out, seen.c));
-    span.grid = coarsestGrid(seen.c, decode(formats.out, seen.d), span.grid);
+    const d = decode(formats.out, seen.d);
+    span.late = coarsestGrid(seen.c, d, span.late);
+    span.early = coarsestGrid(0, d, span.early);
   }
   SPANS.set(set, span);
   return span;
@@ -63,23 +66,29 @@ export class ExponentLimits {
   readonly ceiling: number;
   private readonly highestProduct: number;
   private readonly highestResult: number;
-  private readonly grid: number;
+  private readonly grids: Record<ModelParameters['addC'], number>;
 
   constructor({ formats, sets }: Evidence) {
     const spans = sets.map((set) => spanOf(formats, set));
     const lowest = spans.reduce((least, span) => Math.min(least, span.lowest), formats.out.maxExp);
     const highest = spans.reduce((most, span) => Math.max(most, span.highest), formats.out.minExp);
-    const grid = spans.reduce((least, span) => Math.min(least, span.grid), NO_GRID);
+    const gridFor = (addC: ModelParameters['addC']): number => {
+      const grid = spans.reduce((least, span) => Math.min(least, span[addC]), NO_GRID);
+      return grid === NO_GRID ? Infinity : grid;
+    };
     this.floor = lowest;
     this.highestProduct = highest;
     this.highestResult = formats.out.maxExp;
-    this.grid = grid === NO_GRID ? Infinity : grid;
+    this.grids = { early: gridFor('early'), late: gridFor('late') };
     this.ceiling = Math.max(highest, this.highestResult) + 3 + 23 + RANGES.extraBits[1];
   }
 
   /** No model with these kept bits and a higher minExponent gives the recorded results. */
   highestPossible(parameters: ModelParameters): number {
-    return Math.max(Math.min(this.grid + keptBits(parameters) + 1, this.ceiling), this.floor);
+    return Math.max(
+      Math.min(this.grids[parameters.addC] + keptBits(parameters) + 1, this.ceiling),
+      this.floor,
+    );
   }
 
   /** From this minExponent up, every term aligns to zero or to a step that overflows. */

@@ -35,8 +35,12 @@ function groupingOf({ model }: BlockUnit): number {
 /** The highest top exponent that aligns a block's terms as they were aligned. */
 function reachOf({ terms, alignment }: BlockStep, kept: number): number {
   if (alignment === undefined) return Infinity;
-  if (terms.some(({ value }, i) => value !== alignment.aligned[i])) return alignment.topExp;
-  const lowest = terms.reduce((least, { value }) => Math.min(least, lowestBit(value)), Infinity);
+  // A term that was cut to zero stays zero on any coarser grid.
+  const left = terms.filter((_, i) => alignment.aligned[i] !== 0);
+  if (terms.some(({ value }, i) => alignment.aligned[i] !== 0 && alignment.aligned[i] !== value))
+    return alignment.topExp;
+  if (left.length === 0) return Infinity;
+  const lowest = left.reduce((least, { value }) => Math.min(least, lowestBit(value)), Infinity);
   return Math.max(alignment.topExp, exponentOf(lowest) + kept);
 }
 

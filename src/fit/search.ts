@@ -60,7 +60,7 @@ class Search {
     this.evidence = evidence;
     this.limits = new ExponentLimits(evidence);
     this.refutedFrom = new Int32Array(this.limits.ceiling - this.limits.floor + 1);
-    const highest = this.limits.highestPossible(defaultParameters(evidence.formats));
+    const highest = this.limits.highestPossible({ ...defaultParameters(evidence.formats), addC: 'late' });
     this.refuter = new Refuter(evidence, Math.min(highest, a.maxExp + b.maxExp));
   }
 

@@ -9,6 +9,7 @@ import {
   type Unit,
 } from '../models/model.js';
 import {
+  ALL_ONES,
   anchors,
   type EdgeKind,
   edgeRecipes,
@@ -18,8 +19,6 @@ import {
   sparse,
 } from '../sampling/edge-recipes.js';
 import { defaultK, ensemblesFor, resolveSampling, type Sampling } from '../sampling/ensembles.js';
-
-const SHORT_K = 4;
 
 const KINDS_THAT_SHOW: Record<ParameterName, readonly EdgeKind[]> = {
   blockSize: ['cancellation', 'ties'],
@@ -80,11 +79,20 @@ function heavyRecipes(formats: Formats, k: number): Recipe[] {
     minField: 0,
     cZeroShare: 192,
   };
+  const largest = { ...ALL_ONES, ...anchors(formats, top, top), nearSpan: 1, mixedSigns: 0 };
   return [
     { ...heavy, mixedSigns: 0, nearShare: 208 },
     { ...heavy, mixedSigns: 0, nearShare: 128 },
     { ...heavy, nearShare: 160 },
+    ...[176, 216, 240].map((nearShare) => ({ ...heavy, ...largest, nearShare })),
   ];
+}
+
+function samplingOf(formats: Formats, recipes: Recipe[], k: number, seed: number): Sampling {
+  return {
+    ...resolveSampling(formats, { ensemble: 'edges', k, seed }),
+    distribution: { kind: 'edges', recipes },
+  };
 }
 
 /** `edges` with only the recipes aimed at the parameters in which the models differ. */
@@ -96,12 +104,8 @@ export function aimedSampling(unit: Unit, other: Unit, k: number, seed: number):
   const recipes = [
     ...[...new Set(shown.flatMap((name) => KINDS_THAT_SHOW[name]))].flatMap((kind) => byKind[kind]),
     ...[unit, other].flatMap((each) => recipesAtTheCut(each, k, shown)),
-    ...(k > SHORT_K ? heavyRecipes(formats, k) : []),
   ];
-  return {
-    ...resolveSampling(formats, { ensemble: 'edges', k, seed }),
-    distribution: { kind: 'edges', recipes },
-  };
+  return samplingOf(formats, recipes, k, seed);
 }
 
 export interface Ground {
@@ -116,7 +120,7 @@ export interface Ground {
 export function huntingGrounds(unit: Unit, other: Unit, seed: number, k?: number): Ground[] {
   const { formats } = unit;
   const longK = k ?? Math.max(defaultK(formats), stepLength(unit.model) + 2, stepLength(other.model) + 2);
-  const aimed = (k === undefined ? [SHORT_K, longK] : [k]).map((length) => ({
+  const aimed = (k === undefined ? [4, longK] : [k]).map((length) => ({
     name: 'aimed',
     sampling: aimedSampling(unit, other, length, seed),
     weight: 8,
@@ -126,5 +130,10 @@ export function huntingGrounds(unit: Unit, other: Unit, seed: number, k?: number
     sampling: resolveSampling(formats, { ensemble: name, k: longK, seed }),
     weight: name === 'edges' ? 4 : 1,
   }));
-  return [...aimed, ...general.sort((x, y) => y.weight - x.weight)];
+  const heavy = {
+    name: 'aimed',
+    sampling: samplingOf(formats, heavyRecipes(formats, longK), longK, seed),
+    weight: 4,
+  };
+  return [...aimed, heavy, ...general.sort((x, y) => y.weight - x.weight)];
 }

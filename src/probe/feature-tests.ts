@@ -98,6 +98,34 @@ function* products(formats: Formats): Tests {
   }
 }
 
+/** The highest products, cancelling but for one bit at each depth. Under a very high minExponent only these show. */
+function* summit({ a, b }: Formats): Tests {
+  const top = (format: Format, sig: number): number => sig * two(format.maxExp);
+  for (const depth of integers(2, a.fractionBits + b.fractionBits)) {
+    const depthA = Math.min(depth - 1, a.fractionBits);
+    for (const lead of [1, 1.5]) {
+      const [x, y] = [top(a, lead + two(-depthA)), top(b, lead + two(depthA - depth))];
+      yield {
+        test: 'products',
+        c: 0,
+        products: [
+          [x, y],
+          [-x, y],
+        ],
+      };
+      yield {
+        test: 'products',
+        c: 0,
+        products: [
+          [x, y],
+          [-top(a, lead), y],
+          [-top(a, two(-depthA)), top(b, lead)],
+        ],
+      };
+    }
+  }
+}
+
 /** A lone c and a lone product from the bottom of the range to the top. */
 function* ladder(formats: Formats): Tests {
   const { out } = formats;
@@ -114,7 +142,9 @@ function* ladder(formats: Formats): Tests {
 
 /** Tests of at most SHORT_K products. */
 export function* shortTests(formats: Formats): Tests {
-  const families = hasBlockModels(formats) ? [subnormals, alignment, rounding, products, ladder] : [rounding];
+  const families = hasBlockModels(formats)
+    ? [subnormals, alignment, rounding, products, summit, ladder]
+    : [rounding];
   for (const tests of families) yield* tests(formats);
   // No block model gives -0, but a chain of fused multiply-adds does.
   yield { test: 'zeros', c: -0, products: new Array(SHORT_K).fill([-0, 1]) };

@@ -20,7 +20,9 @@ export function multiply(model: BlockModel, formats: Formats, slot: number, a: n
 
 /** 3. Find the top exponent. */
 function topExponent(model: BlockModel, terms: readonly Term[]): number {
-  return terms.reduce((top, term) => Math.max(top, term.exp), model.minExponent ?? -Infinity);
+  let top = model.minExponent ?? Number.MIN_SAFE_INTEGER;
+  for (const { exp } of terms) if (exp > top) top = exp;
+  return top;
 }
 
 /** 4. Align: cut a term to a multiple of 2^(E-F). */
@@ -50,21 +52,26 @@ export function block(
     value: flushed(model.subnormalOutputs, out, c),
     exp: exponentIn(out, c),
   };
-  const terms = products.filter((term) => term.value !== 0);
-  if (carried.value !== 0) terms.push(carried);
+  const terms = [...products, carried].filter((term) => term.value !== 0);
 
   // 1. Specials. IEEE addition has the same rules for NaN and Inf, and finite terms cannot overflow it.
-  const plainSum = terms.reduce((sum, term) => sum + term.value, 0);
+  let plainSum = 0;
+  for (const { value } of terms) plainSum += value;
   if (!Number.isFinite(plainSum) || terms.length === 0) {
     steps?.push({ kind: 'block', terms, result: plainSum });
     return plainSum;
   }
 
   const topExp = topExponent(model, terms);
-  const aligned = terms.map((term) => align(model, term.value, topExp));
   // 5. Add exactly.
-  const sum = aligned.reduce((total, value) => total + value, 0);
+  let sum = 0;
+  for (const { value } of terms) sum += align(model, value, topExp);
   const result = round(model, out, sum);
-  steps?.push({ kind: 'block', terms, alignment: { topExp, aligned, sum }, result });
+  steps?.push({
+    kind: 'block',
+    terms,
+    alignment: { topExp, aligned: terms.map(({ value }) => align(model, value, topExp)), sum },
+    result,
+  });
   return result;
 }

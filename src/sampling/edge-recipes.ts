@@ -46,7 +46,7 @@ export type EdgeKind =
   | 'ties';
 
 export const POWERS_OF_TWO = { patternAnd: 0, patternOr: 0 };
-const ALL_ONES = { patternAnd: 0, patternOr: 4 };
+export const ALL_ONES = { patternAnd: 0, patternOr: 4 };
 
 /** Anchors from `low` to `high`, as far as products of these formats reach. */
 export function anchors({ a, b }: Formats, low: number, high: number): Partial<Recipe> {
