@@ -1,0 +1,43 @@
+// One file of each stored format, as version 1 wrote it. These must open, unchanged, in every release.
+// A shared link is pinned in test/web.
+import { copyFileSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { merge, models, sweep, verify } from '../../host/index.js';
+import { scratch } from '../support/cli.js';
+import { stable } from '../support/engines.js';
+
+const fixture = (name) => join(import.meta.dirname, 'fixtures', name);
+const JOB = { model: 'v100', against: 't4', in: 'fp16', k: 2, samples: 1e6 };
+
+test('a vector file', async () => {
+  expect(await verify(fixture('vectors-v1.jsonl'))).toMatchObject({ samples: 5, mismatches: 0 });
+});
+
+test('a model file', () => {
+  const [{ parameters }] = models({ model: fixture('model-v1.json'), in: 'fp16', out: 'fp32' }).models;
+  expect(parameters).toMatchObject({ blockSize: 13, extraBits: -3, rounding: 'ru', alignRounding: 'rz' });
+});
+
+test('a report', async () => {
+  const merged = merge([fixture('report-v1.json'), await sweep({ ...JOB, shard: '1/2' })]);
+  expect(stable(merged)).toEqual(stable(await sweep(JOB)));
+});
+
+test('a checkpoint', async () => {
+  const checkpoint = join(scratch(), 'checkpoint.json');
+  copyFileSync(fixture('checkpoint-v1.json'), checkpoint);
+  const resumed = await sweep({ ...JOB, checkpoint, engine: 'wasm' });
+  expect(resumed.engine).toBe('scalar+wasm');
+  expect(stable(resumed)).toEqual(stable(await sweep(JOB)));
+});
+
+test('the sample stream', async () => {
+  const jobs = readFileSync(fixture('stream-v1.jsonl'), 'utf8')
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line));
+  expect(jobs.length).toBeGreaterThan(100);
+  for (const { digest, ...job } of jobs)
+    expect({ ...job, digest: (await sweep(job)).digest }).toEqual({ ...job, digest });
+});
