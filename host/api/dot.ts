@@ -64,6 +64,8 @@ export function readValues(
   const rounding = oneOf('input rounding', mode ?? defaultRounding(format), ROUNDINGS);
   if (!Array.isArray(values) && !ArrayBuffer.isView(values))
     throw new InputError(`${what} must be a list of numbers.`);
+  if (values instanceof Float64Array || values instanceof Float32Array)
+    return at(what, () => quantise(format, values, rounding));
   const typed = new Map<number, string>();
   const numbers = Float64Array.from(values, (value, i) => {
     if (typeof value === 'number') return value;

@@ -3,6 +3,7 @@
 import { powerOfTwo, rotate, storeScaled, upperHalf } from './lanes';
 import {
   EXPONENTS,
+  FLOAT_SLOT_BYTES,
   Format,
   formatA,
   formatB,
@@ -24,6 +25,13 @@ export function hasQuickProducts(sampling: Sampling): bool {
 /** Whether the format's subnormals are fine enough for every draw. Then none rounds to zero. */
 function neverUnderflows(format: Format, scale: Scale): bool {
   return scale.exp >= format.minExp - format.fractionBits;
+}
+
+/** Whether no draw rounds to zero, and the scaled products are normal in f32. */
+export function hasPlainProducts(sampling: Sampling): bool {
+  const exp = sampling.a.exp + sampling.b.exp;
+  const fitsFloat = hasQuickProducts(sampling) && exp >= -126 && exp <= 127 - 48;
+  return fitsFloat && neverUnderflows(formatA, sampling.a) && neverUnderflows(formatB, sampling.b);
 }
 
 export function hasPlainC(sampling: Sampling): bool {
@@ -70,7 +78,14 @@ function roundedDraw(isPlain: bool, word: v128, floor: v128, rounder: v128): v12
 
 /** For the 4 lanes at `half`. The generator is written out here so that its words stay in registers. */
 // @inline
-function drawProducts(isPlain: bool, sampling: Sampling, count: i32, slots: usize, half: usize): void {
+function drawProducts(
+  isPlain: bool,
+  keepsFloats: bool,
+  sampling: Sampling,
+  count: i32,
+  slots: usize,
+  half: usize,
+): void {
   const floorA = unscaledFloor(formatA, sampling.a);
   const floorB = unscaledFloor(formatB, sampling.b);
   const rounderA = rounderOf(isPlain, formatA);
@@ -82,8 +97,9 @@ function drawProducts(isPlain: bool, sampling: Sampling, count: i32, slots: usiz
   let s1 = v128.load(STATE + 16 * half, 32);
   let s2 = v128.load(STATE + 16 * half, 64);
   let s3 = v128.load(STATE + 16 * half, 96);
-  let at = slots + 32 * half;
-  const end = at + count * SLOT_BYTES;
+  const slotBytes = keepsFloats ? FLOAT_SLOT_BYTES : SLOT_BYTES;
+  let at = slots + (keepsFloats ? 16 : 32) * half;
+  const end = at + count * slotBytes;
   do {
     const wordA = i32x4.add(s0, s3);
     let mixed2 = v128.xor(s2, s0);
@@ -104,7 +120,10 @@ function drawProducts(isPlain: bool, sampling: Sampling, count: i32, slots: usiz
     const b = roundedDraw(isPlain, wordB, floorB, rounderB);
     const product = f32x4.mul(a, b);
     let exps = i32x4.add(i32x4.shr_u(i32x4.add(binadeOf(a, floorA), binadeOf(b, floorB)), 23), rebias);
-    if (isPlain) {
+    if (keepsFloats) {
+      v128.store(at, product);
+      v128.store(at, f32x4.mul(binadeOf(a, floorA), binadeOf(b, floorB)), 32);
+    } else if (isPlain) {
       const scaled = f32x4.mul(product, factor);
       v128.store(at, f64x2.promote_low_f32x4(scaled));
       v128.store(at, f64x2.promote_low_f32x4(upperHalf(scaled)), 16);
@@ -113,26 +132,28 @@ function drawProducts(isPlain: bool, sampling: Sampling, count: i32, slots: usiz
       storeScaled(v128.bitselect(v128.xor(wordA, wordB), product, i32x4.splat(0x80000000)), factor, at);
       exps = i32x4.add(exps, i32x4.shl(f32x4.eq(product, f32x4.splat(0)), 20));
     }
-    v128.store64_lane(at + (EXPONENTS - 24 * half), i16x8.narrow_i32x4_s(exps, exps), 0);
-    at += SLOT_BYTES;
+    if (!keepsFloats) v128.store64_lane(at + (EXPONENTS - 24 * half), i16x8.narrow_i32x4_s(exps, exps), 0);
+    at += slotBytes;
   } while (at < end);
 }
 
+export function drawFloatProducts(sampling: Sampling, count: i32, slots: usize): void {
+  drawProducts(true, true, sampling, count, slots, 0);
+  drawProducts(true, true, sampling, count, slots, 1);
+}
+
 function drawPlainProducts(sampling: Sampling, count: i32, slots: usize): void {
-  drawProducts(true, sampling, count, slots, 0);
-  drawProducts(true, sampling, count, slots, 1);
+  drawProducts(true, false, sampling, count, slots, 0);
+  drawProducts(true, false, sampling, count, slots, 1);
 }
 
 function drawTinyProducts(sampling: Sampling, count: i32, slots: usize): void {
-  drawProducts(false, sampling, count, slots, 0);
-  drawProducts(false, sampling, count, slots, 1);
+  drawProducts(false, false, sampling, count, slots, 0);
+  drawProducts(false, false, sampling, count, slots, 1);
 }
 
 /** Fills `count` slots from the open stream. */
 export function drawQuickProducts(sampling: Sampling, count: i32, slots: usize): void {
-  const exp = sampling.a.exp + sampling.b.exp;
-  const fitsFloat = exp >= -126 && exp <= 127 - 48;
-  const isPlain = fitsFloat && neverUnderflows(formatA, sampling.a) && neverUnderflows(formatB, sampling.b);
-  if (isPlain) drawPlainProducts(sampling, count, slots);
+  if (hasPlainProducts(sampling)) drawPlainProducts(sampling, count, slots);
   else drawTinyProducts(sampling, count, slots);
 }

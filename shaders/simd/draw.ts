@@ -16,10 +16,9 @@ import {
   SLOT_BYTES,
   WORDS_BYTES,
 } from './layout';
-import { nextWords, openStream } from './random';
+import { CHUNK_LENGTH, nextWords, openStream } from './random';
 import { roundUnbounded } from './round';
 
-const CHUNK_LENGTH = 64;
 const WORDS = memory.data((1 + 3 * CHUNK_LENGTH) * WORDS_BYTES, 16);
 const OPERANDS_B = memory.data(CHUNK_LENGTH * SLOT_BYTES, 16);
 /** The stream has an a, then a b. */

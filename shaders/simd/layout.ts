@@ -77,6 +77,8 @@ export const formatOut = changetype<Format>(FORMATS + 2 * offsetof<Format>());
 export const LANES = 8;
 export const SLOT_BYTES = 80;
 export const EXPONENTS = 64;
+/** A slot of block-f32.ts: 8 products, then the 2^e of each, all f32. */
+export const FLOAT_SLOT_BYTES = 64;
 /** A strip of running sums has values alone. */
 export const SUMS_BYTES = 64;
 /** A strip of 32-bit words. */

@@ -2,6 +2,8 @@
 import { rotate } from './lanes';
 import { Sampling, WORDS_BYTES } from './layout';
 
+export const CHUNK_LENGTH = 64;
+
 /** Four words for each lane: Threefry's result, which is xoshiro's first state. */
 export const STATE = memory.data(4 * WORDS_BYTES, 16);
 

@@ -1,7 +1,8 @@
 // Draws, evaluates and tallies a range, a few strips at a time so that all stays in the first-level cache.
+import { drawFloatStrip, fitsFloats, runFloatBlocks } from './block-f32';
 import { encode } from './codec';
 import { drawStrip } from './draw';
-import { LANES, Model, Sampling, SLOT_BYTES, SUMS_BYTES, WORDS_BYTES } from './layout';
+import { FLOAT_SLOT_BYTES, LANES, Model, Sampling, SLOT_BYTES, SUMS_BYTES, WORDS_BYTES } from './layout';
 import { prepareModel, runModel } from './model';
 import { COMPARISON_BYTES, HEAD_BYTES, tallyMismatches, tallyResults } from './tally';
 
@@ -19,6 +20,31 @@ export function sweepScratchBytes(k: i32): usize {
   return stripsFor(k) * k * SLOT_BYTES;
 }
 
+function draw(
+  isFloat: bool,
+  sampling: Sampling,
+  model: Model,
+  indexLow: u32,
+  indexHigh: u32,
+  strips: i32,
+  terms: usize,
+): void {
+  for (let strip = 0; strip < strips; strip++) {
+    const index = indexLow + LANES * strip;
+    const slots = terms + strip * sampling.k * (isFloat ? FLOAT_SLOT_BYTES : SLOT_BYTES);
+    if (isFloat) drawFloatStrip(sampling, index, indexHigh, slots, DRAWN_C + strip * WORDS_BYTES);
+    else
+      drawStrip(sampling, index, indexHigh, model.flushesInputs !== 0, slots, DRAWN_C + strip * SUMS_BYTES);
+  }
+}
+
+function run(model: Model, k: i32, terms: usize, strips: i32, results: usize): void {
+  for (let at = 0; at < strips * SUMS_BYTES; at += 16) v128.store(SUMS + at, v128.load(DRAWN_C + at));
+  prepareModel(model);
+  runModel(model, terms, strips, k, 0, 0, SUMS);
+  encode(SUMS, LANES * strips, results);
+}
+
 /** Adds the samples from `indexLow + from` up to `indexLow + to` to the counters. */
 export function sweep(
   sampling: Sampling,
@@ -33,6 +59,7 @@ export function sweep(
   counters: usize,
 ): void {
   const k = sampling.k;
+  const isFloat = fitsFloats(sampling, models, modelCount);
   const tile = LANES * stripsFor(k);
   for (let offset = from; offset < to; offset += tile) {
     const count = min(to - offset, tile);
@@ -41,22 +68,11 @@ export function sweep(
     for (let m = 0; m < modelCount; m++) {
       const model = changetype<Model>(models + m * offsetof<Model>());
       // Models share the products, unless they disagree on subnormal inputs.
-      for (let strip = 0; strip < strips && drawnFlushed !== model.flushesInputs; strip++) {
-        const index = indexLow + offset + LANES * strip;
-        drawStrip(
-          sampling,
-          index,
-          indexHigh,
-          model.flushesInputs !== 0,
-          terms + strip * k * SLOT_BYTES,
-          DRAWN_C + strip * SUMS_BYTES,
-        );
-      }
+      if (drawnFlushed !== model.flushesInputs)
+        draw(isFloat, sampling, model, indexLow + offset, indexHigh, strips, terms);
       drawnFlushed = model.flushesInputs;
-      for (let at = 0; at < strips * SUMS_BYTES; at += 16) v128.store(SUMS + at, v128.load(DRAWN_C + at));
-      prepareModel(model);
-      runModel(model, terms, strips, k, 0, 0, SUMS);
-      encode(SUMS, LANES * strips, m === 0 ? RESULTS : OTHERS);
+      if (isFloat) runFloatBlocks(model, sampling, terms, strips, DRAWN_C, m === 0 ? RESULTS : OTHERS);
+      else run(model, k, terms, strips, m === 0 ? RESULTS : OTHERS);
       if (m === 0) tallyResults(RESULTS, count, indexLow + offset, salt, counters);
       else
         tallyMismatches(RESULTS, OTHERS, count, offset, counters + HEAD_BYTES + (m - 1) * COMPARISON_BYTES);

@@ -1,0 +1,135 @@
+// The commonest sweep in f32, four lanes to a vector: GPU models with an early c, on uniform draws that stay far
+// from zero, underflow and overflow. Products are left unscaled, and c is scaled to match.
+import { drawFloatProducts, hasPlainC, hasPlainProducts } from './draw-quick';
+import { BLOCK, FLOAT_SLOT_BYTES, Model, RZ, Sampling, WORDS_BYTES } from './layout';
+import { CHUNK_LENGTH, nextWords, openStream } from './random';
+
+/** Whether every model, on every sample that can be drawn, is within what `runFloatBlocks` computes. */
+export function fitsFloats(sampling: Sampling, models: usize, modelCount: i32): bool {
+  if (!hasPlainProducts(sampling) || !hasPlainC(sampling) || sampling.k > CHUNK_LENGTH) return false;
+  // Unscaled, a product lies in [1, 2^48], a sum that is not zero is at least 2^-31, and 65 terms add 7 bits.
+  const exp = sampling.a.exp + sampling.b.exp;
+  const cExp = sampling.c.exp - exp;
+  const highest = max(48, 31 + cExp) + 7;
+  let fits = cExp >= -90 && exp >= -126 + 31 && highest + max(exp, 0) <= 127;
+  for (let m = 0; m < modelCount; m++) {
+    const model = changetype<Model>(models + m * offsetof<Model>());
+    const hasQuirks = model.normalises | model.addsCLate | model.flushesInputs | model.flushesOutputs;
+    const cuts = model.kind === BLOCK && model.rounding === RZ && model.alignRounding === RZ;
+    fits = fits && cuts && !hasQuirks && model.minExponent <= exp;
+  }
+  return fits;
+}
+
+// @inline
+function powersOfTwo(exp: i32): v128 {
+  return i32x4.splat((127 + exp) << 23);
+}
+
+/** Draws the 8 samples from `indexLow`: k float slots, and a strip of words for c. */
+export function drawFloatStrip(
+  sampling: Sampling,
+  indexLow: u32,
+  indexHigh: u32,
+  slots: usize,
+  c: usize,
+): void {
+  openStream(sampling, indexLow, indexHigh, 0, 0);
+  nextWords(1, c);
+  const factor = powersOfTwo(sampling.c.exp - sampling.a.exp - sampling.b.exp);
+  v128.store(c, f32x4.mul(f32x4.convert_i32x4_s(v128.or(v128.load(c), i32x4.splat(1))), factor));
+  v128.store(c, f32x4.mul(f32x4.convert_i32x4_s(v128.or(v128.load(c, 16), i32x4.splat(1))), factor), 16);
+  drawFloatProducts(sampling, sampling.k, slots);
+}
+
+/** 4. Align terms, to integers. */
+// @inline
+function align(terms: v128, scale: v128): v128 {
+  return f32x4.trunc(f32x4.mul(terms, scale));
+}
+
+/** What adding `term` to `before` lost. It is exact, since the running sum starts far above any term. */
+// @inline
+function lost(before: v128, term: v128, after: v128): v128 {
+  return f32x4.sub(term, f32x4.sub(after, before));
+}
+
+/** 6. Round high + low toward zero: to nearest, then one step back if that went outward. */
+// @inline
+function roundTowardZero(high: v128, low: v128, keptMask: v128): v128 {
+  const nearest = f32x4.add(high, low);
+  const wentOutward = f32x4.lt(f32x4.mul(lost(high, low, nearest), nearest), f32x4.splat(0));
+  return v128.and(i32x4.add(nearest, wentOutward), keptMask);
+}
+
+/** From `strips` strips of slots and of c, to the words of d. */
+export function runFloatBlocks(
+  model: Model,
+  sampling: Sampling,
+  slots: usize,
+  strips: i32,
+  c: usize,
+  d: usize,
+): void {
+  const binade = i32x4.splat(0x7f800000);
+  const toScale = i32x4.splat((254 + model.keptBits) << 23);
+  const toReciprocal = i32x4.splat(254 << 23);
+  const keptMask = i32x4.splat(-1 << max(23 - model.keptBits, 0));
+  // 1.5 · 2^40: above any aligned sum, with an ulp so small that all that is lost adds up exactly.
+  const start = f32x4.splat(1649267441664);
+  const stripBytes: usize = sampling.k * FLOAT_SLOT_BYTES;
+  const blockBytes: usize = model.blockSize * FLOAT_SLOT_BYTES;
+  let offset: usize = 0;
+  do {
+    const length = min(blockBytes, stripBytes - offset);
+    const source = offset === 0 ? c : d;
+    const unscale = powersOfTwo(offset + length === stripBytes ? sampling.a.exp + sampling.b.exp : 0);
+    let strip = 0;
+    do {
+      const first = slots + strip * stripBytes + offset;
+      const c0 = v128.load(source + strip * WORDS_BYTES);
+      const c1 = v128.load(source + strip * WORDS_BYTES, 16);
+      // 3. Find the top exponent.
+      let top0 = v128.and(c0, binade);
+      let top1 = v128.and(c1, binade);
+      let at = first;
+      do {
+        top0 = i32x4.max_s(top0, v128.load(at, 32));
+        top1 = i32x4.max_s(top1, v128.load(at, 48));
+        at += FLOAT_SLOT_BYTES;
+      } while (at < first + length);
+      const scale0 = i32x4.sub(toScale, top0);
+      const scale1 = i32x4.sub(toScale, top1);
+
+      // 5. Add exactly, in two parts.
+      let high0 = f32x4.add(start, align(c0, scale0));
+      let high1 = f32x4.add(start, align(c1, scale1));
+      let low0 = lost(start, align(c0, scale0), high0);
+      let low1 = lost(start, align(c1, scale1), high1);
+      at = first;
+      do {
+        const term0 = align(v128.load(at), scale0);
+        const term1 = align(v128.load(at, 16), scale1);
+        const next0 = f32x4.add(high0, term0);
+        const next1 = f32x4.add(high1, term1);
+        low0 = f32x4.add(low0, lost(high0, term0, next0));
+        low1 = f32x4.add(low1, lost(high1, term1, next1));
+        high0 = next0;
+        high1 = next1;
+        at += FLOAT_SLOT_BYTES;
+      } while (at < first + length);
+
+      const sum0 = f32x4.mul(
+        roundTowardZero(f32x4.sub(high0, start), low0, keptMask),
+        i32x4.sub(toReciprocal, scale0),
+      );
+      const sum1 = f32x4.mul(
+        roundTowardZero(f32x4.sub(high1, start), low1, keptMask),
+        i32x4.sub(toReciprocal, scale1),
+      );
+      v128.store(d + strip * WORDS_BYTES, f32x4.mul(sum0, unscale));
+      v128.store(d + strip * WORDS_BYTES, f32x4.mul(sum1, unscale), 16);
+    } while (++strip < strips);
+    offset += blockBytes;
+  } while (offset < stripBytes);
+}
