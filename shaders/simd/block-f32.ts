@@ -1,22 +1,26 @@
-// The commonest sweep in f32, four lanes to a vector: GPU models with an early c, on uniform draws that stay far
-// from zero, underflow and overflow. Products are left unscaled, and c is scaled to match.
-import { drawFloatProducts, hasPlainC, hasPlainProducts } from './draw-quick';
+// The commonest sweep in f32, four lanes to a vector: GPU models with an early c, on uniform draws whose sums stay
+// far from underflow and overflow. Products are left unscaled, and c is scaled to match.
+import { drawFloatProducts, hasPlainC, hasQuickProducts } from './draw-quick';
 import { BLOCK, FLOAT_SLOT_BYTES, Model, RZ, Sampling, WORDS_BYTES } from './layout';
 import { CHUNK_LENGTH, nextWords, openStream } from './random';
 
+/** Of an unscaled sum. It is also the top exponent of a block of zeros. */
+const LOWEST_EXP = -90;
+
 /** Whether every model, on every sample that can be drawn, is within what `runFloatBlocks` computes. */
 export function fitsFloats(sampling: Sampling, models: usize, modelCount: i32): bool {
-  if (!hasPlainProducts(sampling) || !hasPlainC(sampling) || sampling.k > CHUNK_LENGTH) return false;
-  // Unscaled, a product lies in [1, 2^48], a sum that is not zero is at least 2^-31, and 65 terms add 7 bits.
+  if (!hasQuickProducts(sampling) || !hasPlainC(sampling) || sampling.k > CHUNK_LENGTH) return false;
+  // Unscaled, a product is zero or in [1, 2^48], a sum is zero, about c, or at least 2^-31, and 65 terms add 7 bits.
   const exp = sampling.a.exp + sampling.b.exp;
   const cExp = sampling.c.exp - exp;
+  const lowest = min(cExp, -31);
   const highest = max(48, 31 + cExp) + 7;
-  let fits = cExp >= -90 && exp >= -126 + 31 && highest + max(exp, 0) <= 127;
+  let fits = lowest >= LOWEST_EXP && lowest + exp >= -126 && highest + max(exp, 0) <= 127;
   for (let m = 0; m < modelCount; m++) {
     const model = changetype<Model>(models + m * offsetof<Model>());
     const hasQuirks = model.normalises | model.addsCLate | model.flushesInputs | model.flushesOutputs;
     const cuts = model.kind === BLOCK && model.rounding === RZ && model.alignRounding === RZ;
-    fits = fits && cuts && !hasQuirks && model.minExponent <= exp;
+    fits = fits && cuts && !hasQuirks && model.minExponent <= lowest + exp;
   }
   return fits;
 }
@@ -62,8 +66,10 @@ function roundTowardZero(high: v128, low: v128, keptMask: v128): v128 {
   return v128.and(i32x4.add(nearest, wentOutward), keptMask);
 }
 
-/** From `strips` strips of slots and of c, to the words of d. */
-export function runFloatBlocks(
+/** With `isShort`, the aligned products add up within 24 bits, so that `low` can take them whole. */
+// @inline
+function runBlocks(
+  isShort: bool,
   model: Model,
   sampling: Sampling,
   slots: usize,
@@ -90,8 +96,8 @@ export function runFloatBlocks(
       const c0 = v128.load(source + strip * WORDS_BYTES);
       const c1 = v128.load(source + strip * WORDS_BYTES, 16);
       // 3. Find the top exponent.
-      let top0 = v128.and(c0, binade);
-      let top1 = v128.and(c1, binade);
+      let top0 = i32x4.max_s(v128.and(c0, binade), powersOfTwo(LOWEST_EXP));
+      let top1 = i32x4.max_s(v128.and(c1, binade), powersOfTwo(LOWEST_EXP));
       let at = first;
       do {
         top0 = i32x4.max_s(top0, v128.load(at, 32));
@@ -110,10 +116,10 @@ export function runFloatBlocks(
       do {
         const term0 = align(v128.load(at), scale0);
         const term1 = align(v128.load(at, 16), scale1);
-        const next0 = f32x4.add(high0, term0);
-        const next1 = f32x4.add(high1, term1);
-        low0 = f32x4.add(low0, lost(high0, term0, next0));
-        low1 = f32x4.add(low1, lost(high1, term1, next1));
+        const next0 = isShort ? high0 : f32x4.add(high0, term0);
+        const next1 = isShort ? high1 : f32x4.add(high1, term1);
+        low0 = f32x4.add(low0, isShort ? term0 : lost(high0, term0, next0));
+        low1 = f32x4.add(low1, isShort ? term1 : lost(high1, term1, next1));
         high0 = next0;
         high1 = next1;
         at += FLOAT_SLOT_BYTES;
@@ -132,4 +138,17 @@ export function runFloatBlocks(
     } while (++strip < strips);
     offset += blockBytes;
   } while (offset < stripBytes);
+}
+
+/** From `strips` strips of slots and of c, to the words of d. */
+export function runFloatBlocks(
+  model: Model,
+  sampling: Sampling,
+  slots: usize,
+  strips: i32,
+  c: usize,
+  d: usize,
+): void {
+  if (model.keptBits <= 15) runBlocks(true, model, sampling, slots, strips, c, d);
+  else runBlocks(false, model, sampling, slots, strips, c, d);
 }

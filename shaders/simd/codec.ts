@@ -42,22 +42,34 @@ export function gather(
   else gatherAs<u32>(source, lanes, laneStep, slots, slotStep, target);
 }
 
+// @inline
+function asFloats(word: v128, fieldMask: v128, toFields: i32, largest: v128): v128 {
+  const fields = i32x4.shr_u(v128.and(word, fieldMask), toFields);
+  const special = v128.and(i32x4.gt_s(fields, largest), i32x4.splat(0x7f800000));
+  return v128.or(v128.or(fields, special), v128.and(word, i32x4.splat(0x80000000)));
+}
+
 /** Decodes `count` strips of words, `sourceStep` bytes apart, into the values of slots. */
 export function decode(format: Format, source: usize, sourceStep: usize, count: i32, target: usize): void {
   // A word moves into the fields of an f32, which then differs from its value by a power of two.
-  const toTop = 32 - format.width;
+  const toTop = i32x4.splat(1 << (32 - format.width));
   const toFields = 8 - format.exponentBits;
   const fieldMask = i32x4.splat(0x7fffffff & (-1 << format.padBits));
   const largest = i32x4.splat(format.maxCode << (23 - format.fractionBits));
   const rebias = f64x2.splat(powerOfTwo(126 + format.minExp));
-  let i = 0;
+  let from = source;
+  let to = target;
+  const end = target + count * SLOT_BYTES;
   do {
-    const word = i32x4.shl(v128.load(source + (i >> 1) * sourceStep + 16 * (i & 1)), toTop);
-    const fields = i32x4.shr_u(v128.and(word, fieldMask), toFields);
-    const special = v128.and(i32x4.gt_s(fields, largest), i32x4.splat(0x7f800000));
-    const floats = v128.or(v128.or(fields, special), v128.and(word, i32x4.splat(0x80000000)));
-    storeScaled(floats, rebias, target + (i >> 1) * SLOT_BYTES + 32 * (i & 1));
-  } while (++i < 2 * count);
+    storeScaled(asFloats(i32x4.mul(v128.load(from), toTop), fieldMask, toFields, largest), rebias, to);
+    storeScaled(
+      asFloats(i32x4.mul(v128.load(from, 16), toTop), fieldMask, toFields, largest),
+      rebias,
+      to + 32,
+    );
+    from += sourceStep;
+    to += SLOT_BYTES;
+  } while (to < end);
 }
 
 /** The `e` of each ±m·2^e, and ZERO_EXP for a zero. */

@@ -28,7 +28,7 @@ function neverUnderflows(format: Format, scale: Scale): bool {
 }
 
 /** Whether no draw rounds to zero, and the scaled products are normal in f32. */
-export function hasPlainProducts(sampling: Sampling): bool {
+function hasPlainProducts(sampling: Sampling): bool {
   const exp = sampling.a.exp + sampling.b.exp;
   const fitsFloat = hasQuickProducts(sampling) && exp >= -126 && exp <= 127 - 48;
   return fitsFloat && neverUnderflows(formatA, sampling.a) && neverUnderflows(formatB, sampling.b);
@@ -122,7 +122,8 @@ function drawProducts(
     let exps = i32x4.add(i32x4.shr_u(i32x4.add(binadeOf(a, floorA), binadeOf(b, floorB)), 23), rebias);
     if (keepsFloats) {
       v128.store(at, product);
-      v128.store(at, f32x4.mul(binadeOf(a, floorA), binadeOf(b, floorB)), 32);
+      const binades = f32x4.mul(binadeOf(a, floorA), binadeOf(b, floorB));
+      v128.store(at, isPlain ? binades : v128.and(binades, f32x4.ne(product, f32x4.splat(0))), 32);
     } else if (isPlain) {
       const scaled = f32x4.mul(product, factor);
       v128.store(at, f64x2.promote_low_f32x4(scaled));
@@ -138,8 +139,11 @@ function drawProducts(
 }
 
 export function drawFloatProducts(sampling: Sampling, count: i32, slots: usize): void {
-  drawProducts(true, true, sampling, count, slots, 0);
-  drawProducts(true, true, sampling, count, slots, 1);
+  const isPlain = hasPlainProducts(sampling);
+  for (let half: usize = 0; half < 2; half++) {
+    if (isPlain) drawProducts(true, true, sampling, count, slots, half);
+    else drawProducts(false, true, sampling, count, slots, half);
+  }
 }
 
 function drawPlainProducts(sampling: Sampling, count: i32, slots: usize): void {

@@ -31,6 +31,46 @@ enum Field {
 
 const PLAN = memory.data(Field.Count * WORDS_BYTES, 16);
 
+// What the loops need of a format, as whole vectors: a load costs less than a broadcast or a run-time shift.
+enum Fact {
+  FractionBits,
+  FractionMask,
+  FieldUnit,
+  CodeUnit,
+  SignUnit,
+  MaxCode,
+  InfCode,
+  NanCode,
+  Count,
+}
+
+const FACTS_A = memory.data(16 * Fact.Count, 16);
+const FACTS_B = memory.data(16 * Fact.Count, 16);
+const FACTS_OUT = memory.data(16 * Fact.Count, 16);
+
+// @inline
+function fact(facts: usize, which: Fact): v128 {
+  return v128.load(facts + 16 * which);
+}
+
+function setFacts(facts: usize, format: Format): void {
+  v128.store(facts + 16 * Fact.FractionBits, splat(format.fractionBits));
+  v128.store(facts + 16 * Fact.FractionMask, splat((1 << format.fractionBits) - 1));
+  v128.store(facts + 16 * Fact.FieldUnit, splat(1 << format.fractionBits));
+  v128.store(facts + 16 * Fact.CodeUnit, splat(1 << format.padBits));
+  v128.store(facts + 16 * Fact.SignUnit, splat(1 << (format.width - 1)));
+  v128.store(facts + 16 * Fact.MaxCode, splat(format.maxCode));
+  v128.store(facts + 16 * Fact.InfCode, splat(format.infCode));
+  v128.store(facts + 16 * Fact.NanCode, splat(format.nanCode));
+}
+
+/** Once for each sweep. */
+export function prepareEdges(): void {
+  setFacts(FACTS_A, formatA);
+  setFacts(FACTS_B, formatB);
+  setFacts(FACTS_OUT, formatOut);
+}
+
 /** One field for 4 lanes. `half` is 0 or 16. */
 // @inline
 function plan(half: usize, field: Field): v128 {
@@ -75,8 +115,15 @@ export function planEdges(sampling: Sampling, header: usize): void {
     const place = load<u32>(header + 4 * lane, WORDS_BYTES);
     const recipe = sampling.table + 4 * Field.Anchor * (((choice & 0xffff) * sampling.recipeCount) >>> 16);
     const to = PLAN + 4 * lane;
-    for (let field = 0; field < Field.Anchor; field++)
-      store<u32>(to + field * WORDS_BYTES, load<u32>(recipe + 4 * field));
+    // Four fields at a time. The three words past a recipe's end land on fields that are set next.
+    for (let field = 0; field < Field.Anchor; field += 4) {
+      const at = to + field * WORDS_BYTES;
+      const four = v128.load(recipe + 4 * field);
+      v128.store32_lane(at, four, 0);
+      v128.store32_lane(at, four, 1, WORDS_BYTES);
+      v128.store32_lane(at, four, 2, 2 * WORDS_BYTES);
+      v128.store32_lane(at, four, 3, 3 * WORDS_BYTES);
+    }
     store<u32>(
       to + Field.Anchor * WORDS_BYTES,
       load<u32>(recipe) + (((choice >>> 16) * load<u32>(recipe, 4)) >>> 16),
@@ -90,34 +137,36 @@ export function planEdges(sampling: Sampling, header: usize): void {
 }
 
 // @inline
-function fractionOf(fractionBits: i32, word: v128, patternAnd: v128, patternOr: v128): v128 {
+function fractionOf(facts: usize, word: v128, patternAnd: v128, patternOr: v128): v128 {
   const pattern = v128.or(v128.and(i32x4.shr_u(word, 28), patternAnd), patternOr);
-  const position = pick(v128.and(i32x4.shr_u(word, 23), splat(31)), splat(fractionBits), 5);
+  const position = pick(v128.and(i32x4.shr_u(word, 23), splat(31)), fact(facts, Fact.FractionBits), 5);
   // There is no shift by lane: 2^23 + 2^position, as a float, has that one fraction bit.
   const bit = f32x4.add(i32x4.shl(i32x4.add(position, splat(127)), 23), f32x4.splat(8388608));
   const isOdd = bitMask(pattern, 0);
   const wide = v128.bitselect(word, i32x4.sub(bit, splat(1)), isOdd);
   const base = v128.bitselect(wide, v128.and(bit, isOdd), bitMask(pattern, 1));
-  return v128.and(v128.xor(base, bitMask(pattern, 2)), splat((1 << fractionBits) - 1));
+  return v128.and(v128.xor(base, bitMask(pattern, 2)), fact(facts, Fact.FractionMask));
 }
 
 // @inline
-function finite(format: Format, field: v128, fraction: v128): v128 {
-  return i32x4.min_s(v128.or(i32x4.shl(field, format.fractionBits), fraction), splat(format.maxCode));
-}
-
-// @inline
-function special(format: Format, word: v128): v128 {
-  return v128.bitselect(
-    splat(format.nanCode),
-    splat(format.infCode),
-    i32x4.eq(v128.and(word, splat(3)), splat(0)),
+function finite(facts: usize, field: v128, fraction: v128): v128 {
+  return i32x4.min_s(
+    v128.or(i32x4.mul(field, fact(facts, Fact.FieldUnit)), fraction),
+    fact(facts, Fact.MaxCode),
   );
 }
 
 // @inline
-function signed(format: Format, sign: v128, code: v128): v128 {
-  return v128.or(i32x4.shl(code, format.padBits), i32x4.shl(sign, format.width - 1));
+function special(facts: usize, word: v128): v128 {
+  return v128.or(
+    fact(facts, Fact.InfCode),
+    v128.and(fact(facts, Fact.NanCode), i32x4.eq(v128.and(word, splat(3)), splat(0))),
+  );
+}
+
+// @inline
+function signed(facts: usize, sign: v128, code: v128): v128 {
+  return v128.or(i32x4.mul(code, fact(facts, Fact.CodeUnit)), i32x4.mul(sign, fact(facts, Fact.SignUnit)));
 }
 
 // @inline
@@ -157,16 +206,9 @@ export function drawEdgeOperands(words: usize, first: i32, count: i32): void {
 
     const patternAnd = v128.or(plan(half, Field.PatternAnd), v128.not(isNear));
     const patternOr = v128.and(plan(half, Field.PatternOr), isNear);
-    const fractionA = v128.xor(
-      fractionOf(formatA.fractionBits, wordA, patternAnd, patternOr),
-      i32x4.shr_u(twin, 1),
-    );
-    let codeA = finite(formatA, fieldA, fractionA);
-    let codeB = finite(
-      formatB,
-      i32x4.sub(fields, fieldA),
-      fractionOf(formatB.fractionBits, wordB, patternAnd, patternOr),
-    );
+    const fractionA = v128.xor(fractionOf(FACTS_A, wordA, patternAnd, patternOr), i32x4.shr_u(twin, 1));
+    let codeA = finite(FACTS_A, fieldA, fractionA);
+    let codeB = finite(FACTS_B, i32x4.sub(fields, fieldA), fractionOf(FACTS_B, wordB, patternAnd, patternOr));
 
     const isSpecial = i32x4.lt_s(byte(shape, 0), plan(half, Field.SpecialShare));
     const isReplaced = v128.andnot(
@@ -174,18 +216,18 @@ export function drawEdgeOperands(words: usize, first: i32, count: i32): void {
       isLead,
     );
     codeA = v128.bitselect(
-      v128.and(special(formatA, wordA), isSpecial),
+      v128.and(special(FACTS_A, wordA), isSpecial),
       codeA,
       v128.and(isReplaced, bitMask(shape, 8)),
     );
     codeB = v128.bitselect(
-      v128.and(special(formatB, wordB), isSpecial),
+      v128.and(special(FACTS_B, wordB), isSpecial),
       codeB,
       v128.andnot(isReplaced, bitMask(shape, 8)),
     );
     const signA = v128.xor(v128.xor(signOf(half, wordA), plan(half, Field.Sign)), i32x4.shr_u(isTwin, 31));
-    v128.store(at, signed(formatA, signA, codeA));
-    v128.store(at, signed(formatB, signOf(half, wordB), codeB), WORDS_BYTES);
+    v128.store(at, signed(FACTS_A, signA, codeA));
+    v128.store(at, signed(FACTS_B, signOf(half, wordB), codeB), WORDS_BYTES);
     i++;
   } while (i < 2 * count);
 }
@@ -201,13 +243,13 @@ export function drawEdgeC(words: usize, target: usize): void {
     );
     const exp = i32x4.add(low, pick(i32x4.shr_u(shape, 16), plan(half, Field.CSpan), 16));
     const field = clamp(i32x4.add(exp, splat(1 - formatOut.minExp)), splat(maxField(formatOut)));
-    let code = finite(formatOut, field, fractionOf(formatOut.fractionBits, word, splat(7), splat(0)));
+    let code = finite(FACTS_OUT, field, fractionOf(FACTS_OUT, word, splat(7), splat(0)));
     code = v128.andnot(code, i32x4.lt_s(byte(shape, 0), plan(half, Field.CZeroShare)));
     code = v128.bitselect(
-      special(formatOut, word),
+      special(FACTS_OUT, word),
       code,
       i32x4.lt_s(byte(shape, 1), plan(half, Field.SpecialShare)),
     );
-    v128.store(target + half, signed(formatOut, v128.xor(signOf(half, word), plan(half, Field.Sign)), code));
+    v128.store(target + half, signed(FACTS_OUT, v128.xor(signOf(half, word), plan(half, Field.Sign)), code));
   }
 }

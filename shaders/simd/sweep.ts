@@ -2,6 +2,7 @@
 import { drawFloatStrip, fitsFloats, runFloatBlocks } from './block-f32';
 import { encode } from './codec';
 import { drawStrip } from './draw';
+import { prepareEdges } from './edges';
 import { FLOAT_SLOT_BYTES, LANES, Model, Sampling, SLOT_BYTES, SUMS_BYTES, WORDS_BYTES } from './layout';
 import { prepareModel, runModel } from './model';
 import { COMPARISON_BYTES, HEAD_BYTES, tallyMismatches, tallyResults } from './tally';
@@ -59,6 +60,7 @@ export function sweep(
   counters: usize,
 ): void {
   const k = sampling.k;
+  prepareEdges();
   const isFloat = fitsFloats(sampling, models, modelCount);
   const tile = LANES * stripsFor(k);
   for (let offset = from; offset < to; offset += tile) {

@@ -18,6 +18,10 @@ test('sweeps in f32 lanes, and just beyond their bounds, give the reference tall
   const powers = (min, max) => fc.integer({ min, max }).map((exp) => 2 ** exp);
   const inputs = fc.oneof(
     fc.record({
+      in: fc.constantFrom('e4m3', 'e5m2,e2m1', 'fp16'),
+      bounds: fc.record({ a: powers(-26, 8), b: powers(-3, 2), c: powers(-110, 20) }),
+    }),
+    fc.record({
       in: fc.constant('fp16'),
       bounds: fc.record({ a: powers(-2, 15), b: powers(-2, 15), c: powers(-120, 127) }),
     }),
