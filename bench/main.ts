@@ -33,6 +33,12 @@ buildSync({
 const node = (...args: string[]): string => execFileSync(process.execPath, args, { encoding: 'utf8' });
 const measure = (task: Task): Measurement => JSON.parse(node(script, JSON.stringify(task)));
 const rateOf = ({ size, seconds }: Measurement): number => size / seconds;
+/** The best of three for each task. Taking turns spreads a shared machine's slow spells over all of them. */
+function compare(tasks: readonly Task[]): Measurement[] {
+  const rounds = [1, 2, 3].map(() => tasks.map(measure));
+  return tasks.map((_, i) => rounds.map((round) => round[i]).sort((x, y) => rateOf(y) - rateOf(x))[0]);
+}
+
 const ratio = (x: number, y: number): string => `${(x / y).toFixed(x < 10 * y ? 2 : 0)}×`;
 const megabytes = ({ peakMegabytes }: Measurement): string => peakMegabytes.toFixed(0);
 const row = (...cells: (string | number)[]): void => console.log(`| ${cells.join(' | ')} |`);
@@ -107,8 +113,8 @@ const SECTIONS: Record<string, () => void> = {
     );
     const cores = availableParallelism();
     const counts = [...new Set([1, 2, 4, 8, 16, 32, 64, cores])].filter((count) => count <= cores);
-    const runs = counts.map((threads) =>
-      measure({ kind: 'sweep', options: { ...FP16, engine: 'wasm', threads }, size: 1e8 }),
+    const runs = compare(
+      counts.map((threads) => ({ kind: 'sweep', options: { ...FP16, engine: 'wasm', threads }, size: 1e8 })),
     );
     for (const [i, run] of runs.entries())
       row(counts[i], formatAmount(rateOf(run)), ratio(rateOf(run), rateOf(runs[0])), megabytes(run));
@@ -139,15 +145,14 @@ const SECTIONS: Record<string, () => void> = {
   },
 
   ensembles() {
-    heading('Ensembles: time against narrow, h100 against a100 on wasm', 'Ensemble', 'fp16', 'bf16');
-    const rate = (input: string, ensemble: string): number =>
-      rateOf(
-        measure({ kind: 'sweep', options: { ...FP16, in: input, ensemble, engine: 'wasm' }, size: 5e7 }),
-      );
-    const [fp16, bf16] = [rate('fp16', 'narrow'), rate('bf16', 'narrow')];
-    for (const name of ['wide', 'subnormal', 'subnormal-c0', 'extended', 'normal', 'bits', 'edges']) {
-      row(name, name === 'extended' ? '' : ratio(fp16, rate('fp16', name)), ratio(bf16, rate('bf16', name)));
-    }
+    heading('Ensembles: the bf16 sweep on wasm', 'Ensemble', 'Samples/s', 'Time against narrow');
+    const names = ['narrow', 'wide', 'subnormal', 'subnormal-c0', 'extended', 'normal', 'bits', 'edges'];
+    const options: SweepOptions = { ...FP16, in: 'bf16', engine: 'wasm' };
+    const runs = compare(
+      names.map((ensemble) => ({ kind: 'sweep', options: { ...options, ensemble }, size: 4e7 })),
+    );
+    for (const [i, run] of runs.entries())
+      row(names[i], formatAmount(rateOf(run)), ratio(run.seconds, runs[0].seconds));
   },
 
   gemm() {
