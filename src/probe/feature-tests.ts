@@ -140,10 +140,18 @@ function* ladder(formats: Formats): Tests {
   }
 }
 
+/** No parameter changes these, so they are the plainest cases of a device that treats specials its own way. */
+function* specials(): Tests {
+  for (const value of [Number.NaN, Infinity, -Infinity]) {
+    yield { test: 'specials', c: value, products: [] };
+    for (const other of [1, 0]) yield { test: 'specials', c: 0, products: [[value, other]] };
+  }
+}
+
 /** Tests of at most SHORT_K products. */
 export function* shortTests(formats: Formats): Tests {
   const families = hasBlockModels(formats)
-    ? [subnormals, alignment, rounding, products, summit, ladder]
+    ? [subnormals, alignment, rounding, products, summit, ladder, specials]
     : [rounding];
   for (const tests of families) yield* tests(formats);
   // No block model gives -0, but a chain of fused multiply-adds does.

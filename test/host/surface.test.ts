@@ -26,7 +26,7 @@ const REPORTS = {
 };
 
 function keyPaths(value, path) {
-  if (Array.isArray(value)) return value.flatMap((item) => keyPaths(item, path));
+  if (Array.isArray(value)) return [path, ...value.flatMap((item) => keyPaths(item, path))];
   if (typeof value !== 'object' || value === null) return [path];
   return Object.entries(value).flatMap(([key, item]) => keyPaths(item, `${path}.${key}`));
 }

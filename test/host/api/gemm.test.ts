@@ -196,7 +196,7 @@ it.each([
   [/data has 3 values/, { rows: 2, cols: 2, data: [1, 2, 3] }, [[1]], {}],
   [/The product is 100000×100000, past the limit/, zeros(1e5, 1), zeros(1, 1e5), {}],
   [/limit on k/, zeros(1, 2 ** 24 + 1), zeros(2 ** 24 + 1, 1), {}],
-  [/33 models/, [[1]], [[1]], { against: Array(33).fill('a100') }],
+  [/at most 32 models, not 33/, [[1]], [[1]], { against: Array(33).fill('a100') }],
   [/alpha must be a finite/, [[1]], [[1]], { alpha: Infinity }],
   [/promote must be a whole number/, [[1]], [[1]], { promote: 0 }],
   [/B holds a NaN, but e2m1 has no NaN/, [[1]], [[Number.NaN]], { model: 'b200', in: 'e2m1' }],
