@@ -14,6 +14,7 @@ run_tcemu() {
 
 check_kernel() {
   flags="--instruction $instruction --in $in --out $out"
+  # shellcheck disable=SC2086 # The flags are several words.
   "$TCEMU_REF" $flags || return
   $has_tcemu || return 0
   set -- verify --device "\"\$TCEMU_REF\" $flags" --model "$model" --in "$in" --out "$out"

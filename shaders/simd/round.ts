@@ -2,7 +2,7 @@
 import { powerOfTwo, reciprocal } from './lanes';
 import { Format, formatOut, RD, RNE, RU, RZ } from './layout';
 
-export function maxValueOf(format: Format): f64 {
+function maxValueOf(format: Format): f64 {
   const sig = (format.maxCode & ((1 << format.fractionBits) - 1)) | (1 << format.fractionBits);
   return f64(sig) * powerOfTwo(format.maxExp - format.fractionBits);
 }

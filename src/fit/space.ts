@@ -52,10 +52,6 @@ export function withValue({ model, formats }: BlockUnit, name: ParameterName, va
   return customUnit({ ...model, interleave, [name]: value }, formats);
 }
 
-export function differences(x: ModelParameters, y: ModelParameters): ParameterName[] {
-  return PARAMETER_NAMES.filter((name) => x[name] !== y[name]);
-}
-
 /** How far a value lies from what hardware usually has: 0 for the default, and below 1 for a power of two. */
 export function oddness(formats: Formats, name: ParameterName, value: Value): number {
   const usual = defaultParameters(formats)[name];

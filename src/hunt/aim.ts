@@ -34,7 +34,7 @@ const KINDS_THAT_SHOW: Record<ParameterName, readonly EdgeKind[]> = {
 };
 
 /** All of them, unless both are block models. */
-export function differingParameters(x: Model, y: Model): ParameterName[] {
+function differingParameters(x: Model, y: Model): ParameterName[] {
   return PARAMETER_NAMES.filter((name) => x.kind !== 'block' || y.kind !== 'block' || x[name] !== y[name]);
 }
 

@@ -42,7 +42,7 @@ export function defaultParameters({ out }: Formats): ModelParameters {
 }
 
 /** A GPU's instructions, then the earlier published models of it. */
-export function variantsOf(gpu: Gpu): string[] {
+function variantsOf(gpu: Gpu): string[] {
   return [
     ...INSTRUCTIONS.filter((name) => gpu.paths.some((path) => path.instructions.includes(name))),
     ...Object.keys(EARLIER_MODELS).filter((name) => gpu.name in EARLIER_MODELS[name]),

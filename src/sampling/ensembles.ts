@@ -8,7 +8,7 @@ import { edgeRecipes, type Recipe } from './edge-recipes.js';
 
 export const UNIFORM_ENSEMBLES = ['narrow', 'wide', 'subnormal', 'subnormal-c0', 'extended'] as const;
 export const ENSEMBLES = [...UNIFORM_ENSEMBLES, 'normal', 'bits', 'edges'] as const;
-export const GENERATORS = ['threefry', 'mt19937'] as const;
+const GENERATORS = ['threefry', 'mt19937'] as const;
 
 type UniformName = (typeof UNIFORM_ENSEMBLES)[number];
 export type EnsembleName = (typeof ENSEMBLES)[number];

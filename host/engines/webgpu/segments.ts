@@ -20,7 +20,7 @@ export function maxItems(device: Device, unit: Unit): number {
   return Math.min(Math.floor(device.maxWords / stateWords(unit)), device.maxGroups * THREADS);
 }
 
-export function segmentLength(count: number, step: number): number {
+function segmentLength(count: number, step: number): number {
   return step * Math.max(Math.floor(Math.min(MAX_SEGMENT_LENGTH, MAX_SEGMENT_PRODUCTS / count) / step), 1);
 }
 
