@@ -126,6 +126,19 @@ function* summit({ a, b }: Formats): Tests {
   }
 }
 
+/** The largest products, cancelling, beside the least normal ones: as far apart as narrow inputs can be. */
+function* extremes({ a, b }: Formats): Tests {
+  const large = (sign: number): Product => [sign * a.maxValue, b.maxValue];
+  const least = (format: Format): number[] =>
+    [1 + two(-format.fractionBits), 2 - two(-format.fractionBits)].map((sig) => sig * two(format.minExp));
+  for (const x of least(a).flatMap((value) => [value, -value])) {
+    for (const y of least(b)) {
+      yield { test: 'alignRounding', c: 0, products: [[x, y], 0, large(1), large(-1)] };
+      yield { test: 'alignRounding', c: 0, products: [large(1), large(-1), [x, y]] };
+    }
+  }
+}
+
 /** A lone c and a lone product from the bottom of the range to the top. */
 function* ladder(formats: Formats): Tests {
   const { out } = formats;
@@ -151,7 +164,7 @@ function* specials(): Tests {
 /** Tests of at most SHORT_K products. */
 export function* shortTests(formats: Formats): Tests {
   const families = hasBlockModels(formats)
-    ? [subnormals, alignment, rounding, products, summit, ladder, specials]
+    ? [subnormals, alignment, rounding, products, summit, extremes, ladder, specials]
     : [rounding];
   for (const tests of families) yield* tests(formats);
   // No block model gives -0, but a chain of fused multiply-adds does.
