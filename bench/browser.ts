@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url';
 import type { Page } from 'playwright-core';
 import { serveFolder } from '../host/cli/web-server.js';
 import { sweep } from '../host/index.js';
-import { parseCount } from '../src/formats/literal.js';
+import { parseCount } from '../src/arithmetic/formats/literal.js';
 import { launchChromium } from '../test/web/chromium.js';
 
 interface Timing {

@@ -6,8 +6,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import type { FitReport } from '../host/api/fit.js';
-import { formatNames } from '../src/formats/format.js';
-import { PARAMETER_NAMES, type Unit } from '../src/models/model.js';
+import { formatNames } from '../src/arithmetic/formats/format.js';
+import { PARAMETER_NAMES, type Unit } from '../src/arithmetic/models/model.js';
 import { buildDevice } from '../test/fit/device.js';
 import { distinctPresets, randomUnit } from '../test/fit/random-model.js';
 

@@ -1,13 +1,14 @@
 // The package's public entry. Every name here is a promise: test/host/surface.test.ts pins them.
-export { EngineError, InputError } from '../src/errors.js';
-export type { Cause } from '../src/explain/cause.js';
-export type { Trace, TraceRow, TraceStep } from '../src/explain/trace.js';
-export type { Matrix, MatrixLike } from '../src/gemm/matrix.js';
-export type { ModelEntry } from '../src/models/catalogue.js';
-export type { ModelParameters } from '../src/models/model.js';
-export type { SweepComparison, SweepReport } from '../src/sweep/report.js';
-export type { Example, VectorRow } from '../src/vector-row.js';
-export type { VerifyReport } from '../src/verify/checked-set.js';
+
+export type { ModelEntry } from '../src/arithmetic/models/catalogue.js';
+export type { ModelParameters } from '../src/arithmetic/models/model.js';
+export { EngineError, InputError } from '../src/base/errors.js';
+export type { Matrix, MatrixLike } from '../src/data/matrix/matrix.js';
+export type { Example, VectorRow } from '../src/data/vector-row.js';
+export type { Cause } from '../src/jobs/explain/cause.js';
+export type { Trace, TraceRow, TraceStep } from '../src/jobs/explain/trace.js';
+export type { SweepComparison, SweepReport } from '../src/jobs/sweep/report.js';
+export type { VerifyReport } from '../src/jobs/verify/checked-set.js';
 export { dotManyBits, fromBits, toBits } from './api/bits.js';
 export { type DotOptions, dot, dotBits, type ExplainOptions, type Explanation, explain } from './api/dot.js';
 export { type EnginesReport, engines } from './api/engines.js';
@@ -24,7 +25,6 @@ export {
   multiword,
 } from './api/multiword.js';
 export { multiwordFigures } from './api/multiword-figures.js';
-export type { ModelSpec, Progress } from './api/options.js';
 export {
   type PlanOptions,
   type PlanReport,
@@ -39,3 +39,5 @@ export { type SlurmOptions, type SlurmReport, slurm } from './api/slurm.js';
 export { type SweepOptions, type SweepProgress, sweep } from './api/sweep.js';
 export { type VerifyOptions, verify } from './api/verify.js';
 export { type VerifyDeviceOptions, type VerifyDeviceReport, verifyDevice } from './api/verify-device.js';
+export type { Progress } from './options/running.js';
+export type { ModelSpec } from './options/units.js';

@@ -1,9 +1,9 @@
 import type { ModelsReport } from 'tcemu';
-import { alertOf, h } from './app/dom.js';
 import { enginePicker } from './app/engine-picker.js';
-import { type Link, parseLink } from './app/link.js';
 import { Panel } from './app/panel.js';
-import type { View } from './app/view.js';
+import { alertOf, h } from './kit/dom.js';
+import { type Link, parseLink } from './kit/link.js';
+import type { View } from './views/view.js';
 import { VIEWS } from './views/views.js';
 import { currentWorker } from './work/client.js';
 

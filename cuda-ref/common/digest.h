@@ -1,4 +1,4 @@
-// The digest of src/tally/digest.ts: a sum of hashes of (index, result).
+// The digest of src/data/tally/digest.ts: a sum of hashes of (index, result).
 #pragma once
 #include "format.h"
 

@@ -1,4 +1,4 @@
-// The uniform ensembles of src/sampling/draw.ts, bit for bit.
+// The uniform ensembles of src/data/sampling/draw.ts, bit for bit.
 #pragma once
 #include <cmath>
 

@@ -1,4 +1,4 @@
-// The counter-based generator of src/sampling/generators.ts. docs/sampling.md specifies it.
+// The counter-based generator of src/data/sampling/generators.ts. docs/sampling.md specifies it.
 #pragma once
 #include "format.h"
 

@@ -5,7 +5,7 @@
 
 #include "gpu.h"
 
-// The native instruction comes first, as in src/models/gpus.ts.
+// The native instruction comes first, as in src/arithmetic/models/gpus.ts.
 std::vector<Plan> plansFor(const Gpu& gpu, const Formats& formats);
 
 // The native instruction, unless one is named. Throws a Failure if the GPU has none that fits.

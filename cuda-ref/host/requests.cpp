@@ -8,7 +8,7 @@
 
 namespace {
 
-// The limits of src/limits.ts.
+// The limits of src/base/limits.ts.
 constexpr uint64_t MAX_K = 1 << 24, MAX_SAMPLE_K = 1 << 20, MAX_COUNT = uint64_t(1) << 53;
 
 Failure badField(std::string_view field, const std::string& expected) {

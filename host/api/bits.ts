@@ -1,7 +1,8 @@
 // Bit patterns in typed arrays: to and from numbers, and inner products in bulk.
-import { InputError } from '../../src/errors.js';
-import { findFormat } from '../../src/formats/format.js';
-import type { RoundingCounts } from '../../src/formats/quantise.js';
+
+import { findFormat } from '../../src/arithmetic/formats/format.js';
+import type { RoundingCounts } from '../../src/arithmetic/formats/quantise.js';
+import { readValues, type Value } from '../../src/arithmetic/formats/values.js';
 import {
   allocateWords,
   checkWords,
@@ -9,12 +10,15 @@ import {
   decodeAll,
   type Word,
   type Words,
-} from '../../src/formats/words.js';
-import { checkLengths } from '../../src/vector-row.js';
+} from '../../src/arithmetic/formats/words.js';
+import { InputError } from '../../src/base/errors.js';
+import { checkLengths } from '../../src/data/vector-row.js';
 import { withEngine } from '../engines/select.js';
-import { type DotOptions, readValues, type Value } from './dot.js';
-import { type EngineOptions, type ModelOptions, type ProgressOptions, unitOf } from './options.js';
-import { inOrder, Pacer } from './pacer.js';
+import type { EngineOptions, ProgressOptions } from '../options/running.js';
+import { type ModelOptions, unitOf } from '../options/units.js';
+import { inOrder } from '../pacing/in-order.js';
+import { Pacer } from '../pacing/pacer.js';
+import type { DotOptions } from './dot.js';
 
 export interface DotManyOptions extends ModelOptions, EngineOptions, ProgressOptions {}
 

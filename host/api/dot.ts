@@ -1,23 +1,20 @@
 // One inner product, on the scalar reference.
-import type { Batch } from '../../src/batch.js';
-import { oneOf } from '../../src/checks.js';
-import { at, InputError, quote } from '../../src/errors.js';
-import { type Cause, findCause } from '../../src/explain/cause.js';
-import { type Trace, traceOf } from '../../src/explain/trace.js';
-import type { Format, Formats } from '../../src/formats/format.js';
-import { formatValue, parseWord } from '../../src/formats/literal.js';
-import { quantise, type RoundingCounts } from '../../src/formats/quantise.js';
-import { defaultRounding, ROUNDINGS } from '../../src/formats/round.js';
-import { checkWords, decode, encode, toHex, type Word, type Words } from '../../src/formats/words.js';
-import { caseOf } from '../../src/hunt/case.js';
-import type { Unit } from '../../src/models/model.js';
-import { evaluateBatch } from '../../src/reference/bulk.js';
-import { roundedSum } from '../../src/reference/fused.js';
-import { checkLengths, toRow, type VectorRow } from '../../src/vector-row.js';
-import { loadUnit, type ModelOptions, type ModelSpec, unitOf } from './options.js';
 
-/** A number, or text: a decimal, 2^-23, 1+2^-10, a hex float, a bit pattern such as 0x3e00, inf or nan. */
-export type Value = number | string;
+import type { Batch } from '../../src/arithmetic/formats/batch.js';
+import type { Formats } from '../../src/arithmetic/formats/format.js';
+import { formatValue } from '../../src/arithmetic/formats/literal.js';
+import type { RoundingCounts } from '../../src/arithmetic/formats/quantise.js';
+import type { Value } from '../../src/arithmetic/formats/values.js';
+import { readValues } from '../../src/arithmetic/formats/values.js';
+import { checkWords, decode, encode, toHex, type Word } from '../../src/arithmetic/formats/words.js';
+import type { Unit } from '../../src/arithmetic/models/model.js';
+import { evaluateBatch } from '../../src/arithmetic/reference/bulk.js';
+import { roundedSum } from '../../src/arithmetic/reference/fused.js';
+import { caseOf } from '../../src/data/case.js';
+import { checkLengths, toRow, type VectorRow } from '../../src/data/vector-row.js';
+import { type Cause, findCause } from '../../src/jobs/explain/cause.js';
+import { type Trace, traceOf } from '../../src/jobs/explain/trace.js';
+import { loadUnit, type ModelOptions, type ModelSpec, unitOf } from '../options/units.js';
 
 export interface DotOptions extends ModelOptions {
   /** How values are rounded to their formats: rz, rne, ru or rd. Default: rne, and rz for tf32. */
@@ -52,33 +49,6 @@ export interface Explanation extends DotReport {
   traces: Trace[];
   /** Why the two differ, if they do. */
   cause: Cause | null;
-}
-
-/** Rounds numbers and typed values once to `format`. */
-export function readValues(
-  what: string,
-  format: Format,
-  values: ArrayLike<Value>,
-  mode?: string,
-): { words: Words; counts: RoundingCounts } {
-  const rounding = oneOf('input rounding', mode ?? defaultRounding(format), ROUNDINGS);
-  if (!Array.isArray(values) && !ArrayBuffer.isView(values))
-    throw new InputError(`${what} must be a list of numbers.`);
-  if (values instanceof Float64Array || values instanceof Float32Array)
-    return at(what, () => quantise(format, values, rounding));
-  const typed = new Map<number, string>();
-  const numbers = Float64Array.from(values, (value, i) => {
-    if (typeof value === 'number') return value;
-    if (typeof value !== 'string') throw new InputError(`${what} holds ${quote(value)}, which is no number.`);
-    typed.set(i, value);
-    return 0;
-  });
-  return at(what, () => {
-    const { words, counts } = quantise(format, numbers, rounding);
-    counts.total -= typed.size;
-    for (const [i, text] of typed) words[i] = parseWord(format, text, rounding, counts);
-    return { words, counts };
-  });
 }
 
 function readOperands(

@@ -1,4 +1,4 @@
-import { EngineError } from '../../src/errors.js';
+import { EngineError } from '../../src/base/errors.js';
 import type { EngineName } from '../engines/engine.js';
 import { withEngine } from '../engines/select.js';
 

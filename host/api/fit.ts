@@ -1,18 +1,18 @@
-import { integerIn } from '../../src/checks.js';
-import { InputError } from '../../src/errors.js';
-import { type Conclusions, conclude, valuesLeft } from '../../src/fit/conclusions.js';
-import { Evidence } from '../../src/fit/evidence.js';
-import { explain } from '../../src/fit/explain.js';
-import { investigate, type Plan } from '../../src/fit/investigate.js';
-import { unexplainedCases } from '../../src/fit/unexplained.js';
-import { type Formats, resolveFormats } from '../../src/formats/format.js';
-import { type ModelParameters, parametersOf } from '../../src/models/model.js';
-import { resolveSampling } from '../../src/sampling/ensembles.js';
+import { type Formats, resolveFormats } from '../../src/arithmetic/formats/format.js';
+import { type ModelParameters, parametersOf } from '../../src/arithmetic/models/model.js';
+import { integerIn } from '../../src/base/checks.js';
+import { InputError } from '../../src/base/errors.js';
+import { resolveSampling } from '../../src/data/sampling/ensembles.js';
+import { type Conclusions, conclude, valuesLeft } from '../../src/jobs/fit/conclusions.js';
+import { type Effort, investigate } from '../../src/jobs/fit/investigate.js';
+import { solve } from '../../src/jobs/fit/solve.js';
+import { Transcript } from '../../src/jobs/fit/transcript.js';
+import { unexplainedCases } from '../../src/jobs/fit/unexplained.js';
 import type { Source } from '../files/sources.js';
-import { openLab, pacedEvaluate, type SubjectOptions, withSearchEngine } from '../fit/lab.js';
-import { readChosen } from '../fit/recorded.js';
-import type { FormatOptions } from './options.js';
-import { Pacer } from './pacer.js';
+import { openFitHost, pacedEvaluate, type SubjectOptions, withSearchEngine } from '../jobs/fit/fit-host.js';
+import { readChosen } from '../jobs/fit/recorded.js';
+import type { FormatOptions } from '../options/units.js';
+import { Pacer } from '../pacing/pacer.js';
 
 export interface FitOptions extends Partial<FormatOptions>, SubjectOptions {
   /** Capture folders and vector files, alone or as well as a device. `in` and `out` choose among their sets. */
@@ -29,7 +29,7 @@ export interface FitReport extends Conclusions {
   model: string;
   /** An undetermined parameter has its plainest candidate: a preset's, where one matches. */
   parameters: Partial<ModelParameters>;
-  /** The presets that explain every sample. */
+  /** The presets that reproduce every sample. */
   presets: string[];
   /** The recorded files that were used, and the formats of the sets that were not. */
   files: string[];
@@ -41,7 +41,7 @@ const DEFAULT_SAMPLES = 2000;
 const MAX_PRODUCTS = 2 ** 25;
 const HUNT_BUDGET = 2 ** 25;
 
-function planOf(formats: Formats, options: FitOptions): Plan {
+function effortOf(formats: Formats, options: FitOptions): Effort {
   const { k, seed } = resolveSampling(formats, { k: options.k, seed: options.seed });
   const most = Math.floor(MAX_PRODUCTS / k);
   const samples = integerIn(
@@ -68,25 +68,20 @@ export async function fit(options: FitOptions): Promise<FitReport> {
     paths.length > 0
       ? await readChosen(paths, options, pacer)
       : { formats: resolveFormats(options.in, options.out), sets: [], files: [], skipped: [] };
-  const plan = planOf(formats, options);
+  const effort = effortOf(formats, options);
 
   return withSearchEngine(options, formats, async (engine) => {
-    const lab = canAsk ? openLab(options, formats, engine, pacer) : undefined;
-    const evidence = new Evidence(formats, pacedEvaluate(engine, pacer), sets);
-    const explanation = await (lab
-      ? investigate(lab, evidence, plan)
-      : explain(evidence, () => pacer.breathe()));
-    const { name, model } = explanation.best;
+    const host = canAsk ? openFitHost(options, formats, engine, pacer) : undefined;
+    const transcript = new Transcript(formats, pacedEvaluate(engine, pacer), sets);
+    const solution = await (host
+      ? investigate(host, transcript, effort)
+      : solve(transcript, () => pacer.breathe()));
+    const { name, model } = solution.best;
     return {
-      ...conclude(
-        explanation,
-        valuesLeft(explanation),
-        engine.name,
-        await unexplainedCases(explanation, lab),
-      ),
+      ...conclude(solution, valuesLeft(solution), engine.name, await unexplainedCases(solution, host)),
       model: name,
       parameters: model.kind === 'block' ? parametersOf(model) : { rounding: model.rounding },
-      presets: explanation.presets.map((preset) => preset.name),
+      presets: solution.presets.map((preset) => preset.name),
       files,
       skipped,
     };

@@ -1,41 +1,41 @@
-import { oneOf } from '../../src/checks.js';
-import { type Format, formatNames } from '../../src/formats/format.js';
-import { ROUNDINGS } from '../../src/formats/round.js';
-import type { Word, Words } from '../../src/formats/words.js';
-import { type Accuracy, ErrorMeter } from '../../src/gemm/accuracy.js';
-import { compare, exampleOf, type WorstElement } from '../../src/gemm/compare.js';
-import { type Floats, floatsOf } from '../../src/gemm/kernel.js';
-import { type Matrix, type MatrixLike, type View, viewOfValues, viewOfWords } from '../../src/gemm/matrix.js';
-import type { Packed } from '../../src/gemm/pack.js';
+import { type Format, formatNames } from '../../src/arithmetic/formats/format.js';
+import { ROUNDINGS } from '../../src/arithmetic/formats/round.js';
+import type { Word, Words } from '../../src/arithmetic/formats/words.js';
+import { oneOf } from '../../src/base/checks.js';
 import {
-  type KernelOptions,
+  type Matrix,
+  type MatrixLike,
+  type View,
+  viewOfValues,
+  viewOfWords,
+} from '../../src/data/matrix/matrix.js';
+import type { WordMatrix } from '../../src/data/matrix/pack.js';
+import type { Example } from '../../src/data/vector-row.js';
+import { type Accuracy, ErrorMeter } from '../../src/jobs/gemm/accuracy.js';
+import { compare, exampleOf, type WorstElement } from '../../src/jobs/gemm/compare.js';
+import {
   type OperandCounts,
   type Problem,
   type ProblemOptions,
   packOperands,
   problemSize,
-  resolveKernel,
   resolveProblem,
-} from '../../src/gemm/problem.js';
-import type { Example } from '../../src/vector-row.js';
+  resolveSchedule,
+  type ScheduleOptions,
+} from '../../src/jobs/gemm/problem.js';
+import { type Floats, floatsOf } from '../../src/jobs/gemm/schedule.js';
 import type { EngineName } from '../engines/engine.js';
 import { withEngine } from '../engines/select.js';
-import { Workshop } from './gemm-work.js';
-import {
-  type EngineOptions,
-  loadUnits,
-  type ModelOptions,
-  type ModelSpec,
-  type ProgressOptions,
-  unitOf,
-} from './options.js';
+import { Multiplier } from '../jobs/gemm/multiplier.js';
+import type { EngineOptions, ProgressOptions } from '../options/running.js';
+import { loadUnits, type ModelOptions, type ModelSpec, unitOf } from '../options/units.js';
 
 const REFERENCES = ['given', 'rounded', 'none'] as const;
 
 export interface GemmOptions<Element = number>
   extends ModelOptions,
     ProblemOptions,
-    KernelOptions,
+    ScheduleOptions,
     EngineOptions,
     ProgressOptions {
   c?: MatrixLike<Element>;
@@ -81,15 +81,15 @@ export interface GemmResult<Data = Floats> extends Matrix<Data> {
 }
 
 async function measure(
-  workshop: Workshop,
+  multiplier: Multiplier,
   problem: Problem,
-  results: readonly Packed[],
+  results: readonly WordMatrix[],
 ): Promise<Accuracy[]> {
   const meters = results.map((d) => new ErrorMeter(d));
-  for await (const [block, values] of workshop.reference(problem)) {
-    for (const meter of meters) meter.add(block, values);
+  for await (const [region, values] of multiplier.reference(problem)) {
+    for (const meter of meters) meter.add(region, values);
   }
-  const size = await workshop.finish(problemSize(problem));
+  const size = await multiplier.finish(problemSize(problem));
   return meters.map((meter) => meter.finish(size));
 }
 
@@ -97,7 +97,7 @@ async function multiply(
   given: { a: unknown; b: unknown },
   options: GemmOptions<Word>,
   check: (what: string, matrix: unknown, format: Format) => View,
-): Promise<{ d: Packed; report: GemmReport }> {
+): Promise<{ d: WordMatrix; report: GemmReport }> {
   const unit = unitOf(options);
   const { formats } = unit;
   const others = loadUnits(options.against ?? [], formats);
@@ -111,28 +111,29 @@ async function multiply(
     { a: check('A', given.a, formats.a), b: check('B', given.b, formats.b), c },
     options,
   );
-  const kernel = resolveKernel(problem, options);
+  const schedule = resolveSchedule(problem, options);
   const shape = { m: problem.a.rows, n: problem.b.cols, k: problem.a.cols };
   const passes = 1 + others.length + (reference === 'none' ? 0 : 1);
 
   return withEngine(options, formats, async (engine) => {
-    const workshop = new Workshop(engine, options, passes * shape.m * shape.n * shape.k);
-    const operands = await workshop.finish(packOperands(problem, formats, kernel, rounding));
-    const d = await workshop.multiply(unit, operands, kernel);
-    const { seconds } = workshop.pacer;
+    const multiplier = new Multiplier(engine, options, passes * shape.m * shape.n * shape.k);
+    const operands = await multiplier.finish(packOperands(problem, formats, schedule, rounding));
+    const d = await multiplier.multiply(unit, operands, schedule);
+    const { seconds } = multiplier.pacer;
 
     const results = [d];
-    for (const other of others) results.push(await workshop.multiply(other, operands, kernel));
-    const measured = reference === 'given' ? problem : { ...operands, alpha: 1, beta: 1, ...kernel.epilogue };
-    const errors = reference === 'none' ? [] : await measure(workshop, measured, results);
+    for (const other of others) results.push(await multiplier.multiply(other, operands, schedule));
+    const measured =
+      reference === 'given' ? problem : { ...operands, alpha: 1, beta: 1, ...schedule.epilogue };
+    const errors = reference === 'none' ? [] : await measure(multiplier, measured, results);
 
     const comparisons: GemmComparison[] = [];
     for (const [index, other] of others.entries()) {
-      const { mismatches, worst } = await workshop.finish(compare(d, results[index + 1]));
+      const { mismatches, worst } = await multiplier.finish(compare(d, results[index + 1]));
       const example =
         options.example &&
         worst &&
-        (await workshop.finish(exampleOf([unit, other], operands, kernel, worst)));
+        (await multiplier.finish(exampleOf([unit, other], operands, schedule, worst)));
       comparisons.push({
         against: other.name,
         mismatches,

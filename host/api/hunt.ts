@@ -1,30 +1,23 @@
-import { integerIn } from '../../src/checks.js';
-import { InputError } from '../../src/errors.js';
-import { type Cause, findCause } from '../../src/explain/cause.js';
-import { formatNames } from '../../src/formats/format.js';
-import { encode, toHex } from '../../src/formats/words.js';
-import { type Ground, huntingGrounds } from '../../src/hunt/aim.js';
-import { batchOf, type Case, caseOf } from '../../src/hunt/case.js';
-import { compareCases, shrink } from '../../src/hunt/shrink.js';
-import { LIMITS } from '../../src/limits.js';
-import type { Unit } from '../../src/models/model.js';
-import { innerProduct } from '../../src/reference/inner-product.js';
-import { type Range, resolveSampling } from '../../src/sampling/ensembles.js';
-import { EXAMPLES_KEPT, type SweepJob } from '../../src/tally/tally.js';
-import { type Example, parseRow, toRow } from '../../src/vector-row.js';
+import { formatNames } from '../../src/arithmetic/formats/format.js';
+import { encode, toHex } from '../../src/arithmetic/formats/words.js';
+import type { Unit } from '../../src/arithmetic/models/model.js';
+import { innerProduct } from '../../src/arithmetic/reference/inner-product.js';
+import { integerIn } from '../../src/base/checks.js';
+import { LIMITS } from '../../src/base/limits.js';
+import { batchOf, type Case, caseOf } from '../../src/data/case.js';
+import { type Range, resolveSampling } from '../../src/data/sampling/ensembles.js';
+import { EXAMPLES_KEPT, type SweepJob } from '../../src/data/tally/tally.js';
+import { type Example, parseRow, toRow } from '../../src/data/vector-row.js';
+import { type Cause, findCause } from '../../src/jobs/explain/cause.js';
+import { type Ground, huntingGrounds } from '../../src/jobs/hunt/aim.js';
+import { compareCases, shrink } from '../../src/jobs/hunt/shrink.js';
 import type { Engine } from '../engines/engine.js';
 import { withEngine } from '../engines/select.js';
-import { runBatches } from '../sweep/batches.js';
-import { Tallier } from '../sweep/tallier.js';
-import {
-  type EngineOptions,
-  loadUnit,
-  type ModelOptions,
-  type ModelSpec,
-  type ProgressOptions,
-  unitOf,
-} from './options.js';
-import { Pacer } from './pacer.js';
+import { runBatches } from '../jobs/sweep/batches.js';
+import { Tallier } from '../jobs/sweep/tallier.js';
+import type { EngineOptions, ProgressOptions } from '../options/running.js';
+import { loadUnit, type ModelOptions, type ModelSpec, onlyAgainst, unitOf } from '../options/units.js';
+import { Pacer } from '../pacing/pacer.js';
 
 export interface HuntOptions extends ModelOptions, EngineOptions, ProgressOptions {
   /** The model to compare with. */
@@ -109,9 +102,7 @@ async function search(
 export async function hunt(options: HuntOptions): Promise<HuntReport> {
   const unit = unitOf(options);
   const { formats } = unit;
-  const against = [options.against ?? []].flat();
-  if (against.length !== 1) throw new InputError(`A hunt compares with one model, not ${against.length}.`);
-  const other = loadUnit(against[0], formats);
+  const other = loadUnit(onlyAgainst('A hunt', options.against), formats);
   const limit = integerIn('The number of samples', options.samples ?? DEFAULT_SAMPLES, 1, LIMITS.count);
   const grounds = groundsFor(unit, other, options);
   const pacer = new Pacer(options);

@@ -1,5 +1,5 @@
-import { InputError } from '../../src/errors.js';
-import { type MatrixLike, viewOfValues } from '../../src/gemm/matrix.js';
+import { InputError } from '../../src/base/errors.js';
+import { type MatrixLike, viewOfValues } from '../../src/data/matrix/matrix.js';
 import { writeFileAtomically } from '../files/write.js';
 import { sourceOfBytes, sourceOfPath } from '../matrix/bytes.js';
 import { readSource } from '../matrix/read.js';

@@ -1,7 +1,7 @@
-import { at } from '../../src/errors.js';
-import { readReport } from '../../src/sweep/read-report.js';
-import type { SweepReport } from '../../src/sweep/report.js';
-import { mergeParts } from '../../src/sweep/shards.js';
+import { at } from '../../src/base/errors.js';
+import { readReport } from '../../src/jobs/sweep/read-report.js';
+import type { SweepReport } from '../../src/jobs/sweep/report.js';
+import { mergeParts } from '../../src/jobs/sweep/shards.js';
 import { readJsonFile } from '../files/json.js';
 
 /** The report of a whole sweep from those of its parts, in any order. In Node a part may be a path. */

@@ -1,5 +1,5 @@
-import { groupBy } from '../../src/multiword/plan.js';
-import { logLogSvg } from '../plot/log-log.js';
+import { groupBy } from '../../src/base/lists.js';
+import { logLogSvg } from '../jobs/multiword/log-log.js';
 import type { MultiwordCurve } from './multiword.js';
 
 export interface MultiwordFigure {

@@ -1,18 +1,20 @@
-import { integerIn, oneOf } from '../../src/checks.js';
-import { InputError } from '../../src/errors.js';
-import { formatNames, resolveFormats } from '../../src/formats/format.js';
-import { ROUNDINGS } from '../../src/formats/round.js';
-import { type Matrix, type MatrixLike, viewOfValues } from '../../src/gemm/matrix.js';
-import { type OperandCounts, type Problem, resolveProblem } from '../../src/gemm/problem.js';
-import { LIMITS } from '../../src/limits.js';
-import { drawMatrices, OUTER_SIZE, skipMatrices } from '../../src/multiword/matrices.js';
-import { type CurvePlan, groupBy, PAPER_SEED, PAPER_SIZES, paperCurves } from '../../src/multiword/plan.js';
-import { Mt19937 } from '../../src/sampling/mt19937.js';
+import { formatNames, resolveFormats } from '../../src/arithmetic/formats/format.js';
+import { ROUNDINGS } from '../../src/arithmetic/formats/round.js';
+import { integerIn, oneOf } from '../../src/base/checks.js';
+import { InputError } from '../../src/base/errors.js';
+import { LIMITS } from '../../src/base/limits.js';
+import { groupBy } from '../../src/base/lists.js';
+import { type Matrix, type MatrixLike, viewOfValues } from '../../src/data/matrix/matrix.js';
+import { Mt19937 } from '../../src/data/sampling/mt19937.js';
+import { type OperandCounts, type Problem, resolveProblem } from '../../src/jobs/gemm/problem.js';
+import { drawMatrices, OUTER_SIZE, skipMatrices } from '../../src/jobs/multiword/matrices.js';
+import { type CurvePlan, PAPER_SEED, PAPER_SIZES, paperCurves } from '../../src/jobs/multiword/plan.js';
 import type { EngineName } from '../engines/engine.js';
 import { withEngine } from '../engines/select.js';
-import { Workshop } from './gemm-work.js';
-import { outcomesOf, passesFor } from './multiword-points.js';
-import { type EngineOptions, loadUnits, type ModelSpec, type ProgressOptions } from './options.js';
+import { Multiplier } from '../jobs/gemm/multiplier.js';
+import { passesFor, pointsOf } from '../jobs/multiword/points.js';
+import type { EngineOptions, ProgressOptions } from '../options/running.js';
+import { loadUnits, type ModelSpec } from '../options/units.js';
 
 /** Enough for any format to hold all of a binary64 significand. */
 const MAX_WORDS = 32;
@@ -91,12 +93,12 @@ function planCurves(options: MultiwordOptions): CurvePlan[] {
 }
 
 /** Where the matrices come from: each pair, with the curves that have a point on it. */
-interface Source {
+interface MatrixPairs {
   readonly products: number;
-  pairs(workshop: Workshop): AsyncIterable<[Problem, CurvePlan[]]>;
+  pairs(multiplier: Multiplier): AsyncIterable<[Problem, CurvePlan[]]>;
 }
 
-function ownMatrices(options: MultiwordOptions, curves: CurvePlan[]): Source {
+function ownMatrices(options: MultiwordOptions, curves: CurvePlan[]): MatrixPairs {
   refuseBeside('your own matrices', options, ['sizes', 'maxN', 'seed']);
   const problem = resolveProblem({ a: viewOfValues('A', options.a), b: viewOfValues('B', options.b) }, {});
   return {
@@ -107,7 +109,7 @@ function ownMatrices(options: MultiwordOptions, curves: CurvePlan[]): Source {
   };
 }
 
-function drawnMatrices(options: MultiwordOptions, curves: CurvePlan[]): Source {
+function drawnMatrices(options: MultiwordOptions, curves: CurvePlan[]): MatrixPairs {
   const sizes = countsOf('sizes', options.sizes ?? PAPER_SIZES, LIMITS.k);
   const maxN = integerIn('maxN', options.maxN ?? LIMITS.k, sizes[0], LIMITS.count);
   const random = new Mt19937(integerIn('seed', options.seed ?? PAPER_SEED, 0, 2 ** 32 - 1));
@@ -119,11 +121,11 @@ function drawnMatrices(options: MultiwordOptions, curves: CurvePlan[]): Source {
   const sum = (terms: number[]): number => terms.reduce((total, term) => total + term, 0);
   return {
     products: sum(rounds.map(passesFor)) * sum(kept) * OUTER_SIZE ** 2,
-    async *pairs(workshop) {
+    async *pairs(multiplier) {
       for (const round of rounds) {
-        if (round !== rounds[0]) await workshop.finish(skipMatrices(random, sum(sizes) - sum(kept)));
+        if (round !== rounds[0]) await multiplier.finish(skipMatrices(random, sum(sizes) - sum(kept)));
         for (const n of kept)
-          yield [resolveProblem(await workshop.finish(drawMatrices(random, n)), {}), round];
+          yield [resolveProblem(await multiplier.finish(drawMatrices(random, n)), {}), round];
       }
     },
   };
@@ -143,15 +145,15 @@ export async function multiword(options: MultiwordOptions = {}): Promise<Multiwo
     }),
   );
   return withEngine(options, plans[0].unit.formats, async (engine) => {
-    const workshop = new Workshop(engine, options, source.products);
-    for await (const [problem, group] of source.pairs(workshop)) {
-      for await (const { curve, product, error, rounding } of outcomesOf(workshop, problem, group)) {
+    const multiplier = new Multiplier(engine, options, source.products);
+    for await (const [problem, group] of source.pairs(multiplier)) {
+      for await (const { curve, product, error, rounding } of pointsOf(multiplier, problem, group)) {
         const { points, ...names } = curves[plans.indexOf(curve)];
         const point = { n: problem.a.cols, error, ...(isOwn && { rounding }) };
         points.push(point);
         options.onPoint?.({ ...names, ...point }, product);
       }
     }
-    return { version: 1, engine: engine.name, seconds: workshop.pacer.seconds, curves };
+    return { version: 1, engine: engine.name, seconds: multiplier.pacer.seconds, curves };
   });
 }

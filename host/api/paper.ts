@@ -1,14 +1,16 @@
 // The paper's two experiments that are made of sweeps.
-import { integerIn } from '../../src/checks.js';
-import { InputError } from '../../src/errors.js';
-import { formatNames } from '../../src/formats/format.js';
-import { LIMITS } from '../../src/limits.js';
-import { MISMATCH_TABLE, planFor } from '../../src/paper/experiments.js';
-import { UNIFORM_ENSEMBLES } from '../../src/sampling/ensembles.js';
-import { joinEngines, type SweepReport } from '../../src/sweep/report.js';
-import { formatsMatching, unitsOn } from './models.js';
-import type { EngineOptions, FormatOptions, ModelSpec, ProgressOptions } from './options.js';
-import { resolveSweep, type SweepOptions, sweep } from './sweep.js';
+
+import { formatNames } from '../../src/arithmetic/formats/format.js';
+import { integerIn } from '../../src/base/checks.js';
+import { LIMITS } from '../../src/base/limits.js';
+import { UNIFORM_ENSEMBLES } from '../../src/data/sampling/ensembles.js';
+import { MISMATCH_TABLE, planFor } from '../../src/jobs/paper/experiments.js';
+import { joinEngines, type SweepReport } from '../../src/jobs/sweep/report.js';
+import { resolveSweep } from '../jobs/sweep/resolve.js';
+import type { EngineOptions, ProgressOptions } from '../options/running.js';
+import type { FormatOptions, ModelSpec } from '../options/units.js';
+import { formatsMatching, onlyAgainst, unitsOn } from '../options/units.js';
+import { type SweepOptions, sweep } from './sweep.js';
 
 interface SeriesOptions extends EngineOptions, ProgressOptions {
   /** threefry (the default), or the paper's mt19937 for the uniform ensembles. */
@@ -82,13 +84,12 @@ async function runSeries(
 /** The paper's validation plan, for two models, on every format that both have. */
 export async function plan(options: PlanOptions): Promise<PlanReport> {
   const { model, generator } = options;
-  const against = [options.against ?? []].flat();
-  if (against.length !== 1) throw new InputError(`A plan compares with one model, not ${against.length}.`);
+  const against = onlyAgainst('A plan', options.against);
   const cap = integerIn('The number of samples', options.samples ?? LIMITS.count, 1, LIMITS.count);
   // The paper draws no samples for fp64, which is plain IEEE arithmetic, so it runs only when named.
   const wanted = formatsMatching(options).filter(({ a }) => options.in !== undefined || a.fractionBits <= 10);
   const own = unitsOn(model, wanted).map((unit) => unit.formats);
-  const common = unitsOn(against[0], own).map((unit) => unit.formats);
+  const common = unitsOn(against, own).map((unit) => unit.formats);
   const jobs = common.flatMap((formats) =>
     planFor(formats.a).map(({ ensemble, samples }) => ({
       model,

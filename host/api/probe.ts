@@ -1,15 +1,19 @@
-import { type Conclusions, conclude, valuesLeft } from '../../src/fit/conclusions.js';
-import { Evidence } from '../../src/fit/evidence.js';
-import { investigate } from '../../src/fit/investigate.js';
-import { VALUES } from '../../src/fit/space.js';
-import { unexplainedCases } from '../../src/fit/unexplained.js';
-import { resolveFormats } from '../../src/formats/format.js';
-import { type ModelParameters, PARAMETER_NAMES, type ParameterName } from '../../src/models/model.js';
-import { type Finding, findingsOf } from '../../src/probe/findings.js';
-import { resolveSampling } from '../../src/sampling/ensembles.js';
-import { openLab, type SubjectOptions, withSearchEngine } from '../fit/lab.js';
-import type { FormatOptions } from './options.js';
-import { Pacer } from './pacer.js';
+import { resolveFormats } from '../../src/arithmetic/formats/format.js';
+import {
+  type ModelParameters,
+  PARAMETER_NAMES,
+  type ParameterName,
+} from '../../src/arithmetic/models/model.js';
+import { resolveSampling } from '../../src/data/sampling/ensembles.js';
+import { type Conclusions, conclude, valuesLeft } from '../../src/jobs/fit/conclusions.js';
+import { investigate } from '../../src/jobs/fit/investigate.js';
+import { VALUES } from '../../src/jobs/fit/space.js';
+import { Transcript } from '../../src/jobs/fit/transcript.js';
+import { unexplainedCases } from '../../src/jobs/fit/unexplained.js';
+import { type Finding, findingsOf } from '../../src/jobs/probe/findings.js';
+import { openFitHost, type SubjectOptions, withSearchEngine } from '../jobs/fit/fit-host.js';
+import type { FormatOptions } from '../options/units.js';
+import { Pacer } from '../pacing/pacer.js';
 
 export interface ProbeOptions extends FormatOptions, SubjectOptions {}
 
@@ -29,15 +33,15 @@ export async function probe(options: ProbeOptions): Promise<ProbeReport> {
   const { k, seed } = resolveSampling(formats, { seed: options.seed });
   const pacer = new Pacer(options);
   return withSearchEngine(options, formats, async (engine) => {
-    const lab = openLab(options, formats, engine, pacer);
-    const evidence = new Evidence(formats, lab.evaluate);
-    const explanation = await investigate(lab, evidence, { k, seed, samples: 0, huntBudget: HUNT_BUDGET });
-    const isReadable = explanation.misses.length <= SPOILT_SHARE * evidence.size;
-    const values = isReadable ? valuesLeft(explanation) : VALUES;
-    const findings = await findingsOf(explanation, values, isReadable);
+    const host = openFitHost(options, formats, engine, pacer);
+    const transcript = new Transcript(formats, host.evaluate);
+    const solution = await investigate(host, transcript, { k, seed, samples: 0, huntBudget: HUNT_BUDGET });
+    const isReadable = solution.misses.length <= SPOILT_SHARE * transcript.size;
+    const values = isReadable ? valuesLeft(solution) : VALUES;
+    const findings = await findingsOf(solution, values, isReadable);
     const pinned = PARAMETER_NAMES.map((name) => [name, values[name]?.length === 1 ? values[name][0] : null]);
     return {
-      ...conclude(explanation, values, engine.name, await unexplainedCases(explanation)),
+      ...conclude(solution, values, engine.name, await unexplainedCases(solution)),
       parameters: Object.fromEntries(pinned),
       findings,
     };

@@ -1,20 +1,15 @@
-import type { Batch } from '../../src/batch.js';
-import { InputError } from '../../src/errors.js';
-import { type Formats, resolveFormats } from '../../src/formats/format.js';
-import type { Words } from '../../src/formats/words.js';
-import { resolveRange, resolveSampling, type SamplingOptions } from '../../src/sampling/ensembles.js';
-import { toRow, type VectorRow } from '../../src/vector-row.js';
+import type { Batch } from '../../src/arithmetic/formats/batch.js';
+import { type Formats, resolveFormats } from '../../src/arithmetic/formats/format.js';
+import type { Words } from '../../src/arithmetic/formats/words.js';
+import { InputError } from '../../src/base/errors.js';
+import { resolveRange, resolveSampling, type SamplingOptions } from '../../src/data/sampling/ensembles.js';
+import { toRow, type VectorRow } from '../../src/data/vector-row.js';
 import { askDevice } from '../device/protocol.js';
 import { withEngine } from '../engines/select.js';
-import { samplerAt } from '../sweep/wind.js';
-import {
-  type EngineOptions,
-  type FormatOptions,
-  loadUnit,
-  type ModelSpec,
-  type ProgressOptions,
-} from './options.js';
-import { Pacer } from './pacer.js';
+import { samplerAt } from '../jobs/sweep/wind.js';
+import type { EngineOptions, ProgressOptions } from '../options/running.js';
+import { type FormatOptions, loadUnit, type ModelSpec } from '../options/units.js';
+import { Pacer } from '../pacing/pacer.js';
 
 export interface SampleOptions extends FormatOptions, SamplingOptions, EngineOptions, ProgressOptions {
   /** The model that gives each d. With `device`, it only labels the rows. */

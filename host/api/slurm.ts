@@ -1,18 +1,19 @@
 import { platform } from '#platform';
-import { integerIn } from '../../src/checks.js';
-import { InputError, messageOf, quote } from '../../src/errors.js';
-import { LIMITS } from '../../src/limits.js';
-import { shellCommand } from '../../src/shell.js';
-import { reportOf } from '../../src/sweep/report.js';
-import { shardRange } from '../../src/sweep/shards.js';
-import { hashText } from '../../src/tally/digest.js';
+import { integerIn } from '../../src/base/checks.js';
+import { InputError, messageOf, quote } from '../../src/base/errors.js';
+import { LIMITS } from '../../src/base/limits.js';
+import { shellCommand } from '../../src/base/shell.js';
+import { hashText } from '../../src/data/tally/digest.js';
+import { reportOf } from '../../src/jobs/sweep/report.js';
+import { shardRange } from '../../src/jobs/sweep/shards.js';
 import { checkEngineOptions } from '../engines/select.js';
 import { onFile } from '../files/system-errors.js';
 import { checkWritable, writeFileAtomically } from '../files/write.js';
-import { submit, withoutArray } from '../slurm/sbatch.js';
-import { type ArrayPlan, checkpointName, jobFlags, mergeScript, sweepScript } from '../slurm/scripts.js';
-import { loadCheckpoint } from '../sweep/checkpoint.js';
-import { resolveSweep, type SweepOptions } from './sweep.js';
+import { submit, withoutArray } from '../jobs/slurm/sbatch.js';
+import { type ArrayPlan, checkpointName, jobFlags, mergeScript, sweepScript } from '../jobs/slurm/scripts.js';
+import { loadCheckpoint } from '../jobs/sweep/checkpoint.js';
+import { resolveSweep } from '../jobs/sweep/resolve.js';
+import type { SweepOptions } from './sweep.js';
 
 export interface SlurmOptions extends Omit<SweepOptions, 'shard' | 'checkpoint' | 'signal' | 'onProgress'> {
   /** Tasks in the array. */

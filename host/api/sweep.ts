@@ -1,59 +1,29 @@
-import {
-  type Range,
-  resolveRange,
-  resolveSampling,
-  type SamplingOptions,
-} from '../../src/sampling/ensembles.js';
-import { joinEngines, joinReports, reportOf, type Shard, type SweepReport } from '../../src/sweep/report.js';
-import { parseShard, shardRange } from '../../src/sweep/shards.js';
-import { EXAMPLES_KEPT, type SweepJob } from '../../src/tally/tally.js';
+import type { Range } from '../../src/data/sampling/ensembles.js';
+import { EXAMPLES_KEPT, type SweepJob } from '../../src/data/tally/tally.js';
+import { joinEngines, joinReports, reportOf, type SweepReport } from '../../src/jobs/sweep/report.js';
 import { type Engine, WrongBitsError } from '../engines/engine.js';
 import { withEngine } from '../engines/select.js';
-import { runBatches } from '../sweep/batches.js';
-import { loadCheckpoint, saveCheckpoint } from '../sweep/checkpoint.js';
-import { Tallier } from '../sweep/tallier.js';
-import { samplerAt } from '../sweep/wind.js';
-import {
-  type EngineOptions,
-  loadUnits,
-  type ModelOptions,
-  type ModelSpec,
-  type Progress,
-  unitOf,
-} from './options.js';
-import { Pacer } from './pacer.js';
+import { runBatches } from '../jobs/sweep/batches.js';
+import { loadCheckpoint, saveCheckpoint } from '../jobs/sweep/checkpoint.js';
+import type { SweepJobOptions } from '../jobs/sweep/resolve.js';
+import { resolveSweep } from '../jobs/sweep/resolve.js';
+import { Tallier } from '../jobs/sweep/tallier.js';
+import { samplerAt } from '../jobs/sweep/wind.js';
+import type { EngineOptions, Progress } from '../options/running.js';
+import { Pacer } from '../pacing/pacer.js';
 
 export interface SweepProgress extends Progress {
   /** The report of the samples done so far. */
   report: SweepReport;
 }
 
-export interface SweepOptions extends ModelOptions, SamplingOptions, EngineOptions {
-  /** Models to compare with. */
-  against?: ModelSpec | readonly ModelSpec[];
-  /** Default: 10^6. */
-  samples?: number;
-  /** The first index. Default: 0. */
-  start?: number;
-  /** `I/N`: do only part I of N, counted from 0. */
-  shard?: string;
+export interface SweepOptions extends SweepJobOptions, EngineOptions {
   /** In Node, a file to save progress in and to resume from. */
   checkpoint?: string;
   onProgress?: (progress: SweepProgress) => void;
 }
 
-const DEFAULT_SAMPLES = 1e6;
 const SAVE_EVERY_SECONDS = 2;
-
-export function resolveSweep(options: SweepOptions): { job: SweepJob; range: Range; shard?: Shard } {
-  const unit = unitOf(options);
-  const units = [unit, ...loadUnits(options.against ?? [], unit.formats)];
-  const job = { units, sampling: resolveSampling(unit.formats, options) };
-  const whole = resolveRange(options.start, options.samples ?? DEFAULT_SAMPLES);
-  if (options.shard === undefined) return { job, range: whole };
-  const shard = parseShard(options.shard, whole);
-  return { job, range: shardRange(shard), shard };
-}
 
 /** Yields the report so far after each batch. */
 async function* advance(

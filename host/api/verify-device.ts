@@ -1,8 +1,8 @@
-import { joinBatches } from '../../src/batch.js';
-import { formatNames } from '../../src/formats/format.js';
-import type { Words } from '../../src/formats/words.js';
-import type { Unit } from '../../src/models/model.js';
-import type { Sampler } from '../../src/sampling/draw.js';
+import { joinBatches } from '../../src/arithmetic/formats/batch.js';
+import { formatNames } from '../../src/arithmetic/formats/format.js';
+import type { Words } from '../../src/arithmetic/formats/words.js';
+import type { Unit } from '../../src/arithmetic/models/model.js';
+import type { Sampler } from '../../src/data/sampling/draw.js';
 import {
   ensemblesFor,
   type Range,
@@ -10,24 +10,25 @@ import {
   resolveSampling,
   type Sampling,
   type SamplingOptions,
-} from '../../src/sampling/ensembles.js';
-import { joinEngines } from '../../src/sweep/report.js';
-import { digestText } from '../../src/tally/digest.js';
-import { tallyResults } from '../../src/tally/tally.js';
+} from '../../src/data/sampling/ensembles.js';
+import { digestText } from '../../src/data/tally/digest.js';
+import { tallyResults } from '../../src/data/tally/tally.js';
+import { joinEngines } from '../../src/jobs/sweep/report.js';
 import {
   CheckedSet,
   type VerifiedSet,
   type VerifyReport,
   verifyReport,
-} from '../../src/verify/checked-set.js';
+} from '../../src/jobs/verify/checked-set.js';
 import { drawableBounds } from '../device/digests.js';
-import { checkRepeated, inGroups, narrow, rangesOf } from '../device/narrow.js';
+import { checkRepeated, inGroups, locateMismatches, rangesOf } from '../device/locate.js';
 import type { DeviceOptions } from '../device/process.js';
 import { askDevice } from '../device/protocol.js';
 import { withEngine } from '../engines/select.js';
-import { samplerAt } from '../sweep/wind.js';
-import { type EngineOptions, type ModelOptions, type ProgressOptions, unitOf } from './options.js';
-import { Pacer } from './pacer.js';
+import { samplerAt } from '../jobs/sweep/wind.js';
+import type { EngineOptions, ProgressOptions } from '../options/running.js';
+import { type ModelOptions, unitOf } from '../options/units.js';
+import { Pacer } from '../pacing/pacer.js';
 import { sweep } from './sweep.js';
 
 export interface VerifyDeviceOptions
@@ -74,7 +75,7 @@ function samplingsOf({ formats }: Unit, options: VerifyDeviceOptions): Sampling[
 }
 
 /** One ensemble on the device and on the model. */
-class Comparison {
+class EnsembleCheck {
   engines = '';
   private mismatches = 0;
   private readonly set: CheckedSet;
@@ -88,7 +89,7 @@ class Comparison {
     unit: Unit,
     sampling: Sampling,
     draw: Sampler,
-    onReached: Comparison['onReached'],
+    onReached: EnsembleCheck['onReached'],
   ) {
     this.set = new CheckedSet(sampling.ensemble, unit);
     this.draw = draw;
@@ -136,7 +137,7 @@ class Comparison {
 
   async byDigests(whole: Range): Promise<DeviceSet> {
     const { options: device, sampling, set, onReached: onScanned } = this;
-    const suspects = narrow(
+    const suspects = locateMismatches(
       { device, sampling, onScanned, modelDigest: (range) => this.modelDigest(range) },
       whole,
     );
@@ -175,9 +176,9 @@ export async function verifyDevice(options: VerifyDeviceOptions): Promise<Verify
       pacer.report(sets.length * range.count + (index - range.start), total);
     await onReached(range.start);
     const draw = await samplerAt(sampling, range.start, pacer);
-    const comparison = new Comparison(options, unit, sampling, draw, onReached);
-    sets.push(await (options.digests ? comparison.byDigests(range) : comparison.bySamples(range)));
-    engines = joinEngines(engines, comparison.engines);
+    const check = new EnsembleCheck(options, unit, sampling, draw, onReached);
+    sets.push(await (options.digests ? check.byDigests(range) : check.bySamples(range)));
+    engines = joinEngines(engines, check.engines);
   }
   await pacer.report(total, total);
   return verifyReport(engines, sets);

@@ -1,12 +1,13 @@
-import { at, InputError } from '../../src/errors.js';
-import { formatNames } from '../../src/formats/format.js';
-import { joinEngines } from '../../src/sweep/report.js';
-import { CheckedSet, type VerifyReport, verifyReport } from '../../src/verify/checked-set.js';
+import { formatNames } from '../../src/arithmetic/formats/format.js';
+import { at, InputError } from '../../src/base/errors.js';
+import { joinEngines } from '../../src/jobs/sweep/report.js';
+import { CheckedSet, type VerifyReport, verifyReport } from '../../src/jobs/verify/checked-set.js';
 import { withEngine } from '../engines/select.js';
 import { type Recording, readRecordings } from '../files/recordings.js';
 import type { Source } from '../files/sources.js';
-import { type EngineOptions, loadUnit, type ModelSpec, type ProgressOptions } from './options.js';
-import { Pacer } from './pacer.js';
+import type { EngineOptions, ProgressOptions } from '../options/running.js';
+import { loadUnit, type ModelSpec } from '../options/units.js';
+import { Pacer } from '../pacing/pacer.js';
 
 export interface VerifyOptions extends EngineOptions, ProgressOptions {
   /** Check every row against this model, whatever the files name. */

@@ -1,9 +1,9 @@
 // Vector rows as text for people.
-import { type Format, resolveFormats } from '../../src/formats/format.js';
-import { formatValue } from '../../src/formats/literal.js';
-import { decode, parseHex } from '../../src/formats/words.js';
-import { shellCommand } from '../../src/shell.js';
-import type { VectorRow } from '../../src/vector-row.js';
+import { type Format, resolveFormats } from '../../src/arithmetic/formats/format.js';
+import { formatValue } from '../../src/arithmetic/formats/literal.js';
+import { decode, parseHex } from '../../src/arithmetic/formats/words.js';
+import { shellCommand } from '../../src/base/shell.js';
+import type { VectorRow } from '../../src/data/vector-row.js';
 
 const MAX_SHOWN = 128;
 

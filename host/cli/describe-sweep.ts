@@ -1,4 +1,4 @@
-import type { SweepComparison, SweepReport, UlpBucket } from '../../src/sweep/report.js';
+import type { SweepComparison, SweepReport, UlpBucket } from '../../src/jobs/sweep/report.js';
 import { describeResult } from './describe-row.js';
 import { formatAmount, formatCount, formatPercent, formatSeconds, indent, table } from './output.js';
 

@@ -1,5 +1,5 @@
 // A trace as text: one column for each binary place.
-import type { Trace, TraceRow, TraceStep } from '../../src/explain/trace.js';
+import type { Trace, TraceRow, TraceStep } from '../../src/jobs/explain/trace.js';
 import type { Explanation } from '../api/dot.js';
 import { describeResult } from './describe-row.js';
 import { table } from './output.js';

@@ -1,4 +1,4 @@
-import type { VerifiedSet, VerifyReport } from '../../src/verify/checked-set.js';
+import type { VerifiedSet, VerifyReport } from '../../src/jobs/verify/checked-set.js';
 import { describeResult, describeWords } from './describe-row.js';
 import { formatCount, indent, table } from './output.js';
 

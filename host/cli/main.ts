@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
-import { InputError, messageOf } from '../../src/errors.js';
+import { InputError, messageOf } from '../../src/base/errors.js';
 import { fileError } from '../files/system-errors.js';
 import { COMMANDS } from './commands.js';
 import { Interrupted } from './interrupt.js';

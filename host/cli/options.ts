@@ -1,9 +1,9 @@
 // The flags that commands share. Each parses into the library option of the same name.
 import { type Command, Option } from 'commander';
-import { oneOf } from '../../src/checks.js';
-import { at } from '../../src/errors.js';
-import { parseCount, parseNumber } from '../../src/formats/literal.js';
-import { type Bounds, ENSEMBLES } from '../../src/sampling/ensembles.js';
+import { parseCount, parseNumber } from '../../src/arithmetic/formats/literal.js';
+import { oneOf } from '../../src/base/checks.js';
+import { at } from '../../src/base/errors.js';
+import { type Bounds, ENSEMBLES } from '../../src/data/sampling/ensembles.js';
 
 export interface JsonFlag {
   json?: boolean;

@@ -1,5 +1,5 @@
 import type { SingleBar } from 'cli-progress';
-import type { Progress } from '../api/options.js';
+import type { Progress } from '../options/running.js';
 import { formatAmount, formatSeconds, remark } from './output.js';
 
 const QUIET_SECONDS = 0.3;

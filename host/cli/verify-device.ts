@@ -1,6 +1,6 @@
 // The --device half of the verify command.
 import { Option } from 'commander';
-import { ENSEMBLES } from '../../src/sampling/ensembles.js';
+import { ENSEMBLES } from '../../src/data/sampling/ensembles.js';
 import { type VerifyDeviceOptions, type VerifyDeviceReport, verifyDevice } from '../api/verify-device.js';
 import { interruptSignal } from './interrupt.js';
 import * as flag from './options.js';

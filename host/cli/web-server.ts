@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import type { IncomingMessage, Server, ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { extname, join } from 'node:path';
-import { EngineError, InputError } from '../../src/errors.js';
+import { EngineError, InputError } from '../../src/base/errors.js';
 
 export interface WebServer {
   readonly url: string;

@@ -1,10 +1,16 @@
 // Digest mode: the device draws a range of samples itself, and answers with the digest of its results.
 // docs/hardware.md specifies the lines.
-import { InputError } from '../../src/errors.js';
-import { bitsOf } from '../../src/formats/binary64.js';
-import { FORMATS, formatNames } from '../../src/formats/format.js';
-import { toHex } from '../../src/formats/words.js';
-import { type Bounds, type Range, type Sampling, UNIFORM_ENSEMBLES } from '../../src/sampling/ensembles.js';
+
+import { bitsOf } from '../../src/arithmetic/formats/binary64.js';
+import { FORMATS, formatNames } from '../../src/arithmetic/formats/format.js';
+import { toHex } from '../../src/arithmetic/formats/words.js';
+import { InputError } from '../../src/base/errors.js';
+import {
+  type Bounds,
+  type Range,
+  type Sampling,
+  UNIFORM_ENSEMBLES,
+} from '../../src/data/sampling/ensembles.js';
 import type { DeviceOptions } from './process.js';
 import { exchange } from './protocol.js';
 

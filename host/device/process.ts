@@ -1,5 +1,5 @@
 // Runs a device's command once: feeds it, reads its lines, and watches that it neither dies nor hangs.
-import { EngineError, InputError, quote } from '../../src/errors.js';
+import { EngineError, InputError, quote } from '../../src/base/errors.js';
 import { launch } from './launch.js';
 
 export interface DeviceOptions {

@@ -1,8 +1,8 @@
 // The device protocol: a line of 2k+1 hex words (a, b, c) in, a line with the word d out.
-import type { Batch } from '../../src/batch.js';
-import { EngineError, quote } from '../../src/errors.js';
-import type { Formats } from '../../src/formats/format.js';
-import { allocateWords, parseHex, toHex, type Words } from '../../src/formats/words.js';
+import type { Batch } from '../../src/arithmetic/formats/batch.js';
+import type { Formats } from '../../src/arithmetic/formats/format.js';
+import { allocateWords, parseHex, toHex, type Words } from '../../src/arithmetic/formats/words.js';
+import { EngineError, quote } from '../../src/base/errors.js';
 import { type DeviceOptions, runDeviceProcess } from './process.js';
 
 const PIECE_LENGTH = 1 << 15;

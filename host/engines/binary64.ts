@@ -1,14 +1,6 @@
-import type { EngineOptions } from '../api/options.js';
+import type { EngineOptions } from '../options/running.js';
+import type { Binary64Tile } from './engine.js';
 import { checkEngineOptions, withWasm } from './select.js';
-
-/** Row-major: a is rows×k and b is k×cols. */
-export interface Binary64Tile {
-  readonly rows: number;
-  readonly cols: number;
-  readonly k: number;
-  readonly a: Float64Array;
-  readonly b: Float64Array;
-}
 
 function multiplyPlainly(tile: Binary64Tile): Float64Array {
   const { rows, cols, k, a, b } = tile;

@@ -1,8 +1,8 @@
 // A tally as both fast engines leave it: 32-bit counters that start at zero.
 //
 //   digest (2) | zero, subnormal, inf, nan | for each comparison: buckets, then ~offset of the first mismatches
-import type { Range } from '../../src/sampling/ensembles.js';
-import { BUCKETS, EXAMPLES_KEPT, type Tally } from '../../src/tally/tally.js';
+import type { Range } from '../../src/data/sampling/ensembles.js';
+import { BUCKETS, EXAMPLES_KEPT, type Tally } from '../../src/data/tally/tally.js';
 
 const HEAD_WORDS = 6;
 /** Results of 32 bits are at most 2^32 apart. */

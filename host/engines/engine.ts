@@ -1,11 +1,20 @@
-import type { Batch, Tile } from '../../src/batch.js';
-import { EngineError } from '../../src/errors.js';
-import type { Words } from '../../src/formats/words.js';
-import type { Unit } from '../../src/models/model.js';
-import type { Range } from '../../src/sampling/ensembles.js';
-import type { SweepJob, Tally } from '../../src/tally/tally.js';
+import type { Batch, Tile } from '../../src/arithmetic/formats/batch.js';
+import type { Words } from '../../src/arithmetic/formats/words.js';
+import type { Unit } from '../../src/arithmetic/models/model.js';
+import { EngineError } from '../../src/base/errors.js';
+import type { Range } from '../../src/data/sampling/ensembles.js';
+import type { SweepJob, Tally } from '../../src/data/tally/tally.js';
 
 export type EngineName = 'webgpu' | 'wasm' | 'scalar';
+
+/** Row-major: a is rows×k and b is k×cols. */
+export interface Binary64Tile {
+  readonly rows: number;
+  readonly cols: number;
+  readonly k: number;
+  readonly a: Float64Array;
+  readonly b: Float64Array;
+}
 
 /**
  * The arithmetic in bulk. An engine gives the reference's bits or throws an EngineError; it redoes a call whose

@@ -1,16 +1,16 @@
 // Formats, models and samplings as the integers that both fast engines read. The order of keys is the layout.
-import type { Format } from '../../src/formats/format.js';
-import { maxFiniteCode } from '../../src/formats/words.js';
-import { CHOICES, keptBits, type Model, RANGES, stepLength } from '../../src/models/model.js';
-import { type UniformScale, uniformScale } from '../../src/sampling/draw.js';
-import { RECIPE_DEFAULTS, type Recipe } from '../../src/sampling/edge-recipes.js';
-import type { Distribution, Sampling } from '../../src/sampling/ensembles.js';
-import { NORMAL_POINT, normalTable } from '../../src/sampling/normal-table.js';
+import type { Format } from '../../src/arithmetic/formats/format.js';
+import { maxFiniteCode } from '../../src/arithmetic/formats/words.js';
+import { CHOICES, keptBits, type Model, RANGES, stepLength } from '../../src/arithmetic/models/model.js';
+import { type UniformScale, uniformScale } from '../../src/data/sampling/draw.js';
+import { RECIPE_DEFAULTS, type Recipe } from '../../src/data/sampling/edge-recipes.js';
+import type { Distribution, Sampling } from '../../src/data/sampling/ensembles.js';
+import { NORMAL_POINT, normalTable } from '../../src/data/sampling/normal-table.js';
 
-export type Packed = Record<string, number>;
+export type PackedFields = Record<string, number>;
 
 /** Codes are words without sign and padding. A format without Inf or NaN has the next best thing. */
-export function packFormat(format: Format): Packed {
+export function packFormat(format: Format): PackedFields {
   const { width, exponentBits, fractionBits, padBits, minExp, maxExp, hasInf, hasNaN } = format;
   const maxCode = maxFiniteCode(format);
   const infCode = hasInf ? maxCode + 1 : maxCode;
@@ -18,7 +18,7 @@ export function packFormat(format: Format): Packed {
   return { width, exponentBits, fractionBits, padBits, minExp, maxExp, maxCode, infCode, nanCode };
 }
 
-export function packModel(model: Model): Packed {
+export function packModel(model: Model): PackedFields {
   const block = model.kind === 'block' ? model : undefined;
   return {
     kind: ['block', 'fma', 'exact'].indexOf(model.kind),

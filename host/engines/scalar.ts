@@ -1,6 +1,6 @@
-import { evaluateBatch, multiplyTile } from '../../src/reference/bulk.js';
-import { createSampler } from '../../src/sampling/draw.js';
-import { tallyResults } from '../../src/tally/tally.js';
+import { evaluateBatch, multiplyTile } from '../../src/arithmetic/reference/bulk.js';
+import { createSampler } from '../../src/data/sampling/draw.js';
+import { tallyResults } from '../../src/data/tally/tally.js';
 import type { Engine } from './engine.js';
 
 export const scalarEngine: Engine = {

@@ -1,10 +1,10 @@
 // Chooses an engine, and shares it between calls that overlap or follow each other closely.
 import { platform } from '#platform';
-import { integerIn, oneOf } from '../../src/checks.js';
-import { EngineError } from '../../src/errors.js';
-import type { Formats } from '../../src/formats/format.js';
-import { LIMITS } from '../../src/limits.js';
-import type { EngineOptions } from '../api/options.js';
+import type { Formats } from '../../src/arithmetic/formats/format.js';
+import { integerIn, oneOf } from '../../src/base/checks.js';
+import { EngineError } from '../../src/base/errors.js';
+import { LIMITS } from '../../src/base/limits.js';
+import type { EngineOptions } from '../options/running.js';
 import { type Engine, WrongBitsError } from './engine.js';
 import { scalarEngine } from './scalar.js';
 import type { WasmEngine } from './wasm/engine.js';

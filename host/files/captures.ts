@@ -1,11 +1,17 @@
 // The capture layout of Khattak and Mikaitis: GPU/FORMAT/{a,b}_GPU_FORMAT.txt, c_GPU_fp32.txt, d_GPU_OUT.txt.
-import { allocateBatch } from '../../src/batch.js';
-import { at, InputError, quote } from '../../src/errors.js';
-import { FORMATS, type Format, type Formats, findFormat, resolveFormats } from '../../src/formats/format.js';
-import { roundTo } from '../../src/formats/round.js';
-import { decode, encode, toHex, type Word, type Words } from '../../src/formats/words.js';
-import { checkLengths } from '../../src/vector-row.js';
-import type { RecordedRow } from './recordings.js';
+import { allocateBatch } from '../../src/arithmetic/formats/batch.js';
+import {
+  FORMATS,
+  type Format,
+  type Formats,
+  findFormat,
+  resolveFormats,
+} from '../../src/arithmetic/formats/format.js';
+import { roundTo } from '../../src/arithmetic/formats/round.js';
+import { decode, encode, toHex, type Word, type Words } from '../../src/arithmetic/formats/words.js';
+import { at, InputError, quote } from '../../src/base/errors.js';
+import { checkLengths } from '../../src/data/vector-row.js';
+import type { RecordedRow } from './recorded-row.js';
 import type { SourceFile } from './sources.js';
 import { type Line, readLines } from './text.js';
 
@@ -75,7 +81,7 @@ export function captureSets(files: readonly SourceFile[]): CaptureSet[] {
 }
 
 /** An fp32 word in `format`, or nothing if its value is not one of the format's. */
-function narrow(format: Format, word: number): Word | undefined {
+function fromFp32Word(format: Format, word: number): Word | undefined {
   if (format.width === 32) return word;
   const value = decode(fp32, word);
   const fits = Number.isNaN(value) ? format.hasNaN : roundTo(format, value, 'rne') === value;
@@ -85,7 +91,7 @@ function narrow(format: Format, word: number): Word | undefined {
 function parseOperands(format: Format, texts: readonly string[], words: Words): void {
   for (const [i, text] of texts.entries()) {
     if (!/^(0x)?[\da-f]{8}$/i.test(text)) throw new InputError(`${quote(text)} is not 8 hex digits.`);
-    const word = narrow(format, Number.parseInt(text, 16));
+    const word = fromFp32Word(format, Number.parseInt(text, 16));
     if (word === undefined) throw new InputError(`${text} is no value of ${format.name}.`);
     words[i] = word;
   }
@@ -105,10 +111,10 @@ function parseCaptureRow({ model, formats, files }: CaptureSet, lines: readonly 
   at(place(1), () => parseOperands(formats.b, b, inputs.b));
   const { out } = formats;
   const rounded = (word: number): Word =>
-    narrow(out, word) ?? encode(out, roundTo(out, decode(fp32, word), 'rne'));
+    fromFp32Word(out, word) ?? encode(out, roundTo(out, decode(fp32, word), 'rne'));
   if (files.length > 3) inputs.c[0] = rounded(at(place(3), () => parseBinary(lines[3].text)));
   const d = at(place(2), () => parseBinary(lines[2].text));
-  const stray = narrow(out, d) === undefined ? toHex(fp32, d) : undefined;
+  const stray = fromFp32Word(out, d) === undefined ? toHex(fp32, d) : undefined;
   return { model, formats, inputs, d: rounded(d), stray, line: lines[2].number };
 }
 

@@ -1,5 +1,5 @@
-import { at, InputError, messageOf } from '../../src/errors.js';
-import { LIMITS } from '../../src/limits.js';
+import { at, InputError, messageOf } from '../../src/base/errors.js';
+import { LIMITS } from '../../src/base/limits.js';
 import { readBytes } from './read.js';
 import { decodeText } from './text.js';
 import { writeFileAtomically } from './write.js';

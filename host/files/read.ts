@@ -1,5 +1,5 @@
 import { platform } from '#platform';
-import { InputError } from '../../src/errors.js';
+import { InputError } from '../../src/base/errors.js';
 import { onFile } from './system-errors.js';
 
 const CHUNK_BYTES = 1 << 16;

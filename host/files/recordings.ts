@@ -1,18 +1,13 @@
 // Captures and vector files, streamed as batches that an engine can take.
-import { type Batch, joinBatches } from '../../src/batch.js';
-import { InputError } from '../../src/errors.js';
-import type { Formats } from '../../src/formats/format.js';
-import { allocateWords, type Words } from '../../src/formats/words.js';
-import type { ParsedRow } from '../../src/vector-row.js';
+
+import { type Batch, joinBatches } from '../../src/arithmetic/formats/batch.js';
+import type { Formats } from '../../src/arithmetic/formats/format.js';
+import { allocateWords, type Words } from '../../src/arithmetic/formats/words.js';
+import { InputError } from '../../src/base/errors.js';
 import { asCaptureFile, captureSets, readCaptureRows } from './captures.js';
+import type { RecordedRow } from './recorded-row.js';
 import { listFiles, type Source } from './sources.js';
 import { readVectorRows } from './vectors.js';
-
-export interface RecordedRow extends ParsedRow {
-  readonly line: number;
-  /** A captured d that is no value of the output format, so that no model can match it. */
-  readonly stray?: string | undefined;
-}
 
 /** Rows of one file that share their model, formats and k. */
 export interface Recording {

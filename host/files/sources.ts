@@ -1,6 +1,6 @@
 // Paths, folders and browser files, all as named streams of bytes.
 import { platform } from '#platform';
-import { InputError, quote } from '../../src/errors.js';
+import { InputError, quote } from '../../src/base/errors.js';
 import { fileError, onFile } from './system-errors.js';
 
 /** In Node, the path of a file or folder. Anywhere, a File or the like; its name may hold folders. */

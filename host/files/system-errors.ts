@@ -1,4 +1,4 @@
-import { InputError } from '../../src/errors.js';
+import { InputError } from '../../src/base/errors.js';
 
 const CAUSES: Record<string, string> = {
   ENOENT: 'no such file or folder',

@@ -1,6 +1,6 @@
 // The one place where bytes become text.
-import { InputError } from '../../src/errors.js';
-import { LIMITS } from '../../src/limits.js';
+import { InputError } from '../../src/base/errors.js';
+import { LIMITS } from '../../src/base/limits.js';
 
 /** By the byte-order mark, or by where ASCII text has its zero bytes. TextDecoder drops the mark. */
 function decoderFor(start: Uint8Array): TextDecoder {

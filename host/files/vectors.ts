@@ -1,7 +1,7 @@
-import { isRecord } from '../../src/checks.js';
-import { at, InputError } from '../../src/errors.js';
-import { parseRow } from '../../src/vector-row.js';
-import type { RecordedRow } from './recordings.js';
+import { isRecord } from '../../src/base/checks.js';
+import { at, InputError } from '../../src/base/errors.js';
+import { parseRow } from '../../src/data/vector-row.js';
+import type { RecordedRow } from './recorded-row.js';
 import type { SourceFile } from './sources.js';
 import { readLines } from './text.js';
 

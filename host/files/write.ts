@@ -1,6 +1,6 @@
 // Files appear whole or not at all: a failure leaves an existing one as it was.
 import { platform } from '#platform';
-import { InputError } from '../../src/errors.js';
+import { InputError } from '../../src/base/errors.js';
 import { onFile } from './system-errors.js';
 
 type Piece = string | Uint8Array;

@@ -1,6 +1,6 @@
 // Reading parts of a file, with every length checked before memory is asked for.
 import { platform } from '#platform';
-import { InputError } from '../../src/errors.js';
+import { InputError } from '../../src/base/errors.js';
 import { readBytes } from '../files/read.js';
 import { onFile } from '../files/system-errors.js';
 
@@ -15,7 +15,7 @@ export interface Stream {
 }
 
 /** A file, of which only the parts asked for are read: one tensor of a checkpoint, say. */
-export interface Source {
+export interface ByteSource {
   readonly size: number;
   copy(offset: number, length: number): Uint8Array;
   close(): void;
@@ -34,7 +34,7 @@ export function checkRoom(wanted: number, available: number): void {
   }
 }
 
-export function sourceOfBytes(bytes: Uint8Array): Source {
+export function sourceOfBytes(bytes: Uint8Array): ByteSource {
   return {
     size: bytes.length,
     copy: (offset, length) => new Uint8Array(bytes.subarray(offset, offset + length)),
@@ -42,7 +42,7 @@ export function sourceOfBytes(bytes: Uint8Array): Source {
   };
 }
 
-export function sourceOfPath(path: string): Source {
+export function sourceOfPath(path: string): ByteSource {
   const { fs } = platform.node('Reading a matrix by its path');
   const stats = onFile('read', path, () => fs.statSync(path));
   if (!stats.isFile()) return sourceOfBytes(readBytes(path, MAX_PIPE_BYTES));
@@ -63,7 +63,7 @@ export function sourceOfPath(path: string): Source {
   };
 }
 
-export function streamOf(source: Source, offset = 0, length = source.size - offset): Stream {
+export function streamOf(source: ByteSource, offset = 0, length = source.size - offset): Stream {
   checkRoom(offset, source.size);
   checkRoom(length, source.size - offset);
   let remaining = length;

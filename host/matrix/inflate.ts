@@ -1,6 +1,6 @@
 // Compressed parts of .npz and .mat files. They are expanded only as far as they are read.
 import { Inflate } from 'fflate';
-import { messageOf } from '../../src/errors.js';
+import { messageOf } from '../../src/base/errors.js';
 import { checkRoom, damaged, type Stream } from './bytes.js';
 
 /** Deflate can do no better. */

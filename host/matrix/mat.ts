@@ -1,6 +1,6 @@
 // MATLAB's level-5 MAT-file (save -v6 and -v7): a header, then one tagged element for each variable.
-import { InputError } from '../../src/errors.js';
-import { checkRoom, damaged, type Source, type Stream, streamOf, textOf, unsigned } from './bytes.js';
+import { InputError } from '../../src/base/errors.js';
+import { type ByteSource, checkRoom, damaged, type Stream, streamOf, textOf, unsigned } from './bytes.js';
 import { ADLER32, checked, inflating } from './inflate.js';
 import {
   chooseName,
@@ -45,10 +45,10 @@ interface Variable {
 }
 
 class MatFile {
-  private readonly source: Source;
+  private readonly source: ByteSource;
   readonly littleEndian: boolean;
 
-  constructor(source: Source) {
+  constructor(source: ByteSource) {
     const header = streamOf(source).take(HEADER_BYTES);
     const mark = textOf(header.subarray(126));
     if (mark !== 'IM' && mark !== 'MI') throw damaged('its header has no byte-order mark');
@@ -107,7 +107,7 @@ class MatFile {
   }
 }
 
-export function readMat(source: Source, options: ReadOptions): FileMatrix {
+export function readMat(source: ByteSource, options: ReadOptions): FileMatrix {
   const file = new MatFile(source);
   const wanted = chooseName(
     Array.from(file.variables(), ({ name }) => name),

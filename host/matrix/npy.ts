@@ -1,5 +1,5 @@
 // NumPy's .npy: a magic string, a Python dictionary, then the elements.
-import { InputError, quote } from '../../src/errors.js';
+import { InputError, quote } from '../../src/base/errors.js';
 import { damaged, type Stream, textOf, unsigned } from './bytes.js';
 import {
   type ElementType,

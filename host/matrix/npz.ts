@@ -1,6 +1,6 @@
 // NumPy's .npz: a zip archive of .npy files. Only its directory and the chosen member are read.
-import { InputError } from '../../src/errors.js';
-import { damaged, type Source, streamOf, textOf, unsigned } from './bytes.js';
+import { InputError } from '../../src/base/errors.js';
+import { type ByteSource, damaged, streamOf, textOf, unsigned } from './bytes.js';
 import { CRC32, checked, inflating } from './inflate.js';
 import { readNpy } from './npy.js';
 import { chooseName, type FileMatrix, type ReadOptions } from './stored.js';
@@ -27,13 +27,13 @@ interface Entry {
   readonly offset: number;
 }
 
-function record(source: Source, offset: number, kind: 'member' | 'end64'): Uint8Array {
+function record(source: ByteSource, offset: number, kind: 'member' | 'end64'): Uint8Array {
   const bytes = streamOf(source, offset).take(SIZES[kind]);
   if (unsigned(bytes, 0, 4) !== SIGNATURES[kind]) throw damaged('its directory points to the wrong place');
   return bytes;
 }
 
-function readDirectory(source: Source): Uint8Array {
+function readDirectory(source: ByteSource): Uint8Array {
   const tailSize = Math.min(source.size, SIZES.locator + SIZES.end + SIZES.comment);
   const tail = source.copy(source.size - tailSize, tailSize);
   let end = tail.length - SIZES.end;
@@ -82,7 +82,7 @@ function readEntries(directory: Uint8Array): Map<string, Entry> {
   return entries;
 }
 
-export function readNpz(source: Source, options: ReadOptions): FileMatrix {
+export function readNpz(source: ByteSource, options: ReadOptions): FileMatrix {
   const entries = readEntries(readDirectory(source));
   const members = [...entries.keys()];
   const names = members.filter((name) => name.endsWith('.npy')).map((name) => name.slice(0, -4));

@@ -1,6 +1,6 @@
 // Tells the formats apart by their content, and loads only the reader that is needed.
-import { InputError } from '../../src/errors.js';
-import { damaged, type Source, streamOf } from './bytes.js';
+import { InputError } from '../../src/base/errors.js';
+import { type ByteSource, damaged, streamOf } from './bytes.js';
 import type { FileMatrix, ReadOptions } from './stored.js';
 
 const REFUSALS: [RegExp, string][] = [
@@ -16,7 +16,11 @@ function refuseVariable({ variable }: ReadOptions): void {
     throw new InputError('The file holds one matrix, which has no name. Leave the name out.');
 }
 
-export async function readSource(source: Source, name: string, options: ReadOptions): Promise<FileMatrix> {
+export async function readSource(
+  source: ByteSource,
+  name: string,
+  options: ReadOptions,
+): Promise<FileMatrix> {
   if (source.size === 0) throw new InputError('The file is empty.');
   const start = String.fromCharCode(...source.copy(0, Math.min(source.size, 128)));
   const extension = /\.(npy|npz|safetensors|mat)$/i.exec(name)?.[1].toLowerCase();

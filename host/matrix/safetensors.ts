@@ -1,8 +1,9 @@
 // .safetensors: the length of a JSON header, the header, then the tensors' bytes.
-import { isRecord } from '../../src/checks.js';
-import { InputError, quote } from '../../src/errors.js';
-import { FORMATS } from '../../src/formats/format.js';
-import { damaged, type Source, streamOf, textOf, unsigned } from './bytes.js';
+
+import { FORMATS } from '../../src/arithmetic/formats/format.js';
+import { isRecord } from '../../src/base/checks.js';
+import { InputError, quote } from '../../src/base/errors.js';
+import { type ByteSource, damaged, streamOf, textOf, unsigned } from './bytes.js';
 import {
   chooseName,
   type ElementType,
@@ -42,7 +43,7 @@ function isCounts(value: unknown): value is number[] {
   return Array.isArray(value) && value.every((count) => Number.isSafeInteger(count) && count >= 0);
 }
 
-export function readSafetensors(source: Source, options: ReadOptions): FileMatrix {
+export function readSafetensors(source: ByteSource, options: ReadOptions): FileMatrix {
   const stream = streamOf(source);
   const length = unsigned(stream.take(8), 0, 8);
   if (length > MAX_HEADER_BYTES)

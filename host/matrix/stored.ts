@@ -1,10 +1,11 @@
 // What the binary formats share: an array's shape and element type, and the choice of one array by name.
-import { unknownName } from '../../src/checks.js';
-import { InputError } from '../../src/errors.js';
-import { FORMATS, type Format, findFormat } from '../../src/formats/format.js';
-import { checkWords, decode, type Words } from '../../src/formats/words.js';
-import { blocksOf } from '../../src/gemm/blocks.js';
-import { checkSize, type Matrix, type Numbers, putBlock, valuesOf } from '../../src/gemm/matrix.js';
+
+import { FORMATS, type Format, findFormat } from '../../src/arithmetic/formats/format.js';
+import { checkWords, decode, type Words } from '../../src/arithmetic/formats/words.js';
+import { unknownName } from '../../src/base/checks.js';
+import { InputError } from '../../src/base/errors.js';
+import { checkSize, type Matrix, type Numbers, putRegion, valuesOf } from '../../src/data/matrix/matrix.js';
+import { regionsOf } from '../../src/data/matrix/regions.js';
 import type { Stream } from './bytes.js';
 import { fromExtended, fromInteger64 } from './wide.js';
 
@@ -113,7 +114,7 @@ function inRowOrder(stored: Matrix<Numbers>): Numbers {
   const Kind = stored.data.constructor as new (length: number) => Numbers;
   const ordered = { ...stored, data: new Kind(stored.data.length) };
   const view = { ...stored, byColumns: true };
-  for (const block of blocksOf(view)) putBlock<Numbers>(ordered, block, valuesOf(view, block));
+  for (const region of regionsOf(view)) putRegion<Numbers>(ordered, region, valuesOf(view, region));
   return ordered.data;
 }
 

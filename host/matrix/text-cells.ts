@@ -1,6 +1,7 @@
 // One cell of a text table, as a number.
-import { InputError, quote } from '../../src/errors.js';
-import { parseNumber } from '../../src/formats/literal.js';
+
+import { parseNumber } from '../../src/arithmetic/formats/literal.js';
+import { InputError, quote } from '../../src/base/errors.js';
 
 export type DecimalMark = '.' | ',';
 

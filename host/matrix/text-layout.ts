@@ -1,5 +1,5 @@
 // Where the numbers lie in a table that may have titles, a header, a margin and row labels.
-import { InputError } from '../../src/errors.js';
+import { InputError } from '../../src/base/errors.js';
 import { isNumber, isWord } from './text-cells.js';
 import type { Row } from './text-rows.js';
 

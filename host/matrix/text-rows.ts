@@ -1,7 +1,7 @@
 // Text as rows of cells: its lines, its separator and its quotes.
 import { parse } from 'csv-parse/browser/esm/sync';
-import { InputError } from '../../src/errors.js';
-import { LIMITS } from '../../src/limits.js';
+import { InputError } from '../../src/base/errors.js';
+import { LIMITS } from '../../src/base/limits.js';
 import type { Line } from '../files/text.js';
 import { type DecimalMark, isNumber } from './text-cells.js';
 

@@ -1,9 +1,9 @@
 // CSV, TSV and spaced text.
-import { oneOf } from '../../src/checks.js';
-import { InputError, quote } from '../../src/errors.js';
-import { checkSize } from '../../src/gemm/matrix.js';
+import { oneOf } from '../../src/base/checks.js';
+import { InputError, quote } from '../../src/base/errors.js';
+import { checkSize } from '../../src/data/matrix/matrix.js';
 import { decodeText } from '../files/text.js';
-import type { Source } from './bytes.js';
+import type { ByteSource } from './bytes.js';
 import type { FileMatrix, ReadOptions } from './stored.js';
 import { cellValue, type DecimalMark, isNumber, isWord, markShown, refuseCell } from './text-cells.js';
 import { findLayout, type TextLayout } from './text-layout.js';
@@ -96,7 +96,7 @@ function readRows(rows: Iterable<Row>, layout: TextLayout, mark: DecimalMark): F
   return { rows: length / cols, cols, data: data.slice(0, length), notes: layout.notes };
 }
 
-export function readText(source: Source, options: ReadOptions): FileMatrix {
+export function readText(source: ByteSource, options: ReadOptions): FileMatrix {
   if (source.size > MAX_TEXT_BYTES) {
     throw new InputError(
       `As text, this is past the limit of ${MAX_TEXT_BYTES} bytes. Save the matrix as .npy.`,

@@ -1,12 +1,13 @@
 // Elements with more bits than binary64. On their way to a narrower format they are rounded to odd,
 // which makes the rounding that follows give what a single one would.
-import { InputError } from '../../src/errors.js';
-import { bitsOf } from '../../src/formats/binary64.js';
-import { type Dyadic, roundDyadic } from '../../src/formats/dyadic.js';
-import { FORMATS } from '../../src/formats/format.js';
+
+import { bitsOf } from '../../src/arithmetic/formats/binary64.js';
+import { type Dyadic, roundDyadic } from '../../src/arithmetic/formats/dyadic.js';
+import { FORMATS } from '../../src/arithmetic/formats/format.js';
+import { InputError } from '../../src/base/errors.js';
 
 /** Fills `values` from `exactAt`, which gives a number where that is exact. */
-function narrow(
+function toBinary64(
   values: Float64Array,
   exactAt: (index: number) => number | Dyadic,
   toNearest: boolean,
@@ -40,7 +41,7 @@ export function fromInteger64(
     const value = Number(integers[i]);
     return Number.isSafeInteger(value) ? value : { sig: integers[i], exp: 0 };
   };
-  return narrow(new Float64Array(buffer), exactAt, toNearest, notes);
+  return toBinary64(new Float64Array(buffer), exactAt, toNearest, notes);
 }
 
 /** x86's long double: a 64-bit significand with its leading bit, then sign and exponent, then padding. */
@@ -64,7 +65,7 @@ export function fromExtended(
     if (field === 0x7fff) return sig === 1n << 63n ? sign * Infinity : Number.NaN;
     return sig === 0n ? sign * 0 : { sig: BigInt(sign) * sig, exp: Math.max(field, 1) - 16383 - 63 };
   };
-  const values = narrow(new Float64Array(bytes.length / size), exactAt, toNearest, notes);
+  const values = toBinary64(new Float64Array(bytes.length / size), exactAt, toNearest, notes);
   if (hasPadding && !hasValue) throw refusal;
   return values;
 }

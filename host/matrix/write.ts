@@ -1,9 +1,10 @@
 // Matrices as .npy or as text. Both give back every value exactly.
-import { InputError } from '../../src/errors.js';
-import { FORMATS, findFormat } from '../../src/formats/format.js';
-import { quantise } from '../../src/formats/quantise.js';
-import { CACHED_ELEMENTS } from '../../src/gemm/blocks.js';
-import { type View, valuesOf } from '../../src/gemm/matrix.js';
+
+import { FORMATS, findFormat } from '../../src/arithmetic/formats/format.js';
+import { quantise } from '../../src/arithmetic/formats/quantise.js';
+import { InputError } from '../../src/base/errors.js';
+import { type View, valuesOf } from '../../src/data/matrix/matrix.js';
+import { CACHED_ELEMENTS } from '../../src/data/matrix/regions.js';
 
 export interface WriteOptions {
   /** fp16, fp32 or fp64: the dtype of a .npy. Default: fp32 for a Float32Array, otherwise fp64. */

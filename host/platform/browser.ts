@@ -1,4 +1,4 @@
-import { EngineError, InputError } from '../../src/errors.js';
+import { EngineError, InputError } from '../../src/base/errors.js';
 import { isSoftware, type Platform } from './platform.js';
 
 // A worker made from text needs no help from the user's bundler.

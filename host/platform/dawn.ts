@@ -1,6 +1,6 @@
 // WebGPU in Node: the optional `webgpu` package, on real hardware or on Chromium's SwiftShader.
 import { existsSync } from 'node:fs';
-import { EngineError, messageOf } from '../../src/errors.js';
+import { EngineError, messageOf } from '../../src/base/errors.js';
 import { type AdapterHandle, isSoftware } from './platform.js';
 
 const [RTLD_LAZY, RTLD_NODELETE] = [0x1, 0x1000];

@@ -1,4 +1,4 @@
-// Draws a strip of samples as products and c. src/sampling/draw.ts is the definition.
+// Draws a strip of samples as products and c. src/data/sampling/draw.ts is the definition.
 import { decode, finishOperands, multiply } from './codec';
 import { drawPlainC, drawQuickProducts, hasPlainC, hasQuickProducts } from './draw-quick';
 import { drawEdgeC, drawEdgeOperands, planEdges } from './edges';

@@ -1,4 +1,4 @@
-// The `edges` ensemble, with a recipe for each lane. src/sampling/edges.ts is the definition.
+// The `edges` ensemble, with a recipe for each lane. src/data/sampling/edges.ts is the definition.
 import { Format, formatA, formatB, formatOut, LANES, Sampling, WORDS_BYTES } from './layout';
 
 // The plan has one strip of words for each field: the recipe's, in their order, then the sample's own.

@@ -1,4 +1,4 @@
-// The words of the sample stream for 8 indices at once. src/sampling/generators.ts is the definition.
+// The words of the sample stream for 8 indices at once. src/data/sampling/generators.ts is the definition.
 import { rotate } from './lanes';
 import { Sampling, WORDS_BYTES } from './layout';
 

@@ -1,4 +1,4 @@
-// Reduces results to the counters of host/engines/counters.ts. src/tally/tally.ts is the definition.
+// Reduces results to the counters of host/engines/counters.ts. src/data/tally/tally.ts is the definition.
 import { formatOut } from './layout';
 
 const EXAMPLES_KEPT = 8;

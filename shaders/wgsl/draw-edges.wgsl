@@ -1,4 +1,4 @@
-// The edges ensemble: one recipe a sample, followed with selects. src/sampling/edges.ts is the definition.
+// The edges ensemble: one recipe a sample, followed with selects. src/data/sampling/edges.ts is the definition.
 
 struct Recipe {
   anchorLow: i32, anchorSpan: u32, presentShare: u32, specialShare: u32, nearShare: u32, nearSpan: u32,

@@ -1,4 +1,4 @@
-// The inverse of the normal distribution, from the table of src/sampling/normal-table.ts.
+// The inverse of the normal distribution, from the table of src/data/sampling/normal-table.ts.
 
 @group(0) @binding(4) var<storage, read> table: array<u32>;
 

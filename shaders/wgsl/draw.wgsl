@@ -1,4 +1,4 @@
-// Every ensemble but edges draws c, then an a and a b for each slot. src/sampling/draw.ts is the definition.
+// Every ensemble but edges draws c, then an a and a b for each slot. src/data/sampling/draw.ts is the definition.
 // The file of the distribution defines drawOperand, and the host SCALE_A, SCALE_B and SCALE_C.
 
 fn encodeOutput(x: Operand) -> u32 {

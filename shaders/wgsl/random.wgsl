@@ -1,4 +1,4 @@
-// The words of the sample stream. src/sampling/generators.ts is the definition.
+// The words of the sample stream. src/data/sampling/generators.ts is the definition.
 
 // The samples of one call: they share the high word of their indices.
 struct Samples { seedLow: u32, seedHigh: u32, indexLow: u32, indexHigh: u32, salt: u32, count: u32, k: u32, recipeCount: u32 }

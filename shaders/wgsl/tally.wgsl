@@ -1,4 +1,4 @@
-// Reduces results to the counters of host/engines/counters.ts. src/tally/tally.ts is the definition.
+// Reduces results to the counters of host/engines/counters.ts. src/data/tally/tally.ts is the definition.
 // The common counts stay in registers, the rest in workgroup memory, and each workgroup writes out once.
 
 const HEAD_WORDS = 6u;

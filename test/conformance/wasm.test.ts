@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { resolveSweep } from '../../host/api/sweep.js';
 import { scalarEngine } from '../../host/engines/scalar.js';
 import { withEngine } from '../../host/engines/select.js';
+import { resolveSweep } from '../../host/jobs/sweep/resolve.js';
 import { conformance } from './suite.js';
 
 conformance('wasm');

@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
-import { resolveSweep } from '../../host/api/sweep.js';
 import { scalarEngine } from '../../host/engines/scalar.js';
 import { Device } from '../../host/engines/webgpu/device.js';
 import { evaluate, multiply } from '../../host/engines/webgpu/products.js';
 import { tally } from '../../host/engines/webgpu/sweeps.js';
+import { resolveSweep } from '../../host/jobs/sweep/resolve.js';
 import { platform } from '../../host/platform/node.js';
 import { needsWebgpu } from '../support/engines.js';
 import { draw } from '../support/units.js';

@@ -2,15 +2,21 @@
 import { describe, expect, it } from 'vitest';
 import { askDigests, digestRequest } from '../../host/device/digests.js';
 import { askDevice } from '../../host/device/protocol.js';
-import { FORMAT_NAMES, FORMATS, formatNames, outputsFor, resolveFormats } from '../../src/formats/format.js';
-import { GPUS } from '../../src/models/gpus.js';
-import { findPath, resolveUnit } from '../../src/models/resolve.js';
-import { evaluateBatch } from '../../src/reference/bulk.js';
-import { createSampler } from '../../src/sampling/draw.js';
-import { ensemblesFor, resolveSampling, UNIFORM_ENSEMBLES } from '../../src/sampling/ensembles.js';
-import { digestText } from '../../src/tally/digest.js';
-import { tallyResults } from '../../src/tally/tally.js';
-import { toRow } from '../../src/vector-row.js';
+import {
+  FORMAT_NAMES,
+  FORMATS,
+  formatNames,
+  outputsFor,
+  resolveFormats,
+} from '../../src/arithmetic/formats/format.js';
+import { GPUS } from '../../src/arithmetic/models/gpus.js';
+import { findPath, resolveUnit } from '../../src/arithmetic/models/resolve.js';
+import { evaluateBatch } from '../../src/arithmetic/reference/bulk.js';
+import { createSampler } from '../../src/data/sampling/draw.js';
+import { ensemblesFor, resolveSampling, UNIFORM_ENSEMBLES } from '../../src/data/sampling/ensembles.js';
+import { digestText } from '../../src/data/tally/digest.js';
+import { tallyResults } from '../../src/data/tally/tally.js';
+import { toRow } from '../../src/data/vector-row.js';
 import { needsProgram } from '../support/needs.js';
 import { builtStandIn, linesOf, shell } from './support.js';
 

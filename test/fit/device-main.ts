@@ -1,11 +1,11 @@
 // A device for the tests: `node device.mjs MODEL IN OUT [QUIRK]`. A quirk takes it outside the parameters.
 import { readFileSync } from 'node:fs';
-import { resolveFormats } from '../../src/formats/format.js';
-import { roundTo } from '../../src/formats/round.js';
-import { decode, encode, parseHex, toHex, type Word } from '../../src/formats/words.js';
-import { resolveUnit } from '../../src/models/resolve.js';
-import { innerProduct } from '../../src/reference/inner-product.js';
-import type { Step } from '../../src/reference/steps.js';
+import { resolveFormats } from '../../src/arithmetic/formats/format.js';
+import { roundTo } from '../../src/arithmetic/formats/round.js';
+import { decode, encode, parseHex, toHex, type Word } from '../../src/arithmetic/formats/words.js';
+import { resolveUnit } from '../../src/arithmetic/models/resolve.js';
+import { innerProduct } from '../../src/arithmetic/reference/inner-product.js';
+import type { Step } from '../../src/arithmetic/reference/steps.js';
 
 const [model, input, output, quirk = 'none'] = process.argv.slice(2);
 const formats = resolveFormats(input, output);

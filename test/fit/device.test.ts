@@ -1,12 +1,12 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { resolveFormats } from '../../src/formats/format.js';
-import { toHex } from '../../src/formats/words.js';
-import { caseOf, liveSlots } from '../../src/hunt/case.js';
-import { resolveUnit } from '../../src/models/resolve.js';
-import { evaluateBatch } from '../../src/reference/bulk.js';
-import { parseRow } from '../../src/vector-row.js';
+import { resolveFormats } from '../../src/arithmetic/formats/format.js';
+import { toHex } from '../../src/arithmetic/formats/words.js';
+import { resolveUnit } from '../../src/arithmetic/models/resolve.js';
+import { evaluateBatch } from '../../src/arithmetic/reference/bulk.js';
+import { caseOf, liveSlots } from '../../src/data/case.js';
+import { parseRow } from '../../src/data/vector-row.js';
 import { scratch, tcemu, tcemuJson } from '../support/cli.js';
 import { buildDevice } from './device.js';
 

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
-import { formatNames } from '../../src/formats/format.js';
-import type { Unit } from '../../src/models/model.js';
-import { shellWord } from '../../src/shell.js';
+import { formatNames } from '../../src/arithmetic/formats/format.js';
+import type { Unit } from '../../src/arithmetic/models/model.js';
+import { shellWord } from '../../src/base/shell.js';
 
 /** Bundles the test device into `folder`, so that it starts quickly. Gives the command for a model. */
 export function buildDevice(folder: string): (unit: Unit, quirk?: string) => string {

@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
 // The bundle runs the search several times faster than the sources do under the test runner.
 import { fit as fitModel, hunt, InputError } from '../../dist/index.js';
-import { formatNames } from '../../src/formats/format.js';
-import { PARAMETER_NAMES } from '../../src/models/model.js';
+import { formatNames } from '../../src/arithmetic/formats/format.js';
+import { PARAMETER_NAMES } from '../../src/arithmetic/models/model.js';
 import { randomUnit } from './random-model.js';
 
 describe('fit, with a model as the device', () => {

@@ -1,10 +1,16 @@
 // Seeded models from the whole parameter space, for the tests and bench/fit.ts.
 import { isDeepStrictEqual } from 'node:util';
-import { VALUES } from '../../src/fit/space.js';
-import { FORMAT_NAMES, FORMATS, type Formats, outputsFor, resolveFormats } from '../../src/formats/format.js';
-import { type ModelParameters, PARAMETER_NAMES, type Unit } from '../../src/models/model.js';
-import { customUnit, presetUnits } from '../../src/models/resolve.js';
-import { openStream } from '../../src/sampling/generators.js';
+import {
+  FORMAT_NAMES,
+  FORMATS,
+  type Formats,
+  outputsFor,
+  resolveFormats,
+} from '../../src/arithmetic/formats/format.js';
+import { type ModelParameters, PARAMETER_NAMES, type Unit } from '../../src/arithmetic/models/model.js';
+import { customUnit, presetUnits } from '../../src/arithmetic/models/resolve.js';
+import { openStream } from '../../src/data/sampling/generators.js';
+import { VALUES } from '../../src/jobs/fit/space.js';
 
 /** Every combination of formats. */
 export const ALL_FORMATS: Formats[] = FORMAT_NAMES.filter((name) => name !== 'fp32').flatMap((a) => {

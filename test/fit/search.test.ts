@@ -1,22 +1,22 @@
 import { describe, expect, it } from 'vitest';
-import { Evidence } from '../../src/fit/evidence.js';
-import { ExponentLimits } from '../../src/fit/exponent-limits.js';
-import { searchModels } from '../../src/fit/search.js';
-import { integers, PATTERNS, VALUES } from '../../src/fit/space.js';
-import { resolveFormats } from '../../src/formats/format.js';
-import { PARAMETER_NAMES } from '../../src/models/model.js';
-import { customUnit, resolveUnit } from '../../src/models/resolve.js';
-import { evaluateBatch } from '../../src/reference/bulk.js';
-import { createSampler } from '../../src/sampling/draw.js';
-import { resolveSampling } from '../../src/sampling/ensembles.js';
+import { resolveFormats } from '../../src/arithmetic/formats/format.js';
+import { PARAMETER_NAMES } from '../../src/arithmetic/models/model.js';
+import { customUnit, resolveUnit } from '../../src/arithmetic/models/resolve.js';
+import { evaluateBatch } from '../../src/arithmetic/reference/bulk.js';
+import { createSampler } from '../../src/data/sampling/draw.js';
+import { resolveSampling } from '../../src/data/sampling/ensembles.js';
+import { ExponentLimits } from '../../src/jobs/fit/exponent-limits.js';
+import { searchModels } from '../../src/jobs/fit/search.js';
+import { integers, PATTERNS, VALUES } from '../../src/jobs/fit/space.js';
+import { Transcript } from '../../src/jobs/fit/transcript.js';
 import { randomUnit } from './random-model.js';
 
 const evaluate = async (unit, batch) => evaluateBatch(unit, batch);
 const breathe = async () => undefined;
 
-function evidenceOf(unit, ensemble, k, count) {
+function transcriptOf(unit, ensemble, k, count) {
   const batch = createSampler(resolveSampling(unit.formats, { ensemble, k, seed: 5 }))({ start: 0, count });
-  return new Evidence(unit.formats, evaluate, [{ batch, d: evaluateBatch(unit, batch) }]);
+  return new Transcript(unit.formats, evaluate, [{ batch, d: evaluateBatch(unit, batch) }]);
 }
 
 describe('the search over models', () => {
@@ -29,7 +29,7 @@ describe('the search over models', () => {
   ])('leaves the same candidates as trying every model: %s', async (model, input, ensemble) => {
     const formats = resolveFormats(input, 'fp16');
     const truth = resolveUnit(model, formats);
-    const evidence = evidenceOf(truth, ensemble, 5, 5);
+    const transcript = transcriptOf(truth, ensemble, 5, 5);
     const within = {
       ...VALUES,
       blockSize: [1, 2, 3, 4, 5, 16],
@@ -46,10 +46,10 @@ describe('the search over models', () => {
       PATTERNS,
     );
     const survivors = [];
-    for (const each of all) if (await evidence.agreesWith(customUnit(each, formats))) survivors.push(each);
+    for (const each of all) if (await transcript.agreesWith(customUnit(each, formats))) survivors.push(each);
     expect(survivors.length).toBeGreaterThan(1);
 
-    const { candidates } = await searchModels(evidence, [], breathe, within);
+    const { candidates } = await searchModels(transcript, [], breathe, within);
     for (const name of PARAMETER_NAMES) {
       expect(candidates[name].filter((value) => tried[name].includes(value))).toEqual(
         tried[name].filter((value) => survivors.some((each) => each[name] === value)),
@@ -61,7 +61,7 @@ describe('the search over models', () => {
     let bounded = 0;
     for (let index = 0; index < 300; index++) {
       const unit = randomUnit(3, index);
-      const limits = new ExponentLimits(evidenceOf(unit, index % 2 ? 'edges' : 'normal', 9, 60));
+      const limits = new ExponentLimits(transcriptOf(unit, index % 2 ? 'edges' : 'normal', 9, 60));
       const highest = limits.highestPossible(unit.model);
       expect(highest, unit.name).toBeGreaterThanOrEqual(limits.clamp(unit.model.minExponent));
       bounded += Number(highest < limits.ceiling);

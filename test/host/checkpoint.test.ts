@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { Mt19937 } from '../../src/sampling/mt19937.js';
+import { Mt19937 } from '../../src/data/sampling/mt19937.js';
 import { cliPath, scratch, start, tcemu, tcemuJson } from '../support/cli.js';
 import { stable } from '../support/engines.js';
 import { until } from '../support/wait.js';

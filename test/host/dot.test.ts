@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
 import { dot, dotBits, dotManyBits, explain, fromBits, toBits } from '../../host/index.js';
-import { formatNames } from '../../src/formats/format.js';
-import { parseNumber } from '../../src/formats/literal.js';
-import { caseOf } from '../../src/hunt/case.js';
-import { evaluateBatch } from '../../src/reference/bulk.js';
+import { formatNames } from '../../src/arithmetic/formats/format.js';
+import { parseNumber } from '../../src/arithmetic/formats/literal.js';
+import { evaluateBatch } from '../../src/arithmetic/reference/bulk.js';
+import { caseOf } from '../../src/data/case.js';
 import { tcemu, tcemuJson } from '../support/cli.js';
 import { draw, randomUnits, unit } from '../support/units.js';
 

@@ -3,12 +3,12 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { readLines } from '../../host/files/text.js';
 import { InputError, merge, sweep, verify } from '../../host/index.js';
-import { FORMATS, resolveFormats } from '../../src/formats/format.js';
-import { parseCount, parseWord } from '../../src/formats/literal.js';
-import { noRounding } from '../../src/formats/quantise.js';
-import { modelFileText } from '../../src/models/model-file.js';
-import { resolveUnit } from '../../src/models/resolve.js';
-import { parseShard } from '../../src/sweep/shards.js';
+import { FORMATS, resolveFormats } from '../../src/arithmetic/formats/format.js';
+import { parseCount, parseWord } from '../../src/arithmetic/formats/literal.js';
+import { noRounding } from '../../src/arithmetic/formats/quantise.js';
+import { modelFileText } from '../../src/arithmetic/models/model-file.js';
+import { resolveUnit } from '../../src/arithmetic/models/resolve.js';
+import { parseShard } from '../../src/jobs/sweep/shards.js';
 
 const ROW =
   '{"model":"v100,rounding=ru","in":"fp16","out":"fp32","a":["3e00","1000"],"b":["3e00","0c00"],"c":"00000000","d":"40100001"}\n';

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { dotBits, fromBits, merge, plan, sample, sweep, table } from '../../host/index.js';
-import { joinReports } from '../../src/sweep/report.js';
-import { wilsonInterval } from '../../src/sweep/statistics.js';
+import { joinReports } from '../../src/jobs/sweep/report.js';
+import { wilsonInterval } from '../../src/jobs/sweep/statistics.js';
 import { needsWebgpu, stable } from '../support/engines.js';
 
 const JOB = { model: 'h100', against: ['a100', 'exact'], in: 'fp16' };

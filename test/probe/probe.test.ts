@@ -1,11 +1,11 @@
 import { describe, expect, it } from 'vitest';
 import { probe } from '../../dist/index.js';
-import { formatNames, resolveFormats } from '../../src/formats/format.js';
-import { toHex } from '../../src/formats/words.js';
-import { PARAMETER_NAMES, parametersOf } from '../../src/models/model.js';
-import { resolveUnit } from '../../src/models/resolve.js';
-import { evaluateBatch } from '../../src/reference/bulk.js';
-import { parseRow } from '../../src/vector-row.js';
+import { formatNames, resolveFormats } from '../../src/arithmetic/formats/format.js';
+import { toHex } from '../../src/arithmetic/formats/words.js';
+import { PARAMETER_NAMES, parametersOf } from '../../src/arithmetic/models/model.js';
+import { resolveUnit } from '../../src/arithmetic/models/resolve.js';
+import { evaluateBatch } from '../../src/arithmetic/reference/bulk.js';
+import { parseRow } from '../../src/data/vector-row.js';
 import { buildDevice } from '../fit/device.js';
 import { randomUnit } from '../fit/random-model.js';
 import { scratch, tcemu } from '../support/cli.js';

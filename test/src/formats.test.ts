@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { roundDyadic, toDyadic } from '../../src/formats/dyadic.js';
-import { FORMATS, findFormat, resolveFormats } from '../../src/formats/format.js';
-import { formatValue, parseCount, parseNumber, parseWord } from '../../src/formats/literal.js';
-import { noRounding, quantise } from '../../src/formats/quantise.js';
-import { ROUNDINGS, roundTo } from '../../src/formats/round.js';
-import { decode, decodeAll, encode, maxFiniteCode } from '../../src/formats/words.js';
+import { roundDyadic, toDyadic } from '../../src/arithmetic/formats/dyadic.js';
+import { FORMATS, findFormat, resolveFormats } from '../../src/arithmetic/formats/format.js';
+import { formatValue, parseCount, parseNumber, parseWord } from '../../src/arithmetic/formats/literal.js';
+import { noRounding, quantise } from '../../src/arithmetic/formats/quantise.js';
+import { ROUNDINGS, roundTo } from '../../src/arithmetic/formats/round.js';
+import { decode, decodeAll, encode, maxFiniteCode } from '../../src/arithmetic/formats/words.js';
 import { unpack } from '../support/oracle.js';
 
 const { fp64, fp32, tf32, bf16, fp16, e4m3, e2m1 } = FORMATS;

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { dot, models } from '../../host/index.js';
-import { modelFileText } from '../../src/models/model-file.js';
+import { modelFileText } from '../../src/arithmetic/models/model-file.js';
 import { unit } from '../support/units.js';
 
 const AMPERE = 'a100 a30 a40 a2 l40s rtx1000 rtx4090';

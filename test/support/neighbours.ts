@@ -1,5 +1,5 @@
 // A preset with one parameter moved by one step.
-import { CHOICES } from '../../src/models/model.js';
+import { CHOICES } from '../../src/arithmetic/models/model.js';
 
 export function neighbours({ model }) {
   const stepped = ['blockSize', 'extraBits', 'minExponent'].flatMap((name) =>

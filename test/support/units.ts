@@ -1,11 +1,11 @@
 // Models and inputs for tests.
 import fc from 'fast-check';
-import { joinBatches } from '../../src/batch.js';
-import { FORMAT_NAMES, FORMATS, outputsFor, resolveFormats } from '../../src/formats/format.js';
-import { CHOICES } from '../../src/models/model.js';
-import { customUnit, presetUnits, resolveUnit } from '../../src/models/resolve.js';
-import { createSampler } from '../../src/sampling/draw.js';
-import { resolveSampling } from '../../src/sampling/ensembles.js';
+import { joinBatches } from '../../src/arithmetic/formats/batch.js';
+import { FORMAT_NAMES, FORMATS, outputsFor, resolveFormats } from '../../src/arithmetic/formats/format.js';
+import { CHOICES } from '../../src/arithmetic/models/model.js';
+import { customUnit, presetUnits, resolveUnit } from '../../src/arithmetic/models/resolve.js';
+import { createSampler } from '../../src/data/sampling/draw.js';
+import { resolveSampling } from '../../src/data/sampling/ensembles.js';
 
 export const unit = (model, input, output) => resolveUnit(model, resolveFormats(input, output));
 

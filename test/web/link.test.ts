@@ -2,9 +2,9 @@ import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { explain } from '../../host/index.js';
-import { commandLine } from '../../web/app/command.js';
-import { formatLink, parseLink } from '../../web/app/link.js';
 import { percent } from '../../web/draw/numbers.js';
+import { commandLine } from '../../web/kit/command.js';
+import { formatLink, parseLink } from '../../web/kit/link.js';
 import { PRESETS } from '../../web/views/presets.js';
 import { VIEWS } from '../../web/views/views.js';
 

@@ -1,5 +1,5 @@
 // The choice of engine. It is no part of a link, since every engine gives the same bits.
-import { fill, h } from './dom.js';
+import { fill, h } from '../kit/dom.js';
 
 export interface EnginePicker {
   readonly element: HTMLElement;

@@ -1,7 +1,7 @@
 // The strip above a result: progress, rate, engine and Cancel.
 import type { Progress } from 'tcemu';
 import { amount, count, duration } from '../draw/numbers.js';
-import { button, fill, h } from './dom.js';
+import { button, fill, h } from '../kit/dom.js';
 
 const WORDS = {
   running: 'Running',

@@ -3,12 +3,12 @@ import { proxy } from 'comlink';
 import type { ModelsReport } from 'tcemu';
 import { Form } from '../controls/form.js';
 import { card, commandBox } from '../draw/parts.js';
+import { alertOf, fill, h } from '../kit/dom.js';
+import { formatLink, type Settings } from '../kit/link.js';
+import type { Run, View } from '../views/view.js';
 import { currentWorker, stopWorker } from '../work/client.js';
-import { alertOf, fill, h } from './dom.js';
 import type { EnginePicker } from './engine-picker.js';
-import { formatLink, type Settings } from './link.js';
 import { Meter, type RunState } from './meter.js';
-import type { Run, View } from './view.js';
 
 interface Surroundings {
   catalogue: ModelsReport;

@@ -1,5 +1,5 @@
 // A drop zone with buttons, for files and whole folders.
-import { button, type Child, h } from '../app/dom.js';
+import { button, type Child, h } from '../kit/dom.js';
 import type { NamedFile } from '../work/service.js';
 
 async function filesUnder(entry: FileSystemEntry): Promise<NamedFile[]> {

@@ -1,7 +1,7 @@
 // A view's settings and their fields. The fields are a function of the values, and are drawn again when one depends on another.
 import type { ModelsReport } from 'tcemu';
-import { type Child, fill, h } from '../app/dom.js';
-import type { Settings } from '../app/link.js';
+import { type Child, fill, h } from '../kit/dom.js';
+import type { Settings } from '../kit/link.js';
 
 export type Choice = string | { value: string; label: string; group?: string };
 

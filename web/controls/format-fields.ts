@@ -1,6 +1,7 @@
 // Fields for formats and ensembles.
-import { joinList, type Settings, splitList } from '../app/link.js';
-import { baseOf, distinct, entriesFor, generations, inputFormats } from './catalogue.js';
+
+import { baseOf, distinct, entriesFor, generations, inputFormats } from '../kit/catalogue.js';
+import { joinList, type Settings, splitList } from '../kit/link.js';
 import { type Choice, type Form, field, menu, row } from './form.js';
 
 const MIXED: Choice[] = ['e4m3,e5m2', 'e5m2,e4m3'].map((value) => ({

@@ -1,8 +1,8 @@
 // Fields for model text, GPU[/VARIANT][,key=value]…: a menu of models, and the parameters folded beneath.
 import type { ModelEntry } from 'tcemu';
-import { button, fill, h } from '../app/dom.js';
-import { joinList, splitList } from '../app/link.js';
-import { baseOf, distinct, entriesFor, generationLabel, generations, modelLabel } from './catalogue.js';
+import { baseOf, distinct, entriesFor, generationLabel, generations, modelLabel } from '../kit/catalogue.js';
+import { button, fill, h } from '../kit/dom.js';
+import { joinList, splitList } from '../kit/link.js';
 import { type Choice, type Form, field, menu, row, textBox } from './form.js';
 import { PARAMETERS } from './parameters.js';
 

@@ -1,6 +1,6 @@
 // One step of a trace as a grid: a row for each number, a column for each binary place.
 import type { TraceRow, TraceStep } from 'tcemu';
-import { type Child, svg } from '../app/dom.js';
+import { type Child, svg } from '../kit/dom.js';
 import { power } from './numbers.js';
 
 /** The exponents of the first and the last column. */

@@ -1,5 +1,5 @@
 import type { PlotOptions } from '@observablehq/plot';
-import { alertOf, fill, h } from '../app/dom.js';
+import { alertOf, fill, h } from '../kit/dom.js';
 
 export type Plot = typeof import('./plot.js');
 type Drawing = (plot: Plot, width: number) => PlotOptions;

@@ -1,7 +1,7 @@
 // Multi-word error curves: a row of panels for each format, drawn as the points arrive.
 import type { MultiwordCurve } from 'tcemu';
-import { fill, h } from '../app/dom.js';
-import { distinct, modelLabel } from '../controls/catalogue.js';
+import { distinct, modelLabel } from '../kit/catalogue.js';
+import { fill, h } from '../kit/dom.js';
 import { Chart } from './chart.js';
 import { plural, power, scientific } from './numbers.js';
 import { card } from './parts.js';

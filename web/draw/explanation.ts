@@ -1,7 +1,7 @@
 // An explanation: the models' traces side by side, and their results bit against bit.
 import type { Explanation, Trace, TraceStep } from 'tcemu';
-import { button, type Child, h } from '../app/dom.js';
-import { modelLabel } from '../controls/catalogue.js';
+import { modelLabel } from '../kit/catalogue.js';
+import { button, type Child, h } from '../kit/dom.js';
 import { bitGrid, NARROW_PLACES, type Places, placesFor } from './bit-grid.js';
 import { count, plural } from './numbers.js';
 import { code, note, scroller } from './parts.js';

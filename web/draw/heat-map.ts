@@ -1,7 +1,7 @@
 // Mismatch rates between all pairs of models. Each cell prints its rate, and links to a hunt.
 import type { ModelEntry, SweepComparison } from 'tcemu';
-import { fill, h } from '../app/dom.js';
-import { generationLabel, modelLabel } from '../controls/catalogue.js';
+import { generationLabel, modelLabel } from '../kit/catalogue.js';
+import { fill, h } from '../kit/dom.js';
 import { percent, plural } from './numbers.js';
 import { scroller } from './parts.js';
 

@@ -1,7 +1,7 @@
 // Pieces that many results are made of.
 import type { VectorRow } from 'tcemu';
-import { alertOf, button, type Child, fill, h } from '../app/dom.js';
-import { formatLink } from '../app/link.js';
+import { alertOf, button, type Child, fill, h } from '../kit/dom.js';
+import { formatLink } from '../kit/link.js';
 
 const COPIED_MS = 1500;
 const DOWNLOAD_MS = 60_000;

@@ -1,12 +1,12 @@
 import type { SweepProgress, SweepReport } from 'tcemu';
-import { commandLine } from '../app/command.js';
-import { formatLink, joinList } from '../app/link.js';
-import type { View } from '../app/view.js';
-import { generations } from '../controls/catalogue.js';
 import { row } from '../controls/form.js';
 import { ENSEMBLES, formatFields } from '../controls/format-fields.js';
 import { HeatMap } from '../draw/heat-map.js';
 import { actions, card, note, reportButton } from '../draw/parts.js';
+import { generations } from '../kit/catalogue.js';
+import { commandLine } from '../kit/command.js';
+import { formatLink, joinList } from '../kit/link.js';
+import type { View } from './view.js';
 
 export const compareView: View = {
   name: 'compare',

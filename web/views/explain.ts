@@ -1,9 +1,4 @@
 import type { Explanation } from 'tcemu';
-import { commandLine } from '../app/command.js';
-import { type Child, h } from '../app/dom.js';
-import { formatLink } from '../app/link.js';
-import type { View } from '../app/view.js';
-import { modelLabel } from '../controls/catalogue.js';
 import { type Form, field, menu } from '../controls/form.js';
 import { formatFields } from '../controls/format-fields.js';
 import { modelField } from '../controls/model-fields.js';
@@ -11,7 +6,12 @@ import { ROUNDINGS } from '../controls/parameters.js';
 import { causeOf, drawTraces, wordStrip } from '../draw/explanation.js';
 import { count } from '../draw/numbers.js';
 import { actions, card, code, note, reportButton, table } from '../draw/parts.js';
+import { modelLabel } from '../kit/catalogue.js';
+import { commandLine } from '../kit/command.js';
+import { type Child, h } from '../kit/dom.js';
+import { formatLink } from '../kit/link.js';
 import { PRESETS } from './presets.js';
+import type { View } from './view.js';
 
 /** Commas part the values; without any, spaces that stand beside no operator do. */
 function valuesOf(text: string): string[] {

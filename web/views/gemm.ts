@@ -1,9 +1,4 @@
 import type { GemmReport, Progress } from 'tcemu';
-import { commandLine } from '../app/command.js';
-import { button, type Child, h } from '../app/dom.js';
-import { splitList } from '../app/link.js';
-import type { Run, View } from '../app/view.js';
-import { modelLabel } from '../controls/catalogue.js';
 import { fileField } from '../controls/file-field.js';
 import { type Form, row } from '../controls/form.js';
 import { formatFields } from '../controls/format-fields.js';
@@ -19,7 +14,12 @@ import {
   reportButton,
   table,
 } from '../draw/parts.js';
+import { modelLabel } from '../kit/catalogue.js';
+import { commandLine } from '../kit/command.js';
+import { button, type Child, h } from '../kit/dom.js';
+import { splitList } from '../kit/link.js';
 import type { NamedFile, Product } from '../work/service.js';
+import type { Run, View } from './view.js';
 
 const MATRICES = ['A', 'B', 'C'];
 const RARELY_SET = [

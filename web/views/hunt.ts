@@ -1,13 +1,13 @@
 import type { Progress } from 'tcemu';
-import { commandLine } from '../app/command.js';
-import { h } from '../app/dom.js';
-import type { View } from '../app/view.js';
-import { modelLabel } from '../controls/catalogue.js';
 import { row } from '../controls/form.js';
 import { ENSEMBLES, formatFields } from '../controls/format-fields.js';
 import { modelField } from '../controls/model-fields.js';
 import { plural } from '../draw/numbers.js';
 import { bitsOf, card, code, explainAddress } from '../draw/parts.js';
+import { modelLabel } from '../kit/catalogue.js';
+import { commandLine } from '../kit/command.js';
+import { h } from '../kit/dom.js';
+import type { View } from './view.js';
 
 export const huntView: View = {
   name: 'hunt',

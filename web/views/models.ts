@@ -1,11 +1,11 @@
 import type { ModelEntry, ModelsReport } from 'tcemu';
-import { commandLine } from '../app/command.js';
-import { type Child, h } from '../app/dom.js';
-import type { View } from '../app/view.js';
-import { distinct, generationLabel, modelLabel } from '../controls/catalogue.js';
 import { formatFields } from '../controls/format-fields.js';
 import { PARAMETERS } from '../controls/parameters.js';
 import { actions, card, code, facts, note, reportButton, table } from '../draw/parts.js';
+import { distinct, generationLabel, modelLabel } from '../kit/catalogue.js';
+import { commandLine } from '../kit/command.js';
+import { type Child, h } from '../kit/dom.js';
+import type { View } from './view.js';
 
 const COLUMNS = PARAMETERS.slice(0, 4).map(({ name }) => name);
 const KINDS = { fma: 'a chain of IEEE fused multiply-adds', exact: 'the true sum, rounded once' };

@@ -1,15 +1,15 @@
 import type { MultiwordCurve, Progress } from 'tcemu';
-import { commandLine } from '../app/command.js';
-import { h } from '../app/dom.js';
-import { splitList } from '../app/link.js';
-import type { View } from '../app/view.js';
-import { inputFormats } from '../controls/catalogue.js';
 import { row } from '../controls/form.js';
 import { inputField } from '../controls/format-fields.js';
 import { modelListField } from '../controls/model-fields.js';
 import { ROUNDINGS } from '../controls/parameters.js';
 import { Figure } from '../draw/curves.js';
 import { actions, downloadButton, note, reportButton } from '../draw/parts.js';
+import { inputFormats } from '../kit/catalogue.js';
+import { commandLine } from '../kit/command.js';
+import { h } from '../kit/dom.js';
+import { splitList } from '../kit/link.js';
+import type { View } from './view.js';
 
 export const multiwordView: View = {
   name: 'multiword',

@@ -1,5 +1,5 @@
 // The worked examples of Khattak and Mikaitis (arXiv 2512.07004), most beside a model that gives another result.
-import type { Settings } from '../app/link.js';
+import type { Settings } from '../kit/link.js';
 
 export interface Preset {
   title: string;

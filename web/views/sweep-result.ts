@@ -1,12 +1,12 @@
 // A sweep's report, kept up to date in place so that focus and clicks survive its progress.
 import type { SweepComparison, SweepReport } from 'tcemu';
-import { fill, h } from '../app/dom.js';
-import { modelLabel } from '../controls/catalogue.js';
 import { Chart } from '../draw/chart.js';
 import { wordStrip } from '../draw/explanation.js';
 import { drawHistogram } from '../draw/histogram.js';
 import { count, percent, plural } from '../draw/numbers.js';
 import { actions, card, code, explainLink, facts, note, reportButton, table } from '../draw/parts.js';
+import { modelLabel } from '../kit/catalogue.js';
+import { fill, h } from '../kit/dom.js';
 
 class ComparisonCard {
   readonly element: HTMLElement;

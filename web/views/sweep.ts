@@ -1,15 +1,15 @@
 import type { SweepProgress, SweepReport } from 'tcemu';
-import { commandLine } from '../app/command.js';
-import { fill, h } from '../app/dom.js';
-import { splitList } from '../app/link.js';
-import type { Run, View } from '../app/view.js';
-import { modelLabel } from '../controls/catalogue.js';
 import { row } from '../controls/form.js';
 import { ENSEMBLES, formatFields } from '../controls/format-fields.js';
 import { modelField, modelListField } from '../controls/model-fields.js';
 import { causeOf, drawTraces } from '../draw/explanation.js';
 import { bitsOf, card, explainAddress } from '../draw/parts.js';
+import { modelLabel } from '../kit/catalogue.js';
+import { commandLine } from '../kit/command.js';
+import { fill, h } from '../kit/dom.js';
+import { splitList } from '../kit/link.js';
 import { SweepResult } from './sweep-result.js';
+import type { Run, View } from './view.js';
 
 const OPERANDS = ['a', 'b', 'c'];
 const RARELY_SET = ['k', 'start', 'generator', ...OPERANDS.map((name) => `bound-${name}`)];

@@ -1,13 +1,13 @@
 import type { Progress, VerifyReport } from 'tcemu';
-import { commandLine } from '../app/command.js';
-import { h } from '../app/dom.js';
-import type { View } from '../app/view.js';
-import { distinct, modelLabel } from '../controls/catalogue.js';
 import { fileField } from '../controls/file-field.js';
 import { modelField } from '../controls/model-fields.js';
 import { count, plural } from '../draw/numbers.js';
 import { actions, card, code, explainLink, reportButton, table } from '../draw/parts.js';
+import { distinct, modelLabel } from '../kit/catalogue.js';
+import { commandLine } from '../kit/command.js';
+import { h } from '../kit/dom.js';
 import type { NamedFile } from '../work/service.js';
+import type { View } from './view.js';
 
 const SETS_DETAILED = 20;
 

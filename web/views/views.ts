@@ -1,4 +1,3 @@
-import type { View } from '../app/view.js';
 import { compareView } from './compare.js';
 import { explainView } from './explain.js';
 import { gemmView } from './gemm.js';
@@ -7,6 +6,7 @@ import { modelsView } from './models.js';
 import { multiwordView } from './multiword.js';
 import { sweepView } from './sweep.js';
 import { verifyView } from './verify.js';
+import type { View } from './view.js';
 
 /** In the order of the tabs. The first is the landing view. */
 export const VIEWS: readonly View[] = [

@@ -1,7 +1,7 @@
 // The worker: all that the page asks of the library. No other part of the page runs any of it.
 import { expose, transfer } from 'comlink';
 import * as tcemu from 'tcemu';
-import { type Settings, splitList } from '../app/link.js';
+import { type Settings, splitList } from '../kit/link.js';
 import { countOf, numberOf, switchOf } from './typed.js';
 
 type Engine = string | undefined;

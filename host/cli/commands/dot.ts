@@ -1,14 +1,15 @@
 import { type Command, Option } from 'commander';
-import { InputError } from '../../../src/errors.js';
-import { formatNames, resolveFormats } from '../../../src/formats/format.js';
-import { describeRounding } from '../../../src/formats/quantise.js';
-import { parseRow, toRow } from '../../../src/vector-row.js';
+import { formatNames, resolveFormats } from '../../../src/arithmetic/formats/format.js';
+import { describeRounding } from '../../../src/arithmetic/formats/quantise.js';
+import { InputError } from '../../../src/base/errors.js';
+import { parseRow, toRow } from '../../../src/data/vector-row.js';
 import { type DotReport, dotReport, type ExplainOptions, explain } from '../../api/dot.js';
-import { type EngineOptions, unitOf } from '../../api/options.js';
 import { WrongBitsError } from '../../engines/engine.js';
 import { withEngine } from '../../engines/select.js';
 import { listFiles } from '../../files/sources.js';
 import { readVectorRows } from '../../files/vectors.js';
+import type { EngineOptions } from '../../options/running.js';
+import { unitOf } from '../../options/units.js';
 import { describeResult } from '../describe-row.js';
 import { describeExplanation } from '../describe-trace.js';
 import * as flag from '../options.js';
@@ -23,7 +24,7 @@ interface Flags extends Partial<ExplainOptions>, EngineOptions, flag.JsonFlag {
   explain?: boolean;
 }
 
-type Operands = [a: string[], b: string[], c: string, options: ExplainOptions];
+type DotArguments = [a: string[], b: string[], c: string, options: ExplainOptions];
 
 /** Commas part the values, or spaces if there is no comma. Brackets around the list are dropped. */
 function splitValues(text: string): string[] {
@@ -31,7 +32,7 @@ function splitValues(text: string): string[] {
   return bare.split(bare.includes(',') || /\s[-+*]\s/.test(bare) ? ',' : /\s+/);
 }
 
-function typedOperands(flags: Flags): Operands {
+function typedOperands(flags: Flags): DotArguments {
   const missing = (['model', 'in', 'a', 'b'] as const).find((name) => flags[name] === undefined);
   if (missing)
     throw new InputError(`--${missing} is missing. Give --model, --in, --a and --b, or --vector FILE.`);
@@ -43,7 +44,7 @@ function typedOperands(flags: Flags): Operands {
   ];
 }
 
-async function storedOperands(path: string, flags: Flags): Promise<Operands> {
+async function storedOperands(path: string, flags: Flags): Promise<DotArguments> {
   const [file] = listFiles(path);
   if (file?.path !== path) throw new InputError(`${path} is a folder, not a vector file.`);
   for await (const rows of readVectorRows(file)) {

@@ -1,29 +1,30 @@
 // The text that probe and fit share.
-import type { Conclusions } from '../../../src/fit/conclusions.js';
-import type { Value } from '../../../src/fit/space.js';
-import { formatValue } from '../../../src/formats/literal.js';
-import { caseOf, liveSlots } from '../../../src/hunt/case.js';
-import { parseRow, type VectorRow } from '../../../src/vector-row.js';
+
+import { formatValue } from '../../../src/arithmetic/formats/literal.js';
+import { caseOf, liveSlots } from '../../../src/data/case.js';
+import { parseRow, type VectorRow } from '../../../src/data/vector-row.js';
+import type { Conclusions } from '../../../src/jobs/fit/conclusions.js';
+import type { ParameterValue } from '../../../src/jobs/fit/space.js';
 import { describeResult } from '../describe-row.js';
 import { formatCount, indent, table } from '../output.js';
 
 const MAX_TERMS = 8;
 
-/** Runs of neighbours that `follows` joins. */
-function runsOf<T>(items: readonly T[], follows: (item: T, before: T) => boolean): T[][] {
-  const runs: T[][] = [];
+/** Streaks of neighbours that `follows` joins. */
+function streaksOf<T>(items: readonly T[], follows: (item: T, before: T) => boolean): T[][] {
+  const streaks: T[][] = [];
   for (const [i, item] of items.entries()) {
-    if (i > 0 && follows(item, items[i - 1])) runs[runs.length - 1].push(item);
-    else runs.push([item]);
+    if (i > 0 && follows(item, items[i - 1])) streaks[streaks.length - 1].push(item);
+    else streaks.push([item]);
   }
-  return runs;
+  return streaks;
 }
 
 /** none, -500 to -126 */
-export function describeCandidates(values: readonly Value[]): string {
-  return runsOf(values, (value, before) => typeof before === 'number' && value === before + 1)
-    .flatMap((run) =>
-      run.length > 2 ? `${run[0]} to ${run.at(-1)}` : run.map((value) => `${value ?? 'none'}`),
+export function describeCandidates(values: readonly ParameterValue[]): string {
+  return streaksOf(values, (value, before) => typeof before === 'number' && value === before + 1)
+    .flatMap((streak) =>
+      streak.length > 2 ? `${streak[0]} to ${streak.at(-1)}` : streak.map((value) => `${value ?? 'none'}`),
     )
     .join(', ');
 }
@@ -36,8 +37,12 @@ export function describeTerms(row: VectorRow): string {
   const isNegativeZero = (slot: number): boolean => Object.is(subject.a[slot] * subject.b[slot], -0);
   const live = liveSlots(subject);
   const slots = live.length > 0 ? live : [...subject.a.keys()].filter(isNegativeZero);
-  const terms = runsOf(slots, (slot, before) => slot === before + 1 && product(slot) === product(before)).map(
-    (run) => `p${run[0] + 1}${run.length > 1 ? `..p${run[0] + run.length}` : ''} = ${product(run[0])}`,
+  const terms = streaksOf(
+    slots,
+    (slot, before) => slot === before + 1 && product(slot) === product(before),
+  ).map(
+    (streak) =>
+      `p${streak[0] + 1}${streak.length > 1 ? `..p${streak[0] + streak.length}` : ''} = ${product(streak[0])}`,
   );
   const more = terms.length > MAX_TERMS ? ['… (--json has them all)'] : [];
   return [`c = ${formatValue(subject.c)}`, ...terms.slice(0, MAX_TERMS), ...more].join(', ');

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import type { ParameterName } from '../../../src/models/model.js';
-import { MODEL_FILE_VERSION, type ModelFile } from '../../../src/models/model-file.js';
+import type { ParameterName } from '../../../src/arithmetic/models/model.js';
+import { MODEL_FILE_VERSION, type ModelFile } from '../../../src/arithmetic/models/model-file.js';
 import { type FitOptions, type FitReport, fit as fitModel } from '../../api/fit.js';
 import { writeJsonFile } from '../../files/json.js';
 import { checkWritable } from '../../files/write.js';

@@ -1,6 +1,6 @@
 // The matrix files of gemm and multiword.
 import { Option } from 'commander';
-import type { Format } from '../../../src/formats/format.js';
+import type { Format } from '../../../src/arithmetic/formats/format.js';
 import { readMatrix } from '../../api/matrix.js';
 import { checkWritable } from '../../files/write.js';
 import type { FileMatrix, ReadOptions } from '../../matrix/stored.js';

@@ -1,10 +1,10 @@
 import { type Command, Option } from 'commander';
-import { InputError } from '../../../src/errors.js';
-import { findFormat } from '../../../src/formats/format.js';
-import { describeRounding } from '../../../src/formats/quantise.js';
-import { decode, parseHex } from '../../../src/formats/words.js';
-import type { Accuracy } from '../../../src/gemm/accuracy.js';
-import { shapeText } from '../../../src/gemm/matrix.js';
+import { findFormat } from '../../../src/arithmetic/formats/format.js';
+import { describeRounding } from '../../../src/arithmetic/formats/quantise.js';
+import { decode, parseHex } from '../../../src/arithmetic/formats/words.js';
+import { InputError } from '../../../src/base/errors.js';
+import { shapeText } from '../../../src/data/matrix/matrix.js';
+import type { Accuracy } from '../../../src/jobs/gemm/accuracy.js';
 import {
   type GemmComparison,
   type GemmOptions,
@@ -13,9 +13,9 @@ import {
   gemm,
 } from '../../api/gemm.js';
 import { writeMatrix } from '../../api/matrix.js';
-import { loadUnits, unitOf } from '../../api/options.js';
 import { checkWritable, writeFileAtomically } from '../../files/write.js';
 import { numberText } from '../../matrix/write.js';
+import { loadUnits, unitOf } from '../../options/units.js';
 import { interruptSignal } from '../interrupt.js';
 import * as flag from '../options.js';
 import { formatCount, formatPercent, formatSeconds, indent, printReport, remark, table } from '../output.js';

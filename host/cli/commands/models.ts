@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
-import { resolveFormats } from '../../../src/formats/format.js';
-import type { ModelEntry } from '../../../src/models/catalogue.js';
-import { PARAMETER_NAMES } from '../../../src/models/model.js';
-import { defaultParameters } from '../../../src/models/resolve.js';
+import { resolveFormats } from '../../../src/arithmetic/formats/format.js';
+import type { ModelEntry } from '../../../src/arithmetic/models/catalogue.js';
+import { PARAMETER_NAMES } from '../../../src/arithmetic/models/model.js';
+import { defaultParameters } from '../../../src/arithmetic/models/resolve.js';
 import { type ModelsReport, models } from '../../api/models.js';
-import type { ModelOptions } from '../../api/options.js';
+import type { ModelOptions } from '../../options/units.js';
 import * as flag from '../options.js';
 import { printReport, table } from '../output.js';
 

@@ -1,12 +1,12 @@
 import { mkdirSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { type Command, Option } from 'commander';
-import { at, InputError } from '../../../src/errors.js';
-import { resolveFormats } from '../../../src/formats/format.js';
-import { parseCount } from '../../../src/formats/literal.js';
-import { describeRounding } from '../../../src/formats/quantise.js';
-import type { Matrix } from '../../../src/gemm/matrix.js';
-import { groupBy } from '../../../src/multiword/plan.js';
+import { resolveFormats } from '../../../src/arithmetic/formats/format.js';
+import { parseCount } from '../../../src/arithmetic/formats/literal.js';
+import { describeRounding } from '../../../src/arithmetic/formats/quantise.js';
+import { at, InputError } from '../../../src/base/errors.js';
+import { groupBy } from '../../../src/base/lists.js';
+import type { Matrix } from '../../../src/data/matrix/matrix.js';
 import { writeMatrix } from '../../api/matrix.js';
 import { type MultiwordOptions, type MultiwordReport, multiword } from '../../api/multiword.js';
 import { multiwordFigures } from '../../api/multiword-figures.js';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import type { ParameterName } from '../../../src/models/model.js';
-import type { Finding } from '../../../src/probe/findings.js';
+import type { ParameterName } from '../../../src/arithmetic/models/model.js';
+import type { Finding } from '../../../src/jobs/probe/findings.js';
 import { type ProbeOptions, type ProbeReport, probe } from '../../api/probe.js';
 import { describeResult } from '../describe-row.js';
 import { interruptSignal } from '../interrupt.js';

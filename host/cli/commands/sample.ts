@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import type { Command } from 'commander';
-import type { VectorRow } from '../../../src/vector-row.js';
+import type { VectorRow } from '../../../src/data/vector-row.js';
 import { type SampleOptions, sample } from '../../api/sample.js';
 import { streamFileAtomically } from '../../files/write.js';
 import { interruptSignal } from '../interrupt.js';

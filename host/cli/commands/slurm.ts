@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { shellCommand } from '../../../src/shell.js';
+import { shellCommand } from '../../../src/base/shell.js';
 import { type SlurmOptions, type SlurmReport, slurm } from '../../api/slurm.js';
 import * as flag from '../options.js';
 import { printReport } from '../output.js';

@@ -1,11 +1,11 @@
 import { resolve } from 'node:path';
 import { type Command, Option } from 'commander';
-import { InputError } from '../../../src/errors.js';
-import type { SweepReport } from '../../../src/sweep/report.js';
-import type { Progress } from '../../api/options.js';
+import { InputError } from '../../../src/base/errors.js';
+import type { SweepReport } from '../../../src/jobs/sweep/report.js';
 import { type SweepOptions, sweep } from '../../api/sweep.js';
 import { writeJsonFile } from '../../files/json.js';
 import { checkWritable } from '../../files/write.js';
+import type { Progress } from '../../options/running.js';
 import { describeSweep } from '../describe-sweep.js';
 import { Interrupted, interruptSignal } from '../interrupt.js';
 import * as flag from '../options.js';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { InputError } from '../../../src/errors.js';
-import type { VerifyReport } from '../../../src/verify/checked-set.js';
+import { InputError } from '../../../src/base/errors.js';
+import type { VerifyReport } from '../../../src/jobs/verify/checked-set.js';
 import { verify } from '../../api/verify.js';
 import type { VerifyDeviceOptions } from '../../api/verify-device.js';
 import { describeVerify } from '../describe-verify.js';

@@ -1,6 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import type { Command } from 'commander';
-import { integerIn } from '../../../src/checks.js';
+import { integerIn } from '../../../src/base/checks.js';
 import { interruptSignal } from '../interrupt.js';
 import * as flag from '../options.js';
 import { printReport, remark } from '../output.js';

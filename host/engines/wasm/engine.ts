@@ -1,7 +1,6 @@
-import { EngineError, messageOf } from '../../../src/errors.js';
+import { EngineError, messageOf } from '../../../src/base/errors.js';
 import { KERNELS_BASE64 } from '../../generated/simd.js';
-import type { Binary64Tile } from '../binary64.js';
-import type { Engine } from '../engine.js';
+import type { Binary64Tile, Engine } from '../engine.js';
 import { callKernels, Kernels, type Method } from './kernels.js';
 import type { Pool } from './pool.js';
 

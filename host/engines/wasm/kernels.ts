@@ -1,15 +1,15 @@
 // One instance of the SIMD kernels, on whichever thread creates it. Work goes in short calls, because V8
 // switches to a function's optimised code only between calls.
-import type { Batch, Tile } from '../../../src/batch.js';
-import type { Formats } from '../../../src/formats/format.js';
-import { allocateWords, type Words } from '../../../src/formats/words.js';
-import { stepLength, type Unit } from '../../../src/models/model.js';
-import type { Range } from '../../../src/sampling/ensembles.js';
-import { splitCount } from '../../../src/sampling/generators.js';
-import { digestSalt } from '../../../src/tally/digest.js';
-import type { SweepJob, Tally } from '../../../src/tally/tally.js';
-import type { Binary64Tile } from '../binary64.js';
+import type { Batch, Tile } from '../../../src/arithmetic/formats/batch.js';
+import type { Formats } from '../../../src/arithmetic/formats/format.js';
+import { allocateWords, type Words } from '../../../src/arithmetic/formats/words.js';
+import { stepLength, type Unit } from '../../../src/arithmetic/models/model.js';
+import type { Range } from '../../../src/data/sampling/ensembles.js';
+import { splitCount } from '../../../src/data/sampling/generators.js';
+import { digestSalt } from '../../../src/data/tally/digest.js';
+import type { SweepJob, Tally } from '../../../src/data/tally/tally.js';
 import { counterWords, readCounters } from '../counters.js';
+import type { Binary64Tile } from '../engine.js';
 import { packDistribution, packFormat, packModel, packScales, packTable, recipeCount } from '../packing.js';
 
 type FunctionName =

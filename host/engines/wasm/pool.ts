@@ -1,7 +1,7 @@
 // Workers that start when there is work for them, and are replaced when they die.
 import { type Remote, transfer, wrap } from 'comlink';
 import { platform } from '#platform';
-import { EngineError, messageOf } from '../../../src/errors.js';
+import { EngineError, messageOf } from '../../../src/base/errors.js';
 import { WORKER_SOURCE } from '../../generated/worker.js';
 import type { WorkerHandle } from '../../platform/platform.js';
 import type { Kernels, Method } from './kernels.js';

@@ -1,5 +1,5 @@
 // The one owner of a GPUDevice: its pipelines, its error scopes and its loss.
-import { EngineError, messageOf } from '../../../src/errors.js';
+import { EngineError, messageOf } from '../../../src/base/errors.js';
 import type { AdapterHandle } from '../../platform/platform.js';
 
 // GPUBufferUsage and GPUMapMode, which are no globals in Node.
@@ -8,7 +8,7 @@ const [MAP_READ, COPY_SRC, COPY_DST, UNIFORM, STORAGE] = [0x1, 0x4, 0x8, 0x40, 0
 const MAX_PIPELINES = 128;
 
 /** The buffers and dispatches of one call. */
-export interface Job {
+export interface Submission {
   uniform(words: number): GPUBuffer;
   /** Zeros, or a copy of `words`. */
   storage(words: number | Uint32Array): GPUBuffer;
@@ -65,9 +65,9 @@ export class Device {
     return pipeline;
   }
 
-  private createJob(create: (words: number, usage: number) => GPUBuffer): Job {
+  private createSubmission(create: (words: number, usage: number) => GPUBuffer): Submission {
     const { gpu } = this;
-    const write: Job['write'] = (buffer, words) =>
+    const write: Submission['write'] = (buffer, words) =>
       gpu.queue.writeBuffer(buffer, 0, words.buffer, words.byteOffset, words.byteLength);
     return {
       write,
@@ -97,7 +97,9 @@ export class Device {
   }
 
   /** Runs `submit`, and reads back the first `words` words of each buffer that it gives. */
-  async run(submit: (job: Job) => { buffer: GPUBuffer; words: number }[]): Promise<Uint32Array[]> {
+  async run(
+    submit: (submission: Submission) => { buffer: GPUBuffer; words: number }[],
+  ): Promise<Uint32Array[]> {
     const { gpu } = this;
     const buffers: GPUBuffer[] = [];
     const create = (words: number, usage: number): GPUBuffer => {
@@ -107,7 +109,7 @@ export class Device {
     try {
       gpu.pushErrorScope('out-of-memory');
       gpu.pushErrorScope('validation');
-      const results = submit(this.createJob(create));
+      const results = submit(this.createSubmission(create));
       const encoder = gpu.createCommandEncoder();
       const copies = results.map(({ buffer, words }) => {
         const copy = create(words, MAP_READ | COPY_DST);

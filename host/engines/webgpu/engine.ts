@@ -1,9 +1,9 @@
-import { EngineError, messageOf } from '../../../src/errors.js';
-import { resolveFormats } from '../../../src/formats/format.js';
-import { resolveUnit } from '../../../src/models/resolve.js';
-import { evaluateBatch } from '../../../src/reference/bulk.js';
-import { createSampler } from '../../../src/sampling/draw.js';
-import { resolveSampling } from '../../../src/sampling/ensembles.js';
+import { resolveFormats } from '../../../src/arithmetic/formats/format.js';
+import { resolveUnit } from '../../../src/arithmetic/models/resolve.js';
+import { evaluateBatch } from '../../../src/arithmetic/reference/bulk.js';
+import { EngineError, messageOf } from '../../../src/base/errors.js';
+import { createSampler } from '../../../src/data/sampling/draw.js';
+import { resolveSampling } from '../../../src/data/sampling/ensembles.js';
 import { type AdapterHandle, isSoftware } from '../../platform/platform.js';
 import { type Engine, WrongBitsError } from '../engine.js';
 import { Device } from './device.js';

@@ -1,7 +1,7 @@
 // Inner products and matrix products of given words, in pieces within the device's limits.
-import type { Batch, Tile } from '../../../src/batch.js';
-import { allocateWords, copyWords, type Words } from '../../../src/formats/words.js';
-import { stepLength, type Unit } from '../../../src/models/model.js';
+import type { Batch, Tile } from '../../../src/arithmetic/formats/batch.js';
+import { allocateWords, copyWords, type Words } from '../../../src/arithmetic/formats/words.js';
+import { stepLength, type Unit } from '../../../src/arithmetic/models/model.js';
 import type { Device } from './device.js';
 import { forEachSegment, maxItems } from './segments.js';
 import { evaluateSource, gemmShape, gemmSource, THREADS } from './source.js';
@@ -13,7 +13,7 @@ const widen = (words: Words): Uint32Array =>
   words instanceof Uint32Array ? words : new Uint32Array(words as Uint8Array);
 
 /** The words of slots `first` to `end`, slot by slot, as (a, b) pairs. */
-function transposed(
+function pairsBySlot(
   { k, a, b }: Batch,
   from: number,
   count: number,
@@ -37,20 +37,20 @@ export async function evaluate(device: Device, unit: Unit, batch: Batch): Promis
   const most = Math.min(maxItems(device, unit), Math.ceil(MAX_UPLOADED_PRODUCTS / k));
   for (let from = 0; from < c.length; from += most) {
     const count = Math.min(most, c.length - from);
-    const [words] = await device.run((job) => {
+    const [words] = await device.run((submission) => {
       let operands: GPUBuffer | undefined;
       const initial = widen(c.subarray(from, from + count));
       const buffer = forEachSegment(
-        job,
+        submission,
         unit,
         { count, k },
         stepLength(unit.model),
         initial,
         (bindings, first, end) => {
-          const pairs = transposed(batch, from, count, first, end);
-          operands ??= job.storage(pairs.length);
-          job.write(operands, pairs);
-          job.dispatch(pipeline, { ...bindings, 2: operands }, Math.ceil(count / THREADS));
+          const pairs = pairsBySlot(batch, from, count, first, end);
+          operands ??= submission.storage(pairs.length);
+          submission.write(operands, pairs);
+          submission.dispatch(pipeline, { ...bindings, 2: operands }, Math.ceil(count / THREADS));
         },
       );
       return [{ buffer, words: count }];
@@ -82,18 +82,18 @@ export async function multiply(device: Device, unit: Unit, tile: Tile): Promise<
     const rows = Math.min(mostRows, tile.rows - top);
     for (let left = 0; left < tile.cols; left += mostCols) {
       const cols = Math.min(mostCols, tile.cols - left);
-      const [words] = await device.run((job) => {
-        const a = job.storage(widen(tile.a.subarray(top * k, (top + rows) * k)));
-        const b = job.storage(columns(tile.b, tile.cols, left, cols));
+      const [words] = await device.run((submission) => {
+        const a = submission.storage(widen(tile.a.subarray(top * k, (top + rows) * k)));
+        const b = submission.storage(columns(tile.b, tile.cols, left, cols));
         const c = columns(tile.c.subarray(top * tile.cols, (top + rows) * tile.cols), tile.cols, left, cols);
         const buffer = forEachSegment(
-          job,
+          submission,
           unit,
           { count: rows * cols, k, rows, cols },
           depth,
           c,
           (bindings) =>
-            job.dispatch(
+            submission.dispatch(
               pipeline,
               { ...bindings, 2: a, 3: b },
               Math.ceil(cols / side),

@@ -1,6 +1,6 @@
 // The host's side of shaders/wgsl/segment.wgsl.
-import type { Unit } from '../../../src/models/model.js';
-import type { Device, Job } from './device.js';
+import type { Unit } from '../../../src/arithmetic/models/model.js';
+import type { Device, Submission } from './device.js';
 import { stateWords, THREADS } from './source.js';
 
 /** Mesa's software driver silently ends a thread's loops after 65,535 iterations in all. */
@@ -8,7 +8,7 @@ const MAX_SEGMENT_LENGTH = 2048;
 /** Well under 100 ms on a modest GPU. */
 const MAX_SEGMENT_PRODUCTS = 2 ** 28;
 
-export interface Shape {
+export interface Extent {
   readonly count: number;
   readonly k: number;
   readonly rows?: number;
@@ -26,20 +26,20 @@ function segmentLength(count: number, step: number): number {
 
 /** Calls `dispatch` for each segment, with bindings 0 and 1 ready. Gives the buffer that ends up holding d. */
 export function forEachSegment(
-  job: Job,
+  submission: Submission,
   unit: Unit,
-  { count, k, rows = 0, cols = 0 }: Shape,
+  { count, k, rows = 0, cols = 0 }: Extent,
   step: number,
   c: Uint32Array | undefined,
   dispatch: (bindings: Record<number, GPUBuffer>, first: number, end: number) => void,
 ): GPUBuffer {
   const length = segmentLength(count, step);
-  const segment = job.uniform(6);
-  const states = job.storage(count * (k > length ? stateWords(unit) : 1));
-  if (c) job.write(states, c);
+  const segment = submission.uniform(6);
+  const states = submission.storage(count * (k > length ? stateWords(unit) : 1));
+  if (c) submission.write(states, c);
   for (let first = 0; first < k; first += length) {
     const end = Math.min(first + length, k);
-    job.write(segment, Uint32Array.of(count, first, end, k, rows, cols));
+    submission.write(segment, Uint32Array.of(count, first, end, k, rows, cols));
     dispatch({ 0: segment, 1: states }, first, end);
   }
   return states;

@@ -1,9 +1,15 @@
 // Assembles a kernel from the files of shaders/wgsl, with its formats and models as constants.
-import { powerOfTwo } from '../../../src/formats/binary64.js';
-import type { Format, Formats } from '../../../src/formats/format.js';
-import { flushesInputs, keptBits, type Model, stepLength, type Unit } from '../../../src/models/model.js';
-import type { Sampling } from '../../../src/sampling/ensembles.js';
-import type { SweepJob } from '../../../src/tally/tally.js';
+import { powerOfTwo } from '../../../src/arithmetic/formats/binary64.js';
+import type { Format, Formats } from '../../../src/arithmetic/formats/format.js';
+import {
+  flushesInputs,
+  keptBits,
+  type Model,
+  stepLength,
+  type Unit,
+} from '../../../src/arithmetic/models/model.js';
+import type { Sampling } from '../../../src/data/sampling/ensembles.js';
+import type { SweepJob } from '../../../src/data/tally/tally.js';
 import { WGSL } from '../../generated/wgsl.js';
 import { packFormat, packModel, packScales } from '../packing.js';
 import { forModel, repeatForModels, unroll } from './template.js';

@@ -1,13 +1,13 @@
 // Sweeps on the device. Only counters come back.
-import { stepLength } from '../../../src/models/model.js';
-import type { Range, Sampling } from '../../../src/sampling/ensembles.js';
-import { splitCount } from '../../../src/sampling/generators.js';
-import { digestSalt } from '../../../src/tally/digest.js';
-import { addTallies, type SweepJob, type Tally } from '../../../src/tally/tally.js';
+import { stepLength } from '../../../src/arithmetic/models/model.js';
+import type { Range, Sampling } from '../../../src/data/sampling/ensembles.js';
+import { splitCount } from '../../../src/data/sampling/generators.js';
+import { digestSalt } from '../../../src/data/tally/digest.js';
+import { addTallies, type SweepJob, type Tally } from '../../../src/data/tally/tally.js';
 import { isSoftware } from '../../platform/platform.js';
 import { counterWords, readCounters } from '../counters.js';
 import { packScales, packTable, recipeCount } from '../packing.js';
-import type { Device, Job } from './device.js';
+import type { Device, Submission } from './device.js';
 import { forEachSegment, maxItems } from './segments.js';
 import { longSweepSource, sweepSource, THREADS } from './source.js';
 
@@ -19,13 +19,13 @@ const SAMPLES_PER_THREAD = 32;
 
 /** The bindings of random.wgsl and of the distribution's table. */
 function samplingBindings(
-  job: Job,
+  submission: Submission,
   { seed, k, distribution }: Sampling,
   range: Range,
 ): Record<number, GPUBuffer> {
   const [low, high] = splitCount(range.start);
-  const samples = job.uniform(8);
-  job.write(
+  const samples = submission.uniform(8);
+  submission.write(
     samples,
     Uint32Array.of(
       ...splitCount(seed),
@@ -38,7 +38,7 @@ function samplingBindings(
     ),
   );
   const hasTable = distribution.kind === 'normal' || distribution.kind === 'edges';
-  return hasTable ? { 2: samples, 4: job.storage(packTable(distribution)) } : { 2: samples };
+  return hasTable ? { 2: samples, 4: submission.storage(packTable(distribution)) } : { 2: samples };
 }
 
 function samplingKey(sampling: Sampling): unknown {
@@ -67,12 +67,12 @@ async function tallyShort(
       ),
     ),
   );
-  const counters = await device.run((job) => {
-    const bindings = samplingBindings(job, sampling, range);
+  const counters = await device.run((submission) => {
+    const bindings = samplingBindings(submission, sampling, range);
     return groups.map((units, i) => {
       const words = counterWords(units.length);
-      const buffer = job.storage(words);
-      job.dispatch(
+      const buffer = submission.storage(words);
+      submission.dispatch(
         pipelines[i],
         { ...bindings, 3: buffer },
         Math.ceil(range.count / (THREADS * SAMPLES_PER_THREAD)),
@@ -92,13 +92,23 @@ async function tallyLong(device: Device, { units, sampling }: SweepJob, range: R
     ),
   );
   const { count } = range;
-  const counters = await device.run((job) => {
-    const shared = { ...samplingBindings(job, sampling, range), 5: job.storage(count) };
+  const counters = await device.run((submission) => {
+    const shared = { ...samplingBindings(submission, sampling, range), 5: submission.storage(count) };
     return units.map((unit, i) => {
       const words = counterWords(i > 0 ? 2 : 1);
-      const buffer = job.storage(words);
-      forEachSegment(job, unit, { count, k: sampling.k }, stepLength(unit.model), undefined, (bindings) =>
-        job.dispatch(pipelines[i], { ...bindings, ...shared, 3: buffer }, Math.ceil(count / THREADS)),
+      const buffer = submission.storage(words);
+      forEachSegment(
+        submission,
+        unit,
+        { count, k: sampling.k },
+        stepLength(unit.model),
+        undefined,
+        (bindings) =>
+          submission.dispatch(
+            pipelines[i],
+            { ...bindings, ...shared, 3: buffer },
+            Math.ceil(count / THREADS),
+          ),
       );
       return { buffer, words };
     });

@@ -1,7 +1,7 @@
-import { unitOf } from '../../../host/api/options.js';
-import { defaultRounding, roundTo } from '../../../src/formats/round.js';
-import { innerProduct } from '../../../src/reference/inner-product.js';
-import { Mt19937 } from '../../../src/sampling/mt19937.js';
+import { unitOf } from '../../../host/options/units.js';
+import { defaultRounding, roundTo } from '../../../src/arithmetic/formats/round.js';
+import { innerProduct } from '../../../src/arithmetic/reference/inner-product.js';
+import { Mt19937 } from '../../../src/data/sampling/mt19937.js';
 
 /** Rows of values of both signs, over a few binades. */
 export function randomRows(rows, cols, seed) {

@@ -1,11 +1,11 @@
 import { describe, expect, it } from 'vitest';
-import { unitOf } from '../../../host/api/options.js';
 import { gemm, gemmBits, InputError } from '../../../host/index.js';
-import { FORMATS } from '../../../src/formats/format.js';
-import { quantise } from '../../../src/formats/quantise.js';
-import { decodeAll, toHex } from '../../../src/formats/words.js';
-import { evaluateBatch } from '../../../src/reference/bulk.js';
-import { parseRow } from '../../../src/vector-row.js';
+import { unitOf } from '../../../host/options/units.js';
+import { FORMATS } from '../../../src/arithmetic/formats/format.js';
+import { quantise } from '../../../src/arithmetic/formats/quantise.js';
+import { decodeAll, toHex } from '../../../src/arithmetic/formats/words.js';
+import { evaluateBatch } from '../../../src/arithmetic/reference/bulk.js';
+import { parseRow } from '../../../src/data/vector-row.js';
 import { needsWebgpu } from '../../support/engines.js';
 import { byElement, flip, randomRows } from './gemm-support.js';
 
@@ -161,8 +161,8 @@ describe('against', () => {
 
   it.each([{}, { promote: 64 }, { splitK: 2, epilogue: true, alpha: 3 }])(
     'gives a row that shows the difference, with %j',
-    async (kernel) => {
-      const { report } = await gemm(a, b, { ...H100, ...kernel, c, against: 'a100', example: true });
+    async (schedule) => {
+      const { report } = await gemm(a, b, { ...H100, ...schedule, c, against: 'a100', example: true });
       const { example, worst } = report.comparisons[0];
       const resultOn = (model) =>
         toHex(FORMATS.fp32, evaluateBatch(unitOf({ ...H100, model }), parseRow(example).inputs)[0]);

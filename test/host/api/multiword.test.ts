@@ -2,8 +2,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { gemm, InputError, multiword, multiwordFigures } from '../../../host/index.js';
-import { FORMATS } from '../../../src/formats/format.js';
-import { roundTo } from '../../../src/formats/round.js';
+import { FORMATS } from '../../../src/arithmetic/formats/format.js';
+import { roundTo } from '../../../src/arithmetic/formats/round.js';
 import { dataFolder, needsData } from '../../support/needs.js';
 import { flip, randomRows } from './gemm-support.js';
 

@@ -2,7 +2,7 @@ import { deflateSync } from 'node:zlib';
 import { zipSync } from 'fflate';
 import { describe, expect, it } from 'vitest';
 import { InputError, matrixBytes, readMatrix } from '../../../host/index.js';
-import { Mt19937 } from '../../../src/sampling/mt19937.js';
+import { Mt19937 } from '../../../src/data/sampling/mt19937.js';
 import { latin1, mat, npy, refusalOf, rowsOf, safetensors } from './support.js';
 
 const ROWS = [

@@ -1,0 +1,88 @@
+// The multi-word products of one pair of matrices, with the work that curves can share done once.
+import type { Rounding } from '../../../src/arithmetic/formats/round.js';
+import { groupBy } from '../../../src/base/lists.js';
+import type { Matrix, Region } from '../../../src/data/matrix/matrix.js';
+import type { WordMatrix } from '../../../src/data/matrix/pack.js';
+import { ErrorMeter } from '../../../src/jobs/gemm/accuracy.js';
+import { type OperandCounts, type Problem, problemSize } from '../../../src/jobs/gemm/problem.js';
+import { type CurvePlan, wordPairs } from '../../../src/jobs/multiword/plan.js';
+import {
+  type Factor,
+  factorOf,
+  precisionOf,
+  scaleWord,
+  split,
+  unscale,
+} from '../../../src/jobs/multiword/split.js';
+import { inOrder } from '../../pacing/in-order.js';
+import type { Multiplier } from '../gemm/multiplier.js';
+
+export interface CurvePoint {
+  readonly curve: CurvePlan;
+  readonly product: Matrix<Float64Array>;
+  readonly error: number | null;
+  readonly rounding: OperandCounts;
+}
+
+/** The curves must agree in formats and word count. */
+async function multiplyWords(
+  multiplier: Multiplier,
+  factors: readonly [Factor, Factor],
+  curves: readonly CurvePlan[],
+  rounding: Rounding,
+): Promise<Omit<CurvePoint, 'error'>[]> {
+  const [{ unit, words }] = curves;
+  const { formats } = unit;
+  const a = await multiplier.finish(split(factors[0], formats.a, words, rounding));
+  const b = await multiplier.finish(split(factors[1], formats.b, words, rounding));
+  let sums: WordMatrix[] = [];
+  for (const [j, k] of wordPairs(words)) {
+    const exp = -(j * precisionOf(formats.a) + k * precisionOf(formats.b));
+    const operands = { a: await multiplier.finish(scaleWord(a.words[j], exp)), b: b.words[k] };
+    const jobs = curves.map((curve, index) => ({
+      unit: curve.unit,
+      operands: { ...operands, c: sums[index] },
+    }));
+    sums = await multiplier.multiplyEach(jobs);
+  }
+  return curves.map((curve, index) => ({
+    curve,
+    product: unscale(sums[index], a, b),
+    rounding: { a: a.counts, b: b.counts },
+  }));
+}
+
+export async function* pointsOf(
+  multiplier: Multiplier,
+  problem: Problem,
+  curves: readonly CurvePlan[],
+): AsyncGenerator<CurvePoint> {
+  const n = problem.a.cols;
+  const factors = [
+    await multiplier.finish(factorOf('A', problem.a, 'rows')),
+    await multiplier.finish(factorOf('B', problem.b, 'cols')),
+  ] as const;
+  const size = await multiplier.finish(problemSize(problem));
+  const reference: [Region, Float64Array][] = [];
+  for await (const tile of multiplier.reference(problem)) reference.push(tile);
+
+  const splitOf = ({ unit, words, splitAt }: CurvePlan): string =>
+    `${unit.formats.a.name} ${words} ${splitAt(n)}`;
+  const tasks = groupBy(curves, splitOf).map(
+    (group) => () => multiplyWords(multiplier, factors, group, group[0].splitAt(n)),
+  );
+  // Two at a time: this thread splits for one while the engine multiplies for the other.
+  for await (const points of inOrder(tasks, 2)) {
+    for (const point of points) {
+      const meter = new ErrorMeter(point.product);
+      for (const [region, values] of reference) meter.add(region, values);
+      const { normwise, nonFinite } = meter.finish(size);
+      yield { ...point, error: nonFinite > 0 ? null : normwise };
+    }
+  }
+}
+
+/** The scalar products that `pointsOf` computes, for each one of AB. */
+export function passesFor(curves: readonly CurvePlan[]): number {
+  return curves.reduce((passes, curve) => passes + wordPairs(curve.words).length, 1);
+}

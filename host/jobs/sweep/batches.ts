@@ -1,0 +1,58 @@
+// Runs a range as batches sized by their measured time, and rechecks a few of them as it goes.
+import type { Range } from '../../../src/data/sampling/ensembles.js';
+import type { SweepJob } from '../../../src/data/tally/tally.js';
+import type { Engine } from '../../engines/engine.js';
+import { inOrder } from '../../pacing/in-order.js';
+import type { Tallied, Tallier } from './tallier.js';
+
+/** From submission to result. Half of it is spent waiting behind another batch. */
+const TARGET_MS = 150;
+const FIRST_PRODUCTS = 2 ** 15;
+const RECHECK_PRODUCTS = 2 ** 10;
+const RECHECK_EVERY_MS = 2000;
+
+/** Yields the batches in the order of their indices. */
+export function runBatches(
+  engine: Engine,
+  job: SweepJob,
+  tallier: Tallier,
+  whole: Range,
+): AsyncGenerator<Tallied> {
+  const samplesIn = (products: number): number => Math.ceil(products / (job.sampling.k * job.units.length));
+  let size = samplesIn(FIRST_PRODUCTS);
+  let recheckDue = engine.name === 'scalar' ? Infinity : 0;
+
+  async function timed(range: Range): Promise<Tallied> {
+    const began = performance.now();
+    const tallied = await tallier.tally(range);
+    const factor = TARGET_MS / (performance.now() - began);
+    // A batch that was cut short, or sized long ago, says little about a larger size.
+    if (factor < 1) size = Math.ceil(range.count * Math.max(factor, 0.5));
+    else size = Math.max(size, Math.ceil(range.count * Math.min(factor, 8)));
+    return tallied;
+  }
+
+  async function rechecked(range: Range): Promise<Tallied> {
+    const tallied = await tallier.tally(range);
+    const began = performance.now();
+    tallier.recheck(tallied);
+    recheckDue = performance.now() + Math.max(RECHECK_EVERY_MS, 50 * (performance.now() - began));
+    return tallied;
+  }
+
+  function* tasks(): Generator<() => Promise<Tallied>> {
+    const end = whole.start + whole.count;
+    for (let start = whole.start; start < end; ) {
+      const isRecheck = performance.now() >= recheckDue;
+      if (isRecheck) recheckDue = Infinity;
+      // Batches shrink toward the end, so that the workers finish together.
+      const share = Math.max(Math.ceil((end - start) / engine.slots), Math.ceil(size / 16));
+      const wanted = isRecheck ? samplesIn(RECHECK_PRODUCTS) : Math.min(size, share);
+      const range = { start, count: Math.min(wanted, end - start, tallier.maxCount(start)) };
+      yield () => (isRecheck ? rechecked(range) : timed(range));
+      start += range.count;
+    }
+  }
+
+  return inOrder(tasks(), engine.slots);
+}

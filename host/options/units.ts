@@ -1,0 +1,87 @@
+// The options that name models and formats, and the units that they resolve to.
+
+import { platform } from '#platform';
+import { type Formats, findFormat, resolveFormats } from '../../src/arithmetic/formats/format.js';
+import { unmixedFormats } from '../../src/arithmetic/models/catalogue.js';
+import type { Unit } from '../../src/arithmetic/models/model.js';
+import { type ModelFile, modelFileText } from '../../src/arithmetic/models/model-file.js';
+import { resolveUnit, startsWithModelName } from '../../src/arithmetic/models/resolve.js';
+import { at, InputError } from '../../src/base/errors.js';
+import { LIMITS } from '../../src/base/limits.js';
+import { readJsonFile } from '../files/json.js';
+
+/** `GPU[/VARIANT][,key=value]…`, `exact`, `fma`, a model file's content, or in Node its path. */
+export type ModelSpec = string | ModelFile;
+
+export interface FormatOptions {
+  /** The format of a and b, or A's and B's with a comma between. */
+  in: string;
+  /** The format of c and d. Default: fp32, or fp64 for fp64. */
+  out?: string;
+}
+
+export interface ModelOptions extends FormatOptions {
+  model: ModelSpec;
+}
+
+/** A model's own name comes before a file of that name. */
+function isPath(text: string): boolean {
+  return (
+    /\.json$/i.test(text) || (!startsWithModelName(text) && (/^[.~/\\]/.test(text) || platform.exists(text)))
+  );
+}
+
+export function loadUnit(spec: ModelSpec, formats: Formats): Unit {
+  if (spec === undefined) throw new InputError('No model was given. Name one, such as h100 or exact.');
+  if (typeof spec !== 'string') return resolveUnit(modelFileText(spec), formats);
+  if (!isPath(spec)) return resolveUnit(spec, formats);
+  const content = readJsonFile(spec);
+  return at(spec, () => resolveUnit(modelFileText(content), formats));
+}
+
+export function unitOf(options: ModelOptions): Unit {
+  return loadUnit(options?.model, resolveFormats(options?.in, options?.out));
+}
+
+export function loadUnits(specs: ModelSpec | readonly ModelSpec[], formats: Formats): Unit[] {
+  const list = [specs].flat();
+  if (list.length > LIMITS.against)
+    throw new InputError(`Give at most ${LIMITS.against} models, not ${list.length}.`);
+  return list.map((spec) => loadUnit(spec, formats));
+}
+
+/** The second model of a job that compares exactly two. `job` starts the refusal, as in "A hunt". */
+export function onlyAgainst(job: string, against: ModelSpec | readonly ModelSpec[] | undefined): ModelSpec {
+  const list = [against ?? []].flat();
+  if (list.length !== 1) throw new InputError(`${job} compares with one model, not ${list.length}.`);
+  return list[0];
+}
+
+/** The formats that the options name, or all that they leave open. */
+export function formatsMatching(options: Partial<FormatOptions>): Formats[] {
+  if (options.in !== undefined && options.out !== undefined) return [resolveFormats(options.in, options.out)];
+  const out = options.out === undefined ? undefined : findFormat(options.out);
+  const input = options.in === undefined ? undefined : resolveFormats(options.in);
+  const found = unmixedFormats()
+    .filter((formats) => formats.a === (input?.a ?? formats.a) && formats.out === (out ?? formats.out))
+    .map((formats) => ({ ...formats, b: input?.b ?? formats.b }));
+  if (found.length === 0)
+    throw new InputError(`${out?.name} is no output format. Choose from fp32, fp16, fp64.`);
+  return found;
+}
+
+/** A model on each of the formats that it takes. If it takes none, the most telling refusal is thrown. */
+export function unitsOn(spec: ModelSpec, candidates: readonly Formats[]): Unit[] {
+  const refusals: InputError[] = [];
+  const units = candidates.flatMap((formats) => {
+    try {
+      return [loadUnit(spec, formats)];
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      refusals.push(error);
+      return [];
+    }
+  });
+  if (units.length > 0) return units;
+  throw refusals.find(({ message }) => !/ has no \S+ input/.test(message)) ?? refusals[0];
+}

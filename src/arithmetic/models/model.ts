@@ -1,0 +1,108 @@
+import { integerIn, oneOf } from '../../base/checks.js';
+import type { Formats } from '../formats/format.js';
+import { ROUNDINGS, type Rounding } from '../formats/round.js';
+
+/** How one block of products is summed. docs/models.md defines each. */
+export interface ModelParameters {
+  readonly blockSize: number;
+  readonly extraBits: number;
+  readonly rounding: Rounding;
+  readonly alignRounding: Rounding | 'sticky';
+  readonly products: 'denormalised' | 'normalised';
+  readonly minExponent: number | null;
+  readonly addC: 'early' | 'late';
+  readonly interleave: boolean;
+  readonly subnormalInputs: 'keep' | 'flush';
+  readonly subnormalOutputs: 'keep' | 'flush';
+}
+
+export type ParameterName = keyof ModelParameters;
+
+export interface BlockModel extends ModelParameters {
+  readonly kind: 'block';
+}
+
+/** A chain of IEEE fused multiply-adds, or the whole inner product rounded once. */
+export interface ReferenceModel {
+  readonly kind: 'fma' | 'exact';
+  readonly rounding: Rounding;
+}
+
+export type Model = BlockModel | ReferenceModel;
+
+/** A model with its formats: all that an engine needs. Plain data, so it can cross to a worker. */
+export interface Unit {
+  /** Text that resolves to this model again, with no file needed. */
+  readonly name: string;
+  readonly model: Model;
+  readonly formats: Formats;
+}
+
+export const RANGES = { blockSize: [1, 64], extraBits: [-16, 8], minExponent: [-500, 500] } as const;
+
+/** The kernels number these in this order. */
+export const CHOICES = {
+  rounding: ROUNDINGS,
+  alignRounding: [...ROUNDINGS, 'sticky'],
+  products: ['denormalised', 'normalised'],
+  addC: ['early', 'late'],
+  interleave: [false, true],
+  subnormalInputs: ['keep', 'flush'],
+  subnormalOutputs: ['keep', 'flush'],
+} as const;
+
+export const PARAMETER_NAMES: readonly ParameterName[] = [
+  'blockSize',
+  'extraBits',
+  'rounding',
+  'alignRounding',
+  'products',
+  'minExponent',
+  'addC',
+  'interleave',
+  'subnormalInputs',
+  'subnormalOutputs',
+];
+
+/** Checks one parameter's value, given as text or as JSON. */
+export function checkParameter(name: ParameterName, given: unknown): ModelParameters[ParameterName] {
+  const text = typeof given === 'string' ? given.trim().toLowerCase().replace(/ized$/, 'ised') : undefined;
+  if (name === 'minExponent' && (given === null || text === 'none')) return null;
+  if (name === 'blockSize' || name === 'extraBits' || name === 'minExponent') {
+    const [min, max] = RANGES[name];
+    return integerIn(name, text !== undefined && /^[+-]?\d+$/.test(text) ? Number(text) : given, min, max);
+  }
+  if (name === 'interleave') {
+    return typeof given === 'boolean'
+      ? given
+      : oneOf('interleave value', given, ['true', 'false']) === 'true';
+  }
+  return oneOf(`${name} value`, text ?? given, CHOICES[name]);
+}
+
+/** The interleaved pattern ends with the IEEE addition of c, so it overrides `addC`. */
+export function blockModel(parameters: ModelParameters): BlockModel {
+  return {
+    ...parametersOf(parameters),
+    kind: 'block',
+    addC: parameters.interleave ? 'late' : parameters.addC,
+  };
+}
+
+export function parametersOf(model: ModelParameters): ModelParameters {
+  return Object.fromEntries(PARAMETER_NAMES.map((name) => [name, model[name]])) as unknown as ModelParameters;
+}
+
+/** F: the fraction bits that alignment keeps. */
+export function keptBits(model: ModelParameters): number {
+  return 23 + model.extraBits;
+}
+
+/** Products consumed by one step along k. Except under `exact`, k can be cut at any multiple of it. */
+export function stepLength(model: Model): number {
+  return model.kind === 'block' ? model.blockSize * (model.interleave ? 2 : 1) : 1;
+}
+
+export function flushesInputs(model: Model): boolean {
+  return model.kind === 'block' && model.subnormalInputs === 'flush';
+}

@@ -1,0 +1,148 @@
+// Model text, `GPU[/VARIANT][,key=value]…`, to checked parameters.
+import { oneOf } from '../../base/checks.js';
+import { InputError, quote } from '../../base/errors.js';
+import { type Formats, formatNames } from '../formats/format.js';
+import { EARLIER_MODELS, GPUS, type Gpu, INSTRUCTIONS, type Path } from './gpus.js';
+import {
+  type BlockModel,
+  blockModel,
+  checkParameter,
+  type Model,
+  type ModelParameters,
+  PARAMETER_NAMES,
+  type Unit,
+} from './model.js';
+
+const BASE_NAMES = [
+  ...GPUS.map((gpu) => gpu.name),
+  ...new Set(GPUS.map((gpu) => gpu.architecture)),
+  'exact',
+  'fma',
+  'custom',
+];
+
+export function startsWithModelName(text: string): boolean {
+  return BASE_NAMES.includes(text.split(/[/,]/)[0].trim().toLowerCase());
+}
+
+/** What `custom` starts from, and what every GPU has unless its row says otherwise. */
+export function defaultParameters({ out }: Formats): ModelParameters {
+  return {
+    blockSize: 16,
+    extraBits: 2,
+    rounding: out.name === 'fp16' ? 'rne' : 'rz',
+    alignRounding: 'rz',
+    products: 'denormalised',
+    minExponent: null,
+    addC: 'early',
+    interleave: false,
+    subnormalInputs: 'keep',
+    subnormalOutputs: 'keep',
+  };
+}
+
+/** A GPU's instructions, then the earlier published models of it. */
+function variantsOf(gpu: Gpu): string[] {
+  return [
+    ...INSTRUCTIONS.filter((name) => gpu.paths.some((path) => path.instructions.includes(name))),
+    ...Object.keys(EARLIER_MODELS).filter((name) => gpu.name in EARLIER_MODELS[name]),
+  ];
+}
+
+function pathsOf(gpu: Gpu, variant?: string): readonly Path[] {
+  const instruction = INSTRUCTIONS.find((name) => name === variant);
+  return instruction ? gpu.paths.filter((path) => path.instructions.includes(instruction)) : gpu.paths;
+}
+
+export function findPath(gpu: Gpu, variant: string | undefined, { a, b }: Formats): Path | undefined {
+  return pathsOf(gpu, variant).find(({ inputs }) => inputs.includes(a.name) && inputs.includes(b.name));
+}
+
+function gpuModel(name: string, gpu: Gpu, variant: string | undefined, formats: Formats): Model {
+  const path = findPath(gpu, variant, formats);
+  if (path === undefined) {
+    const inputs = [...new Set(pathsOf(gpu, variant).flatMap((other) => other.inputs))];
+    throw new InputError(`${name} has no ${formatNames(formats).in} input. It has ${inputs.join(', ')}.`);
+  }
+  if (path.block === undefined) return { kind: 'fma', rounding: 'rne' };
+  return blockModel({
+    ...defaultParameters(formats),
+    ...path.block,
+    minExponent: path.block.minExponent?.[formats.out.name === 'fp16' ? 'fp16' : 'fp32'] ?? null,
+    ...EARLIER_MODELS[variant ?? '']?.[gpu.name],
+  });
+}
+
+function baseModel(text: string, formats: Formats): { name: string; model: Model } {
+  const slash = text.indexOf('/');
+  const base = oneOf('model', slash < 0 ? text : text.slice(0, slash), BASE_NAMES);
+  const gpu = GPUS.find(({ name, architecture }) => name === base || architecture === base);
+  if (gpu !== undefined) {
+    const variant =
+      slash < 0 ? undefined : oneOf(`${gpu.name} variant`, text.slice(slash + 1), variantsOf(gpu));
+    const name = variant ? `${gpu.name}/${variant}` : gpu.name;
+    return { name, model: gpuModel(name, gpu, variant, formats) };
+  }
+  if (slash >= 0) throw new InputError(`${base} has no variants. Remove ${quote(text.slice(slash))}.`);
+  if (base === 'exact' || base === 'fma') return { name: base, model: { kind: base, rounding: 'rne' } };
+  if (formats.a.fractionBits > 10) {
+    throw new InputError(
+      `A custom model takes inputs no wider than tf32. For ${formats.a.name} use fma or exact.`,
+    );
+  }
+  return { name: base, model: blockModel(defaultParameters(formats)) };
+}
+
+function parseSettings(settings: readonly string[]): Partial<ModelParameters> {
+  return Object.fromEntries(
+    settings.map((setting) => {
+      const [key, ...value] = setting.split('=');
+      if (value.length !== 1) {
+        throw new InputError(`${quote(setting)} is not key=value. Write a model as h100,rounding=rne.`);
+      }
+      const name = oneOf('parameter', key, PARAMETER_NAMES);
+      return [name, checkParameter(name, value[0])];
+    }),
+  );
+}
+
+/** `base,key=value…`, with the keys in their usual order. */
+export function modelText(base: string, settings: Partial<ModelParameters>): string {
+  const given = PARAMETER_NAMES.filter((name) => settings[name] !== undefined);
+  return [base, ...given.map((name) => `${name}=${settings[name] ?? 'none'}`)].join(',');
+}
+
+export function resolveUnit(text: string, formats: Formats): Unit {
+  const [baseText, ...settingTexts] = text.split(',');
+  const { name, model } = baseModel(baseText, formats);
+  const settings = parseSettings(settingTexts);
+  const stray = Object.keys(settings).find((key) => key !== 'rounding');
+  if (model.kind !== 'block' && stray !== undefined) {
+    throw new InputError(
+      `${name} on ${formats.a.name} has no blocks, so no ${stray}. It takes rounding alone.`,
+    );
+  }
+  return {
+    name: modelText(name, settings),
+    model: model.kind === 'block' ? blockModel({ ...model, ...settings }) : { ...model, ...settings },
+    formats,
+  };
+}
+
+export function customUnit(parameters: ModelParameters, formats: Formats): Unit & { model: BlockModel } {
+  const model = blockModel(parameters);
+  return { name: modelText('custom', model), model, formats };
+}
+
+/** Every GPU and variant that takes these formats. An instruction is listed only where it changes the model. */
+export function presetUnits(formats: Formats): Unit[] {
+  return GPUS.flatMap((gpu) => {
+    const native = findPath(gpu, undefined, formats);
+    if (native === undefined) return [];
+    const variants = variantsOf(gpu).filter((variant) =>
+      variant in EARLIER_MODELS ? native.block : (findPath(gpu, variant, formats) ?? native) !== native,
+    );
+    const names = [gpu.name, ...variants.map((variant) => `${gpu.name}/${variant}`)];
+    return names.map((name) => resolveUnit(name, formats));
+  });
+}

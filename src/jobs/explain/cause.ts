@@ -1,0 +1,99 @@
+// Which parameters make two models differ on one input, found by swapping them until the results agree.
+import { ROUNDING_PHRASES } from '../../arithmetic/formats/round.js';
+import {
+  blockModel,
+  keptBits,
+  type ModelParameters,
+  PARAMETER_NAMES,
+  type ParameterName,
+  type Unit,
+} from '../../arithmetic/models/model.js';
+import { defaultParameters } from '../../arithmetic/models/resolve.js';
+import { innerProduct } from '../../arithmetic/reference/inner-product.js';
+import type { Case } from '../../data/case.js';
+
+export interface Cause {
+  /** The fewest parameters that turn one result into the other. Empty if no set of them does. */
+  parameters: ParameterName[];
+  sentence: string;
+}
+
+const subnormals = (policy: string, what: string): string =>
+  `${policy === 'keep' ? 'keeps' : 'flushes'} subnormal ${what}`;
+
+const PHRASES: Record<ParameterName, (model: ModelParameters) => string> = {
+  blockSize: ({ blockSize }) => `rounds after every ${blockSize === 1 ? 'product' : `${blockSize} products`}`,
+  extraBits: (model) => `keeps ${keptBits(model)} fraction bits below the top exponent`,
+  rounding: ({ rounding }) => `rounds the sum ${ROUNDING_PHRASES[rounding]}`,
+  alignRounding: ({ alignRounding: mode }) =>
+    mode === 'sticky'
+      ? 'keeps a sticky bit of each aligned term'
+      : `cuts aligned terms ${ROUNDING_PHRASES[mode]}`,
+  products: ({ products }) =>
+    products === 'normalised' ? 'normalises products' : 'leaves products unnormalised',
+  minExponent: ({ minExponent }) =>
+    minExponent === null
+      ? 'has no floor on the top exponent'
+      : `never aligns to an exponent below ${minExponent}`,
+  addC: ({ addC, interleave }) =>
+    addC === 'early'
+      ? 'aligns c with the products'
+      : `adds c after ${interleave ? 'its interleaved blocks' : 'the products'}`,
+  interleave: ({ interleave }) =>
+    interleave ? 'sums alternate pairs of products apart' : 'sums products in order',
+  subnormalInputs: (model) => subnormals(model.subnormalInputs, 'inputs'),
+  subnormalOutputs: (model) => subnormals(model.subnormalOutputs, 'sums'),
+};
+
+/** A reference model stands in as the block model nearest to it. */
+function nearestParameters({ model, formats }: Unit): ModelParameters {
+  if (model.kind === 'block') return model;
+  return {
+    ...defaultParameters(formats),
+    blockSize: model.kind === 'fma' ? 1 : 64,
+    extraBits: 8,
+    rounding: model.rounding,
+  };
+}
+
+function describe(unit: Unit, names: readonly ParameterName[]): string {
+  const { model } = unit;
+  if (model.kind !== 'block') {
+    const when = model.kind === 'fma' ? 'after each product' : 'once, at the end';
+    return `loses nothing in alignment and rounds ${ROUNDING_PHRASES[model.rounding]} ${when}`;
+  }
+  return names.map((name) => PHRASES[name](model)).join(' and ');
+}
+
+function subsetsBySize<T>(items: readonly T[]): T[][] {
+  const subsets = Array.from({ length: 1 << items.length }, (_, mask) =>
+    items.filter((_, i) => (mask >> i) & 1),
+  );
+  return subsets.slice(1).sort((x, y) => x.length - y.length);
+}
+
+/** The models must give different results for `subject`. */
+export function findCause(unit: Unit, other: Unit, { a, b, c }: Case): Cause {
+  const [own, others] = [nearestParameters(unit), nearestParameters(other)];
+  const [result, otherResult] = [innerProduct(unit, a, b, c), innerProduct(other, a, b, c)];
+  const turns = (from: Unit, to: ModelParameters, names: readonly ParameterName[], goal: number): boolean => {
+    if (from.model.kind !== 'block') return false;
+    const model = blockModel({ ...from.model, ...Object.fromEntries(names.map((name) => [name, to[name]])) });
+    return Object.is(innerProduct({ ...from, model }, a, b, c), goal);
+  };
+  const differing = PARAMETER_NAMES.filter((name) => own[name] !== others[name]);
+  const isBetweenReferences = unit.model.kind !== 'block' && unit.model.kind === other.model.kind;
+  const parameters = isBetweenReferences
+    ? differing
+    : (subsetsBySize(differing).find(
+        (names) => turns(unit, others, names, otherResult) || turns(other, own, names, result),
+      ) ?? []);
+  // Interleaving brings a late c with it. Where that alone is the reason, the sentence says so.
+  const setBy = (name: ParameterName): ParameterName =>
+    name === 'addC' && differing.includes('interleave') ? 'interleave' : name;
+  const told: ParameterName[] = parameters.length > 0 ? parameters : ['extraBits', 'rounding'];
+  return {
+    parameters: [...new Set(parameters.map(setBy))],
+    sentence: `${unit.name} ${describe(unit, told)}, while ${other.name} ${describe(other, told)}.`,
+  };
+}

@@ -1,0 +1,66 @@
+// When no model reproduces everything: the one that gets the fewest rows wrong, by descent from good starts.
+import type { Unit } from '../../arithmetic/models/model.js';
+import { PARAMETER_NAMES } from '../../arithmetic/models/model.js';
+import { customUnit } from '../../arithmetic/models/resolve.js';
+import { ExponentLimits } from './exponent-limits.js';
+import { type BlockUnit, integers, isBlockUnit, PATTERNS, VALUES, withValue } from './space.js';
+import type { Transcript } from './transcript.js';
+
+const PRODUCTS_PER_SET = 2 ** 14;
+const STARTS_FOLLOWED = 3;
+
+interface Scored<Kind extends Unit> {
+  readonly unit: Kind;
+  readonly misses: number;
+}
+
+async function ranked<Kind extends Unit>(
+  transcript: Transcript,
+  units: readonly Kind[],
+): Promise<Scored<Kind>[]> {
+  const scored: Scored<Kind>[] = [];
+  for (const unit of units) scored.push({ unit, misses: (await transcript.misses(unit)).length });
+  return scored.sort((x, y) => x.misses - y.misses);
+}
+
+/** Lists of models to move to. Block size and pattern move together, as each is meaningless without the other. */
+function moves(limits: ExponentLimits): ((unit: BlockUnit) => BlockUnit[])[] {
+  const values = { ...VALUES, minExponent: [null, ...integers(limits.floor + 1, limits.ceiling)] };
+  return [
+    ...PARAMETER_NAMES.filter((name) => name !== 'blockSize').map(
+      (name) => (unit: BlockUnit) => values[name].map((value) => withValue(unit, name, value)),
+    ),
+    ({ model, formats }) =>
+      PATTERNS.flatMap((pattern) =>
+        VALUES.blockSize.map((blockSize) => customUnit({ ...model, ...pattern, blockSize }, formats)),
+      ),
+  ];
+}
+
+async function descend(transcript: Transcript, start: Scored<BlockUnit>): Promise<BlockUnit> {
+  const directions = moves(new ExponentLimits(transcript));
+  let best = start;
+  for (let before = Infinity; best.misses < before; ) {
+    before = best.misses;
+    for (const neighbours of directions) {
+      for (const unit of neighbours(best.unit)) {
+        const misses = (await transcript.misses(unit, best.misses)).length;
+        if (misses < best.misses) best = { unit, misses };
+      }
+    }
+  }
+  return best.unit;
+}
+
+/** Of equally close models, the one from the earliest start. */
+export async function closestUnit(transcript: Transcript, starts: readonly Unit[]): Promise<Unit> {
+  const sample = transcript.filter(
+    ({ set, row }) => row % Math.ceil(set.batch.a.length / PRODUCTS_PER_SET) === 0,
+  );
+  const reached: Unit[] = [];
+  const distinct = (await ranked(sample, starts.filter(isBlockUnit))).filter(
+    ({ misses }, i, all) => misses !== all[i - 1]?.misses,
+  );
+  for (const start of distinct.slice(0, STARTS_FOLLOWED)) reached.push(await descend(sample, start));
+  return (await ranked(transcript, [...starts, ...reached]))[0].unit;
+}

@@ -1,0 +1,56 @@
+// What the reports of probe and fit share.
+import { formatNames } from '../../arithmetic/formats/format.js';
+import { ROUNDINGS } from '../../arithmetic/formats/round.js';
+import { PARAMETER_NAMES, type ParameterName } from '../../arithmetic/models/model.js';
+import type { Candidates } from './search.js';
+import type { Solution } from './solve.js';
+import { isBlockUnit } from './space.js';
+import type { Disagreement } from './unexplained.js';
+
+export interface Conclusions {
+  version: 1;
+  engine: string;
+  in: string;
+  out: string;
+  /** `custom` is a block model. `fma` and `exact` have `rounding` as their only parameter. */
+  base: 'custom' | 'fma' | 'exact';
+  /** The parameters that more than one value reproduces. */
+  undetermined: ParameterName[];
+  /** The values that each undetermined parameter may have. */
+  candidates: Partial<Candidates>;
+  /** Inner products that the device answered, or that were recorded. */
+  samples: number;
+  /** Those that the closest model gets wrong. Above 0, no model reproduces the device. */
+  mismatches: number;
+  /** The smallest of them. `d` is the device's result and `other` the closest model's. */
+  unexplained: Disagreement[];
+}
+
+/** The values left for each parameter that the best model has. */
+export function valuesLeft({ best, witnesses, candidates, references }: Solution): Partial<Candidates> {
+  if (isBlockUnit(best)) return candidates;
+  const rounding = ROUNDINGS.filter((mode) =>
+    [...references, ...witnesses].some(({ model }) => model.rounding === mode),
+  );
+  return { rounding };
+}
+
+export function conclude(
+  { best, misses, reproduced }: Solution,
+  values: Partial<Candidates>,
+  engine: string,
+  unexplained: Disagreement[],
+): Conclusions {
+  const undetermined = PARAMETER_NAMES.filter((name) => (values[name]?.length ?? 0) > 1);
+  return {
+    version: 1,
+    engine,
+    ...formatNames(best.formats),
+    base: best.model.kind === 'block' ? 'custom' : best.model.kind,
+    undetermined,
+    candidates: Object.fromEntries(undetermined.map((name) => [name, values[name]])),
+    samples: reproduced.size + misses.length,
+    mismatches: misses.length,
+    unexplained,
+  };
+}

@@ -1,0 +1,97 @@
+// The loop: feature tests, then random samples, a search for the models that reproduce the answers, a hunt for
+// inputs that part those models, and round again.
+import { type Batch, joinBatches } from '../../arithmetic/formats/batch.js';
+import type { Formats } from '../../arithmetic/formats/format.js';
+import type { Case } from '../../data/case.js';
+import { createSampler } from '../../data/sampling/draw.js';
+import { ensemblesFor, resolveSampling } from '../../data/sampling/ensembles.js';
+import { LONG_K, longTests, SHORT_K, shortTests } from './feature-tests.js';
+import type { FitHost } from './fit-host.js';
+import { RivalHunt } from './rivals.js';
+import { type Solution, solve } from './solve.js';
+import { packCases, type TestVector, testCases } from './test-vectors.js';
+import type { Transcript } from './transcript.js';
+
+export interface Effort {
+  readonly seed: number;
+  /** Random samples in each round, and their length. */
+  readonly samples: number;
+  readonly k: number;
+  /** Products to draw in the hunt that ends the loop. */
+  readonly huntBudget: number;
+}
+
+/** Every round refutes a model, so the loop ends anyway. This bounds the starts of a slow device. */
+const MAX_ROUNDS = 24;
+const PRODUCTS_PER_START = 2 ** 22;
+
+function draw(
+  formats: Formats,
+  ensemble: string,
+  k: number,
+  seed: number,
+  start: number,
+  count: number,
+): Batch {
+  return createSampler(resolveSampling(formats, { ensemble, k, seed }))({ start, count });
+}
+
+/** Edge cases go along with the tests: they show what no test was written for. */
+async function runTests(host: FitHost, transcript: Transcript, seed: number): Promise<void> {
+  const { formats } = host;
+  const run = async (vectors: Iterable<TestVector>, k: number, edges: number): Promise<void> => {
+    const cases = testCases(formats, vectors);
+    const batch = joinBatches(formats, [
+      packCases(formats, cases, k),
+      draw(formats, 'edges', k, seed, 0, edges),
+    ]);
+    transcript.add({ batch, d: await host.ask(batch), tests: cases.map(({ test }) => test) });
+  };
+  await run(shortTests(formats), SHORT_K, 1024);
+  await run(longTests(formats), LONG_K, 96);
+}
+
+/** A round's share of each ensemble, from sample `from` up to `to` of all the rounds. */
+function randomSamples(formats: Formats, { k, seed }: Effort, from: number, to: number): Batch[] {
+  const ensembles = ensemblesFor(formats).reverse();
+  return ensembles.map((name, place) => {
+    const [start, end] = [from, to].map((count) => Math.ceil((count - place) / ensembles.length));
+    return draw(formats, name, k, seed, start, end - start);
+  });
+}
+
+/** Sends the cases along with the random samples where they fit, to save a start. */
+async function runRound(
+  host: FitHost,
+  transcript: Transcript,
+  effort: Effort,
+  round: number,
+  cases: readonly Case[],
+): Promise<void> {
+  const { formats } = host;
+  const ask = async (batches: readonly Batch[]): Promise<void> => {
+    const batch = joinBatches(formats, batches);
+    if (batch.c.length > 0) transcript.add({ batch, d: await host.ask(batch) });
+  };
+  const aimed = [packCases(formats, cases, effort.samples > 0 ? effort.k : 1)];
+  if (effort.samples === 0 || aimed[0].k > effort.k) await ask(aimed.splice(0));
+  const [step, end] = [Math.ceil(PRODUCTS_PER_START / effort.k), (round + 1) * effort.samples];
+  for (let from = round * effort.samples; from < end; from += step) {
+    await ask([...aimed.splice(0), ...randomSamples(formats, effort, from, Math.min(from + step, end))]);
+  }
+}
+
+/** Adds the device's answers to `transcript` until the models left cannot be parted, or none is left. */
+export async function investigate(host: FitHost, transcript: Transcript, effort: Effort): Promise<Solution> {
+  await runTests(host, transcript, effort.seed);
+  const hunt = new RivalHunt(host, effort.seed, effort.huntBudget);
+  let solution: Solution | undefined;
+  let cases: Case[] = [];
+  for (let round = 0; ; round++) {
+    await runRound(host, transcript, effort, round, cases);
+    solution = await solve(transcript, host.breathe, solution);
+    if (solution.misses.length > 0 || round === MAX_ROUNDS) return solution;
+    cases = await hunt.partingCases(solution);
+    if (cases.length === 0) return solution;
+  }
+}

@@ -1,0 +1,91 @@
+// Where two models' products differ.
+import { allocateWords, decode, toHex, ulpsBetween, type Word } from '../../arithmetic/formats/words.js';
+import type { Unit } from '../../arithmetic/models/model.js';
+import { evaluateBatch } from '../../arithmetic/reference/bulk.js';
+import type { Pausing } from '../../base/pausing.js';
+import { takeRegion } from '../../data/matrix/matrix.js';
+import type { WordMatrix } from '../../data/matrix/pack.js';
+import { CACHED_ELEMENTS } from '../../data/matrix/regions.js';
+import { type Example, toRow } from '../../data/vector-row.js';
+import { runsOf, type Schedule } from './schedule.js';
+
+/** AB + C in bit patterns. Without c, it is zero. */
+export interface Operands {
+  readonly a: WordMatrix;
+  readonly b: WordMatrix;
+  readonly c?: WordMatrix;
+}
+
+export interface WorstElement {
+  /** Counted from 0. */
+  row: number;
+  col: number;
+  /** The two results, as hex bit patterns. */
+  d: string;
+  other: string;
+  /** How far d lies above other; null if one is NaN. */
+  ulps: number | null;
+}
+
+function distance({ format }: WordMatrix, word: Word, other: Word): number {
+  if (typeof word === 'bigint') return Math.abs(ulpsBetween(format, word, other) ?? Infinity);
+  // The same without bigints: most elements of a large product can differ.
+  if (Number.isNaN(decode(format, word)) || Number.isNaN(decode(format, other))) return Infinity;
+  const magnitudeBits = -1 >>> (33 - format.width);
+  const first = word & magnitudeBits;
+  const second = (other as number) & magnitudeBits;
+  return (word ^ (other as number)) & ~magnitudeBits ? first + second : Math.abs(first - second);
+}
+
+/** The worst element is the first of those most units in the last place apart. NaN against a number beats all. */
+export function* compare(
+  d: WordMatrix,
+  other: WordMatrix,
+): Pausing<{ mismatches: number; worst: WorstElement | null }> {
+  let [mismatches, place, farthest] = [0, -1, -1];
+  const scan = (from: number, to: number): void => {
+    for (let i = from; i < to; i++) {
+      if (d.data[i] === other.data[i]) continue;
+      mismatches++;
+      const apart = distance(d, d.data[i], other.data[i]);
+      if (apart > farthest) [place, farthest] = [i, apart];
+    }
+  };
+  for (let from = 0; from < d.data.length; from += CACHED_ELEMENTS) {
+    scan(from, Math.min(from + CACHED_ELEMENTS, d.data.length));
+    yield;
+  }
+  if (mismatches === 0) return { mismatches, worst: null };
+  const { format, cols } = d;
+  const [first, second] = [d.data[place], other.data[place]];
+  const words = { d: toHex(format, first), other: toHex(format, second) };
+  const ulps = ulpsBetween(format, first, second);
+  return { mismatches, worst: { row: Math.floor(place / cols), col: place % cols, ...words, ulps } };
+}
+
+/** The first of an element's runs on which two units differ, as a vector row. A plain schedule has one run. */
+export function* exampleOf(
+  units: readonly [Unit, Unit],
+  { a, b, c }: Operands,
+  schedule: Schedule,
+  { row, col }: WorstElement,
+): Pausing<Example | undefined> {
+  const [{ name, formats }] = units;
+  for (const { from, to, takesC } of runsOf(schedule, a.cols)) {
+    const k = to - from;
+    const batch = {
+      k,
+      a: takeRegion(a, { top: row, left: from, rows: 1, cols: k }),
+      b: takeRegion(b, { top: from, left: col, rows: k, cols: 1 }),
+      c:
+        c && takesC && !schedule.epilogue
+          ? takeRegion(c, { top: row, left: col, rows: 1, cols: 1 })
+          : allocateWords(formats.out, 1),
+    };
+    const [d, other] = units.map((unit) => evaluateBatch(unit, batch)[0]);
+    if (d !== other)
+      return { model: name, ...toRow(name, formats, batch, 0, d), other: toHex(formats.out, other) };
+    yield;
+  }
+  return undefined;
+}

@@ -1,0 +1,139 @@
+// Where to look for a difference between two models, likeliest places first.
+import type { Formats } from '../../arithmetic/formats/format.js';
+import {
+  keptBits,
+  type Model,
+  PARAMETER_NAMES,
+  type ParameterName,
+  stepLength,
+  type Unit,
+} from '../../arithmetic/models/model.js';
+import {
+  ALL_ONES,
+  anchors,
+  type EdgeKind,
+  edgeRecipes,
+  POWERS_OF_TWO,
+  RECIPE_DEFAULTS,
+  type Recipe,
+  sparse,
+} from '../../data/sampling/edge-recipes.js';
+import { defaultK, ensemblesFor, resolveSampling, type Sampling } from '../../data/sampling/ensembles.js';
+
+const KINDS_THAT_SHOW: Record<ParameterName, readonly EdgeKind[]> = {
+  blockSize: ['cancellation', 'ties'],
+  extraBits: ['cancellation', 'ties'],
+  rounding: ['ties', 'mixed'],
+  alignRounding: ['cancellation', 'ties'],
+  products: ['cancellation', 'ties'],
+  minExponent: ['underflow'],
+  addC: ['cancellation', 'ties'],
+  interleave: ['cancellation', 'ties'],
+  subnormalInputs: ['subnormalInputs'],
+  subnormalOutputs: ['underflow', 'zeros'],
+};
+
+/** All of them, unless both are block models. */
+function differingParameters(x: Model, y: Model): ParameterName[] {
+  return PARAMETER_NAMES.filter((name) => x.kind !== 'block' || y.kind !== 'block' || x[name] !== y[name]);
+}
+
+/** Few terms, with one at the very bit where a model cuts. */
+function recipesAtTheCut({ model, formats }: Unit, k: number, shown: readonly ParameterName[]): Recipe[] {
+  if (model.kind !== 'block') return [];
+  const kept = keptBits(model);
+  const { ties, cancellation } = edgeRecipes(formats, k);
+  const atCut = { ...sparse(k, 1), farLow: kept - 3, farSpan: 7 };
+  const tie = { ...ties[0], ...atCut, farLow: Math.max(kept - formats.out.fractionBits - 4, 0) };
+  const recipes: Recipe[] = [tie, ...cancellation.map((recipe) => ({ ...recipe, ...atCut }))];
+  if (model.minExponent === null || !shown.includes('minExponent')) return recipes;
+
+  // Everything below the floor: a lead on a rounding boundary, and one more term at the floor's last bit.
+  const boundary = formats.out.minExp - formats.out.fractionBits;
+  const underFloor = (low: number, high: number): Recipe => ({
+    ...RECIPE_DEFAULTS,
+    ...POWERS_OF_TWO,
+    ...sparse(k, 1),
+    ...anchors(formats, low, high),
+    farLow: Math.max(low - (model.minExponent ?? 0) + kept - 2, 0),
+    farSpan: high - low + 5,
+    cZeroShare: 256,
+  });
+  const lastBit = model.minExponent - kept;
+  return [
+    underFloor(boundary - 1, boundary),
+    underFloor(lastBit - 2, lastBit + 2),
+    underFloor(lastBit, model.minExponent),
+  ];
+}
+
+/** Many large products and a few small ones. Narrow inputs make a block's sum round in no other way. */
+function heavyRecipes(formats: Formats, k: number): Recipe[] {
+  const { a, b, out } = formats;
+  const top = Math.min(a.maxExp + b.maxExp, out.maxExp - Math.ceil(Math.log2(k)));
+  const heavy = {
+    ...RECIPE_DEFAULTS,
+    ...anchors(formats, top - 2, top),
+    nearSpan: 2,
+    farSpan: Math.min(top - a.minExp - b.minExp + 2, 40),
+    minField: 0,
+    cZeroShare: 192,
+  };
+  const largest = { ...ALL_ONES, ...anchors(formats, top, top), nearSpan: 1, mixedSigns: 0 };
+  return [
+    { ...heavy, mixedSigns: 0, nearShare: 208 },
+    { ...heavy, mixedSigns: 0, nearShare: 128 },
+    { ...heavy, nearShare: 160 },
+    ...[176, 216, 240].map((nearShare) => ({ ...heavy, ...largest, nearShare })),
+  ];
+}
+
+function samplingOf(formats: Formats, recipes: Recipe[], k: number, seed: number): Sampling {
+  return {
+    ...resolveSampling(formats, { ensemble: 'edges', k, seed }),
+    distribution: { kind: 'edges', recipes },
+  };
+}
+
+/** `edges` with only the recipes aimed at the parameters in which the models differ. */
+export function aimedSampling(unit: Unit, other: Unit, k: number, seed: number): Sampling {
+  const { formats } = unit;
+  const differing = differingParameters(unit.model, other.model);
+  const shown = differing.length > 0 ? differing : PARAMETER_NAMES;
+  const byKind = edgeRecipes(formats, k);
+  const recipes = [
+    ...[...new Set(shown.flatMap((name) => KINDS_THAT_SHOW[name]))].flatMap((kind) => byKind[kind]),
+    ...[unit, other].flatMap((each) => recipesAtTheCut(each, k, shown)),
+  ];
+  return samplingOf(formats, recipes, k, seed);
+}
+
+export interface Ground {
+  /** The ensemble's name, or `aimed`. */
+  readonly name: string;
+  readonly sampling: Sampling;
+  /** Its share of the samples, against the others'. */
+  readonly weight: number;
+}
+
+/** Short samples first, then samples long enough to cross a block's edge in either model. */
+export function huntingGrounds(unit: Unit, other: Unit, seed: number, k?: number): Ground[] {
+  const { formats } = unit;
+  const longK = k ?? Math.max(defaultK(formats), stepLength(unit.model) + 2, stepLength(other.model) + 2);
+  const aimed = (k === undefined ? [4, longK] : [k]).map((length) => ({
+    name: 'aimed',
+    sampling: aimedSampling(unit, other, length, seed),
+    weight: 8,
+  }));
+  const general = ensemblesFor(formats).map((name) => ({
+    name,
+    sampling: resolveSampling(formats, { ensemble: name, k: longK, seed }),
+    weight: name === 'edges' ? 4 : 1,
+  }));
+  const heavy = {
+    name: 'aimed',
+    sampling: samplingOf(formats, heavyRecipes(formats, longK), longK, seed),
+    weight: 4,
+  };
+  return [...aimed, heavy, ...general.sort((x, y) => y.weight - x.weight)];
+}
