@@ -58,6 +58,7 @@ export const inputRoundingOption = (): Option =>
 
 export const engineOptions = (): Option[] => [
   new Option('--engine <engine>', 'auto, webgpu, wasm or scalar (default: auto)'),
+  new Option('--adapter <adapter>', 'the GPU for webgpu, by its number or name in tcemu engines'),
   countOption('--threads <count>', 'workers for wasm (default: one for each core)'),
 ];
 

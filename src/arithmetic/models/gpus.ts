@@ -16,6 +16,7 @@ export interface Path {
     readonly extraBits: number;
     readonly minExponent?: { readonly fp32?: number; readonly fp16?: number };
     readonly interleave?: boolean;
+    readonly widenInputs?: boolean;
   };
 }
 
@@ -58,7 +59,7 @@ const HOPPER_UNIT = { blockSize: 16, extraBits: 2, minExponent: { fp32: -133, fp
 const FP8_ON_FP16_UNIT: Path = {
   inputs: FP8,
   instructions: ['mma.sync'],
-  block: { ...HOPPER_UNIT, interleave: true },
+  block: { ...HOPPER_UNIT, interleave: true, widenInputs: true },
 };
 
 function widePaths(...native: Instruction[]): Path[] {

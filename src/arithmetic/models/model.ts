@@ -1,5 +1,6 @@
 import { integerIn, oneOf } from '../../base/checks.js';
-import type { Formats } from '../formats/format.js';
+import type { Format, Formats } from '../formats/format.js';
+import { FORMATS } from '../formats/format.js';
 import { ROUNDINGS, type Rounding } from '../formats/round.js';
 
 /** How one block of products is summed. docs/models.md defines each. */
@@ -14,6 +15,7 @@ export interface ModelParameters {
   readonly interleave: boolean;
   readonly subnormalInputs: 'keep' | 'flush';
   readonly subnormalOutputs: 'keep' | 'flush';
+  readonly widenInputs: boolean;
 }
 
 export type ParameterName = keyof ModelParameters;
@@ -49,6 +51,7 @@ export const CHOICES = {
   interleave: [false, true],
   subnormalInputs: ['keep', 'flush'],
   subnormalOutputs: ['keep', 'flush'],
+  widenInputs: [false, true],
 } as const;
 
 export const PARAMETER_NAMES: readonly ParameterName[] = [
@@ -62,6 +65,7 @@ export const PARAMETER_NAMES: readonly ParameterName[] = [
   'interleave',
   'subnormalInputs',
   'subnormalOutputs',
+  'widenInputs',
 ];
 
 /** Checks one parameter's value, given as text or as JSON. */
@@ -72,10 +76,8 @@ export function checkParameter(name: ParameterName, given: unknown): ModelParame
     const [min, max] = RANGES[name];
     return integerIn(name, text !== undefined && /^[+-]?\d+$/.test(text) ? Number(text) : given, min, max);
   }
-  if (name === 'interleave') {
-    return typeof given === 'boolean'
-      ? given
-      : oneOf('interleave value', given, ['true', 'false']) === 'true';
+  if (name === 'interleave' || name === 'widenInputs') {
+    return typeof given === 'boolean' ? given : oneOf(`${name} value`, given, ['true', 'false']) === 'true';
   }
   return oneOf(`${name} value`, text ?? given, CHOICES[name]);
 }
@@ -105,4 +107,9 @@ export function stepLength(model: Model): number {
 
 export function flushesInputs(model: Model): boolean {
   return model.kind === 'block' && model.subnormalInputs === 'flush';
+}
+
+/** The format whose least exponent an operand goes by: fp16, if the model widens narrow inputs to that first. */
+export function operandFormat(model: Model, format: Format): Format {
+  return model.kind === 'block' && model.widenInputs && format.width <= 8 ? FORMATS.fp16 : format;
 }

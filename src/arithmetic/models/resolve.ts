@@ -38,6 +38,7 @@ export function defaultParameters({ out }: Formats): ModelParameters {
     interleave: false,
     subnormalInputs: 'keep',
     subnormalOutputs: 'keep',
+    widenInputs: false,
   };
 }
 

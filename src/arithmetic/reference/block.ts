@@ -1,9 +1,10 @@
 // One block of a tensor core, numbered as in docs/models.md. JavaScript numbers hold it all exactly:
 // a product has at most 22 bits, and the aligned sum at most 41.
+
 import { powerOfTwo } from '../formats/binary64.js';
 import type { Format, Formats } from '../formats/format.js';
 import { exponentIn, isSubnormal, roundToInteger, roundUnbounded } from '../formats/round.js';
-import { type BlockModel, keptBits } from '../models/model.js';
+import { type BlockModel, keptBits, operandFormat } from '../models/model.js';
 import type { Step, Term } from './steps.js';
 
 export function flushed(policy: 'keep' | 'flush', format: Format, value: number): number {
@@ -13,7 +14,7 @@ export function flushed(policy: 'keep' | 'flush', format: Format, value: number)
 /** 2. Multiply exactly. The significand lies in [0, 4) unless the model normalises it. */
 export function multiply(model: BlockModel, formats: Formats, slot: number, a: number, b: number): Term {
   const value = flushed(model.subnormalInputs, formats.a, a) * flushed(model.subnormalInputs, formats.b, b);
-  const exp = exponentIn(formats.a, a) + exponentIn(formats.b, b);
+  const exp = exponentIn(operandFormat(model, formats.a), a) + exponentIn(operandFormat(model, formats.b), b);
   const carries = model.products === 'normalised' && Math.abs(value) >= powerOfTwo(exp + 1);
   return { slot, value, exp: carries ? exp + 1 : exp };
 }
