@@ -43,6 +43,8 @@ const PHRASES: Record<ParameterName, (model: ModelParameters) => string> = {
     interleave ? 'sums alternate pairs of products apart' : 'sums products in order',
   subnormalInputs: (model) => subnormals(model.subnormalInputs, 'inputs'),
   subnormalOutputs: (model) => subnormals(model.subnormalOutputs, 'sums'),
+  widenInputs: ({ widenInputs }) =>
+    widenInputs ? 'widens its inputs to fp16 first' : 'multiplies its inputs in their own formats',
 };
 
 /** A reference model stands in as the block model nearest to it. */

@@ -31,6 +31,7 @@ const KINDS_THAT_SHOW: Record<ParameterName, readonly EdgeKind[]> = {
   interleave: ['cancellation', 'ties'],
   subnormalInputs: ['subnormalInputs'],
   subnormalOutputs: ['underflow', 'zeros'],
+  widenInputs: ['subnormalInputs'],
 };
 
 /** All of them, unless both are block models. */
