@@ -7,7 +7,8 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import type { FitReport } from '../host/api/fit.js';
 import { formatNames } from '../src/arithmetic/formats/format.js';
-import { PARAMETER_NAMES, type Unit } from '../src/arithmetic/models/model.js';
+import type { Unit } from '../src/arithmetic/models/model.js';
+import { parameterNamesFor } from '../src/jobs/fit/space.js';
 import { buildDevice } from '../test/fit/device.js';
 import { distinctPresets, randomUnit } from '../test/fit/random-model.js';
 
@@ -39,7 +40,7 @@ function faultOf(unit: Unit, report: FitReport, isPreset: boolean): string | und
   if (report.mismatches > 0) return `${report.mismatches} samples are unexplained`;
   if (isPreset && !report.presets.includes(unit.name)) return 'the preset is not named';
   if (model.kind === 'block') {
-    const lost = PARAMETER_NAMES.find(
+    const lost = parameterNamesFor(unit.formats).find(
       (name) => !(report.candidates[name] ?? [report.parameters[name]]).includes(model[name]),
     );
     if (lost) return `the true ${lost} is not among the candidates`;

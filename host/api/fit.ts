@@ -1,11 +1,12 @@
 import { type Formats, resolveFormats } from '../../src/arithmetic/formats/format.js';
-import { type ModelParameters, parametersOf } from '../../src/arithmetic/models/model.js';
+import type { ModelParameters } from '../../src/arithmetic/models/model.js';
 import { integerIn } from '../../src/base/checks.js';
 import { InputError } from '../../src/base/errors.js';
 import { resolveSampling } from '../../src/data/sampling/ensembles.js';
 import { type Conclusions, conclude, valuesLeft } from '../../src/jobs/fit/conclusions.js';
 import { type Effort, investigate } from '../../src/jobs/fit/investigate.js';
 import { solve } from '../../src/jobs/fit/solve.js';
+import { reportedPart } from '../../src/jobs/fit/space.js';
 import { Transcript } from '../../src/jobs/fit/transcript.js';
 import { unexplainedCases } from '../../src/jobs/fit/unexplained.js';
 import type { Source } from '../files/sources.js';
@@ -80,7 +81,8 @@ export async function fit(options: FitOptions): Promise<FitReport> {
     return {
       ...conclude(solution, valuesLeft(solution), engine.name, await unexplainedCases(solution, host)),
       model: name,
-      parameters: model.kind === 'block' ? parametersOf(model) : { rounding: model.rounding },
+      parameters:
+        model.kind === 'block' ? reportedPart<ModelParameters>(formats, model) : { rounding: model.rounding },
       presets: solution.presets.map((preset) => preset.name),
       files,
       skipped,

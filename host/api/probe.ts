@@ -1,13 +1,9 @@
 import { resolveFormats } from '../../src/arithmetic/formats/format.js';
-import {
-  type ModelParameters,
-  PARAMETER_NAMES,
-  type ParameterName,
-} from '../../src/arithmetic/models/model.js';
+import type { ModelParameters, ParameterName } from '../../src/arithmetic/models/model.js';
 import { resolveSampling } from '../../src/data/sampling/ensembles.js';
 import { type Conclusions, conclude, valuesLeft } from '../../src/jobs/fit/conclusions.js';
 import { investigate } from '../../src/jobs/fit/investigate.js';
-import { VALUES } from '../../src/jobs/fit/space.js';
+import { parameterNamesFor, reportedPart, VALUES } from '../../src/jobs/fit/space.js';
 import { Transcript } from '../../src/jobs/fit/transcript.js';
 import { unexplainedCases } from '../../src/jobs/fit/unexplained.js';
 import { type Finding, findingsOf } from '../../src/jobs/probe/findings.js';
@@ -18,8 +14,10 @@ import { Pacer } from '../pacing/pacer.js';
 export interface ProbeOptions extends FormatOptions, SubjectOptions {}
 
 export interface ProbeReport extends Conclusions {
-  /** null where a parameter is undetermined, or is not one of `base`'s. */
-  parameters: { [Name in ParameterName]: ModelParameters[Name] | null };
+  /** null where a parameter is undetermined, or is not one of `base`'s. `widenInputs` only where it has a meaning. */
+  parameters: { [Name in Exclude<ParameterName, 'widenInputs'>]: ModelParameters[Name] | null } & {
+    widenInputs?: boolean | null;
+  };
   findings: Finding[];
 }
 
@@ -37,9 +35,12 @@ export async function probe(options: ProbeOptions): Promise<ProbeReport> {
     const transcript = new Transcript(formats, host.evaluate);
     const solution = await investigate(host, transcript, { k, seed, samples: 0, huntBudget: HUNT_BUDGET });
     const isReadable = solution.misses.length <= SPOILT_SHARE * transcript.size;
-    const values = isReadable ? valuesLeft(solution) : VALUES;
+    const values = isReadable ? valuesLeft(solution) : reportedPart(formats, VALUES);
     const findings = await findingsOf(solution, values, isReadable);
-    const pinned = PARAMETER_NAMES.map((name) => [name, values[name]?.length === 1 ? values[name][0] : null]);
+    const pinned = parameterNamesFor(formats).map((name) => [
+      name,
+      values[name]?.length === 1 ? values[name][0] : null,
+    ]);
     return {
       ...conclude(solution, values, engine.name, await unexplainedCases(solution)),
       parameters: Object.fromEntries(pinned),

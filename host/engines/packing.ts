@@ -1,7 +1,8 @@
 // Formats, models and samplings as the integers that both fast engines read. The order of keys is the layout.
-import type { Format } from '../../src/arithmetic/formats/format.js';
+import type { Format, Formats } from '../../src/arithmetic/formats/format.js';
 import { maxFiniteCode } from '../../src/arithmetic/formats/words.js';
 import { CHOICES, keptBits, type Model, RANGES, stepLength } from '../../src/arithmetic/models/model.js';
+import { wideningCanShow } from '../../src/arithmetic/reference/widening.js';
 import { type UniformScale, uniformScale } from '../../src/data/sampling/draw.js';
 import { RECIPE_DEFAULTS, type Recipe } from '../../src/data/sampling/edge-recipes.js';
 import type { Distribution, Sampling } from '../../src/data/sampling/ensembles.js';
@@ -18,8 +19,10 @@ export function packFormat(format: Format): PackedFields {
   return { width, exponentBits, fractionBits, padBits, minExp, maxExp, maxCode, infCode, nanCode };
 }
 
-export function packModel(model: Model): PackedFields {
+/** Given the formats, widening is left out where it cannot change a result, which saves the kernels work. */
+export function packModel(model: Model, formats?: Formats): PackedFields {
   const block = model.kind === 'block' ? model : undefined;
+  const widens = formats ? wideningCanShow(model, formats) : block?.widenInputs === true;
   return {
     kind: ['block', 'fma', 'exact'].indexOf(model.kind),
     blockSize: block?.blockSize ?? 1,
@@ -34,6 +37,7 @@ export function packModel(model: Model): PackedFields {
     interleaves: Number(block?.interleave === true),
     flushesInputs: Number(block?.subnormalInputs === 'flush'),
     flushesOutputs: Number(block?.subnormalOutputs === 'flush'),
+    widensInputs: Number(widens),
   };
 }
 

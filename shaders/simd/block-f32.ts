@@ -18,7 +18,8 @@ export function fitsFloats(sampling: Sampling, models: usize, modelCount: i32): 
   let fits = lowest >= LOWEST_EXP && lowest + exp >= -126 && highest + max(exp, 0) <= 127;
   for (let m = 0; m < modelCount; m++) {
     const model = changetype<Model>(models + m * offsetof<Model>());
-    const hasQuirks = model.normalises | model.addsCLate | model.flushesInputs | model.flushesOutputs;
+    const hasQuirks =
+      model.normalises | model.addsCLate | model.flushesInputs | model.flushesOutputs | model.widensInputs;
     const cuts = model.kind === BLOCK && model.rounding === RZ && model.alignRounding === RZ;
     fits = fits && cuts && !hasQuirks && model.minExponent <= lowest + exp;
   }

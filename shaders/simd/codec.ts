@@ -1,7 +1,9 @@
 // Words to values and back, a strip at a time.
 import { exponentsOf, powerOfTwo, storeScaled } from './lanes';
-import { EXPONENTS, Format, formatOut, LANES, SLOT_BYTES, WORDS_BYTES, ZERO_EXP } from './layout';
+import { EXPONENTS, Format, formatOut, LANES, Model, SLOT_BYTES, WORDS_BYTES, ZERO_EXP } from './layout';
 import { flushed } from './round';
+
+const FP16_MIN_EXP = -14;
 
 export function wordBytes(format: Format): i32 {
   return (format.width + 7) >> 3;
@@ -80,9 +82,16 @@ export function exponentsIn(minExp: v128, v0: v128, v1: v128, v2: v128, v3: v128
   return v128.bitselect(i16x8.splat(ZERO_EXP), i16x8.max_s(exps, minExp), isZero);
 }
 
-/** Completes slots that hold values: flushes subnormals if asked, and sets the exponents. */
-export function finishOperands(format: Format, flushes: bool, slots: usize, count: i32): void {
-  const minExp = i16x8.splat(i16(format.minExp));
+/** The least exponent that an operand is aligned by: fp16's, if it is widened to that first. */
+// @inline
+export function leastExponent(format: Format, widens: bool): i32 {
+  return widens && format.width <= 8 ? FP16_MIN_EXP : format.minExp;
+}
+
+/** Completes slots that hold values: flushes subnormals if the model does, and sets the exponents. */
+export function finishOperands(model: Model, format: Format, slots: usize, count: i32): void {
+  const flushes = model.flushesInputs !== 0;
+  const minExp = i16x8.splat(i16(leastExponent(format, model.widensInputs !== 0)));
   const floor = f64x2.splat(powerOfTwo(format.minExp));
   let at = slots;
   const end = slots + count * SLOT_BYTES;

@@ -1,6 +1,7 @@
 // The hot path of a sweep: uniform draws under bounds that are powers of two, from the generator straight to
 // products. Unscaled, a 24-bit draw and a product of two rounded ones are exact in f32, and never subnormal there.
-import { powerOfTwo, rotate, storeScaled, upperHalf } from './lanes';
+import { leastExponent } from './codec';
+import { powerOfTwo, storeScaled, upperHalf } from './lanes';
 import {
   EXPONENTS,
   FLOAT_SLOT_BYTES,
@@ -13,7 +14,7 @@ import {
   SLOT_BYTES,
   UNIFORM,
 } from './layout';
-import { STATE } from './random';
+import { next0, next1, next2, next3, STATE, wordOf } from './random';
 
 const POWER_OF_TWO_BOUND: u32 = 0x80000000;
 
@@ -46,10 +47,10 @@ export function drawPlainC(scale: Scale, words: usize, c: usize): void {
   storeScaled(f32x4.convert_i32x4_s(v128.or(v128.load(words, 16), i32x4.splat(1))), factor, c + 32);
 }
 
-/** The least normal number in units of 2^scale.exp, kept within what an f32 can hold. */
+/** 2^minExp in units of 2^scale.exp, kept within what an f32 can hold. */
 // @inline
-function unscaledFloor(format: Format, scale: Scale): v128 {
-  return i32x4.splat((127 + min(max(format.minExp - scale.exp, 0), 40)) << 23);
+function unscaledFloor(minExp: i32, scale: Scale): v128 {
+  return i32x4.splat((127 + min(max(minExp - scale.exp, 0), 40)) << 23);
 }
 
 // @inline
@@ -76,18 +77,26 @@ function roundedDraw(isPlain: bool, word: v128, floor: v128, rounder: v128): v12
   return f32x4.sub(f32x4.add(drawn, large), large);
 }
 
-/** For the 4 lanes at `half`. The generator is written out here so that its words stay in registers. */
+/**
+ * Fills the 4 lanes at `half` of `count` slots. It steps the generator itself, so that no word passes through memory.
+ * The three flags are constants after inlining: `isPlain` as in `hasPlainProducts`; `keepsFloats` for the float slots
+ * of block-f32.ts; `widens` for a model that widens its inputs.
+ */
 // @inline
 function drawProducts(
   isPlain: bool,
   keepsFloats: bool,
+  widens: bool,
   sampling: Sampling,
   count: i32,
   slots: usize,
   half: usize,
 ): void {
-  const floorA = unscaledFloor(formatA, sampling.a);
-  const floorB = unscaledFloor(formatB, sampling.b);
+  const floorA = unscaledFloor(formatA.minExp, sampling.a);
+  const floorB = unscaledFloor(formatB.minExp, sampling.b);
+  // A draw is rounded in its own format, and only then takes its exponent from the wider one.
+  const expFloorA = widens ? unscaledFloor(leastExponent(formatA, true), sampling.a) : floorA;
+  const expFloorB = widens ? unscaledFloor(leastExponent(formatB, true), sampling.b) : floorB;
   const rounderA = rounderOf(isPlain, formatA);
   const rounderB = rounderOf(isPlain, formatB);
   const exp = sampling.a.exp + sampling.b.exp;
@@ -101,25 +110,22 @@ function drawProducts(
   let at = slots + (keepsFloats ? 16 : 32) * half;
   const end = at + count * slotBytes;
   do {
-    const wordA = i32x4.add(s0, s3);
-    let mixed2 = v128.xor(s2, s0);
-    let mixed3 = v128.xor(s3, s1);
-    s2 = v128.xor(mixed2, i32x4.shl(s1, 9));
-    s1 = v128.xor(s1, mixed2);
-    s0 = v128.xor(s0, mixed3);
-    s3 = rotate(mixed3, 11);
-    const wordB = i32x4.add(s0, s3);
-    mixed2 = v128.xor(s2, s0);
-    mixed3 = v128.xor(s3, s1);
-    s2 = v128.xor(mixed2, i32x4.shl(s1, 9));
-    s1 = v128.xor(s1, mixed2);
-    s0 = v128.xor(s0, mixed3);
-    s3 = rotate(mixed3, 11);
+    // Two steps of the generator: from s to t, and back into s.
+    const wordA = wordOf(s0, s3);
+    const t0 = next0(s0, s1, s3);
+    const t1 = next1(s0, s1, s2);
+    const t2 = next2(s0, s1, s2);
+    const t3 = next3(s1, s3);
+    const wordB = wordOf(t0, t3);
+    s0 = next0(t0, t1, t3);
+    s1 = next1(t0, t1, t2);
+    s2 = next2(t0, t1, t2);
+    s3 = next3(t1, t3);
 
     const a = roundedDraw(isPlain, wordA, floorA, rounderA);
     const b = roundedDraw(isPlain, wordB, floorB, rounderB);
     const product = f32x4.mul(a, b);
-    let exps = i32x4.add(i32x4.shr_u(i32x4.add(binadeOf(a, floorA), binadeOf(b, floorB)), 23), rebias);
+    let exps = i32x4.add(i32x4.shr_u(i32x4.add(binadeOf(a, expFloorA), binadeOf(b, expFloorB)), 23), rebias);
     if (keepsFloats) {
       v128.store(at, product);
       const binades = f32x4.mul(binadeOf(a, floorA), binadeOf(b, floorB));
@@ -141,23 +147,28 @@ function drawProducts(
 export function drawFloatProducts(sampling: Sampling, count: i32, slots: usize): void {
   const isPlain = hasPlainProducts(sampling);
   for (let half: usize = 0; half < 2; half++) {
-    if (isPlain) drawProducts(true, true, sampling, count, slots, half);
-    else drawProducts(false, true, sampling, count, slots, half);
+    if (isPlain) drawProducts(true, true, false, sampling, count, slots, half);
+    else drawProducts(false, true, false, sampling, count, slots, half);
   }
 }
 
 function drawPlainProducts(sampling: Sampling, count: i32, slots: usize): void {
-  drawProducts(true, false, sampling, count, slots, 0);
-  drawProducts(true, false, sampling, count, slots, 1);
+  drawProducts(true, false, false, sampling, count, slots, 0);
+  drawProducts(true, false, false, sampling, count, slots, 1);
 }
 
 function drawTinyProducts(sampling: Sampling, count: i32, slots: usize): void {
-  drawProducts(false, false, sampling, count, slots, 0);
-  drawProducts(false, false, sampling, count, slots, 1);
+  drawProducts(false, false, false, sampling, count, slots, 0);
+  drawProducts(false, false, false, sampling, count, slots, 1);
+}
+
+function drawWidenedProducts(sampling: Sampling, count: i32, slots: usize): void {
+  for (let half: usize = 0; half < 2; half++) drawProducts(false, false, true, sampling, count, slots, half);
 }
 
 /** Fills `count` slots from the open stream. */
-export function drawQuickProducts(sampling: Sampling, count: i32, slots: usize): void {
-  if (hasPlainProducts(sampling)) drawPlainProducts(sampling, count, slots);
+export function drawQuickProducts(sampling: Sampling, widens: bool, count: i32, slots: usize): void {
+  if (widens) drawWidenedProducts(sampling, count, slots);
+  else if (hasPlainProducts(sampling)) drawPlainProducts(sampling, count, slots);
   else drawTinyProducts(sampling, count, slots);
 }

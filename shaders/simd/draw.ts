@@ -9,6 +9,7 @@ import {
   formatA,
   formatB,
   formatOut,
+  Model,
   NORMAL,
   RNE,
   Sampling,
@@ -107,7 +108,7 @@ export function drawStrip(
   sampling: Sampling,
   indexLow: u32,
   indexHigh: u32,
-  flushes: bool,
+  model: Model,
   terms: usize,
   c: usize,
 ): void {
@@ -129,8 +130,8 @@ export function drawStrip(
       if (hasPlainC(sampling)) drawPlainC(sampling.c, WORDS, c);
       else drawValues(sampling, formatOut, sampling.c, WORDS, 1, c);
     }
-    if (hasQuickProducts(sampling) && !flushes) {
-      drawQuickProducts(sampling, count, slots);
+    if (hasQuickProducts(sampling) && !model.flushesInputs) {
+      drawQuickProducts(sampling, model.widensInputs !== 0, count, slots);
       continue;
     }
     nextWords((isEdges ? 3 : 2) * count, WORDS);
@@ -142,8 +143,8 @@ export function drawStrip(
       drawValues(sampling, formatA, sampling.a, WORDS, count, slots);
       drawValues(sampling, formatB, sampling.b, WORDS + WORDS_BYTES, count, OPERANDS_B);
     }
-    finishOperands(formatA, flushes, slots, count);
-    finishOperands(formatB, flushes, OPERANDS_B, count);
+    finishOperands(model, formatA, slots, count);
+    finishOperands(model, formatB, OPERANDS_B, count);
     multiply(slots, OPERANDS_B, count);
   }
 }

@@ -39,6 +39,7 @@ export class Model {
   interleaves: i32;
   flushesInputs: i32;
   flushesOutputs: i32;
+  widensInputs: i32;
 }
 
 @unmanaged

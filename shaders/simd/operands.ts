@@ -20,7 +20,7 @@ export function loadOperands(
     const length = min(count - first, PIECE_LENGTH);
     gather(format, source + first * slotStep * wordBytes(format), lanes, laneStep, length, slotStep, WORDS);
     decode(format, WORDS, WORDS_BYTES, length, slots + first * SLOT_BYTES);
-    finishOperands(format, model.flushesInputs !== 0, slots + first * SLOT_BYTES, length);
+    finishOperands(model, format, slots + first * SLOT_BYTES, length);
   }
 }
 

@@ -105,7 +105,35 @@ function threefry(
   v128.store(state, x3, 96);
 }
 
-/** xoshiro128+ for 4 lanes. */
+// One step of xoshiro128+, whose state is s0 to s3: the word that it gives, and each word of the next state. They
+// are separate functions so that a caller can hold the state in registers. The compiler merges their common XORs.
+
+// @inline
+export function wordOf(s0: v128, s3: v128): v128 {
+  return i32x4.add(s0, s3);
+}
+
+// @inline
+export function next0(s0: v128, s1: v128, s3: v128): v128 {
+  return v128.xor(s0, v128.xor(s3, s1));
+}
+
+// @inline
+export function next1(s0: v128, s1: v128, s2: v128): v128 {
+  return v128.xor(s1, v128.xor(s2, s0));
+}
+
+// @inline
+export function next2(s0: v128, s1: v128, s2: v128): v128 {
+  return v128.xor(v128.xor(s2, s0), i32x4.shl(s1, 9));
+}
+
+// @inline
+export function next3(s1: v128, s3: v128): v128 {
+  return rotate(v128.xor(s3, s1), 11);
+}
+
+/** Writes the next `count` words of 4 lanes. */
 // @inline
 function xoshiro(state: usize, count: i32, words: usize): void {
   let s0 = v128.load(state);
@@ -115,13 +143,13 @@ function xoshiro(state: usize, count: i32, words: usize): void {
   let at = words;
   const end = words + count * WORDS_BYTES;
   do {
-    v128.store(at, i32x4.add(s0, s3));
-    const mixed2 = v128.xor(s2, s0);
-    const mixed3 = v128.xor(s3, s1);
-    s2 = v128.xor(mixed2, i32x4.shl(s1, 9));
-    s1 = v128.xor(s1, mixed2);
-    s0 = v128.xor(s0, mixed3);
-    s3 = rotate(mixed3, 11);
+    v128.store(at, wordOf(s0, s3));
+    const t0 = next0(s0, s1, s3);
+    const t1 = next1(s0, s1, s2);
+    s2 = next2(s0, s1, s2);
+    s3 = next3(s1, s3);
+    s0 = t0;
+    s1 = t1;
     at += WORDS_BYTES;
   } while (at < end);
   v128.store(state, s0);

@@ -34,8 +34,7 @@ function draw(
     const index = indexLow + LANES * strip;
     const slots = terms + strip * sampling.k * (isFloat ? FLOAT_SLOT_BYTES : SLOT_BYTES);
     if (isFloat) drawFloatStrip(sampling, index, indexHigh, slots, DRAWN_C + strip * WORDS_BYTES);
-    else
-      drawStrip(sampling, index, indexHigh, model.flushesInputs !== 0, slots, DRAWN_C + strip * SUMS_BYTES);
+    else drawStrip(sampling, index, indexHigh, model, slots, DRAWN_C + strip * SUMS_BYTES);
   }
 }
 
@@ -66,13 +65,14 @@ export function sweep(
   for (let offset = from; offset < to; offset += tile) {
     const count = min(to - offset, tile);
     const strips = (count + LANES - 1) / LANES;
-    let drawnFlushed = -1;
+    let drawnTreatment = -1;
     for (let m = 0; m < modelCount; m++) {
       const model = changetype<Model>(models + m * offsetof<Model>());
-      // Models share the products, unless they disagree on subnormal inputs.
-      if (drawnFlushed !== model.flushesInputs)
+      // Models share the products, unless they treat subnormal inputs differently. Then the samples are drawn again.
+      const treatment = model.flushesInputs | (model.widensInputs << 1);
+      if (drawnTreatment !== treatment)
         draw(isFloat, sampling, model, indexLow + offset, indexHigh, strips, terms);
-      drawnFlushed = model.flushesInputs;
+      drawnTreatment = treatment;
       if (isFloat) runFloatBlocks(model, sampling, terms, strips, DRAWN_C, m === 0 ? RESULTS : OTHERS);
       else run(model, k, terms, strips, m === 0 ? RESULTS : OTHERS);
       if (m === 0) tallyResults(RESULTS, count, indexLow + offset, salt, counters);

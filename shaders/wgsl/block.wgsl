@@ -14,8 +14,14 @@ fn blockTerm_M(first: u32, half: u32, place: u32) -> Term {
   return term(select(first + offset, NO_SLOT, offset >= MODEL_M.stepLength));
 }
 
-// A flushed operand makes its product zero, or NaN if the other is infinite.
-fn kept_M(product: Term) -> Term {
+// The product as this model forms it. Widening keeps its value and lowers its exponent; the host never asks for
+// it together with flushing. A flushed operand makes its product zero, or NaN if the other is infinite.
+fn formed_M(product: Term) -> Term {
+  if (MODEL_M.widensInputs != 0u) {
+    let shift = product.flags >> WIDENING_PLACE;
+    let signedSig = (product.signedSig & SIGN) | ((product.signedSig & ~SIGN) << shift);
+    return Term(signedSig, 0u, product.exp - i32(shift), product.flags);
+  }
   if (MODEL_M.flushesInputs == 0u) { return product; }
   let isFlushed = (product.flags & SUBNORMAL) != 0u;
   let flags = select(product.flags, NAN, isFlushed & ((product.flags & NAN) != 0u));
@@ -69,13 +75,13 @@ fn block_M(first: u32, half: u32, cWord: u32) -> u32 {
   var top = max(c.exp, MODEL_M.minExponent);
   var flags = c.flags;
   for (var place = 0u; place < SLOTS_M; place++) { // @unroll
-    let product = kept_M(blockTerm_M(first, half, place));
+    let product = formed_M(blockTerm_M(first, half, place));
     top = max(top, exponent_M(product));
     flags |= product.flags;
   }
   var sum = addAligned_M(Wide(), c, top);
   for (var place = 0u; place < SLOTS_M; place++) { // @unroll
-    sum = addAligned_M(sum, kept_M(blockTerm_M(first, half, place)), top);
+    sum = addAligned_M(sum, formed_M(blockTerm_M(first, half, place)), top);
   }
   return select(round_M(sum, top), specialWord(flags), (flags & NAN) != 0u);
 }

@@ -1,4 +1,5 @@
-// Decoding, exact products and rounding. The host defines FORMAT_A, FORMAT_B and FORMAT_OUT.
+// Decoding, exact products and rounding. The host defines FORMAT_A, FORMAT_B and FORMAT_OUT, and
+// ANY_WIDENS: whether some model of the kernel widens its inputs.
 
 struct Format {
   width: i32, exponentBits: i32, fractionBits: i32, padBits: i32, minExp: i32, maxExp: i32,
@@ -7,7 +8,7 @@ struct Format {
 
 struct Model {
   kind: i32, blockSize: u32, stepLength: u32, keptBits: i32, rounding: i32, alignRounding: i32, normalises: u32,
-  minExponent: i32, addsCLate: u32, interleaves: u32, flushesInputs: u32, flushesOutputs: u32,
+  minExponent: i32, addsCLate: u32, interleaves: u32, flushesInputs: u32, flushesOutputs: u32, widensInputs: u32,
 }
 
 const RZ = 0;
@@ -21,6 +22,10 @@ const PLUS_INF = 1u;
 const MINUS_INF = 2u;
 const NAN = 3u;
 const SUBNORMAL = 4u;
+// Above these, a product's flags count the places by which widening its operands would shift its significand up.
+// So models that widen and models that do not can share one product.
+const WIDENING_PLACE = 3u;
+const FP16_MIN_EXP = -14;
 
 const SIGN = 0x80000000u;
 const ZERO_EXP = -4096;
@@ -60,6 +65,14 @@ fn signedSpecial(flags: u32, sign: u32) -> u32 {
   return select(flags, flags ^ NAN, ((flags & NAN) == PLUS_INF) & (sign != 0u));
 }
 
+// In fp16 a subnormal of a narrow format is normal, unless that format (e5m2) has fp16's own least exponent.
+// Such formats have at most 3 fraction bits.
+fn wideningShift(format: Format, sig: u32) -> u32 {
+  if (format.width > 8 || format.minExp <= FP16_MIN_EXP) { return 0u; }
+  let one = power(format.fractionBits);
+  return u32(sig < one) + u32(2u * sig < one) + u32(4u * sig < one);
+}
+
 // 2. Multiply exactly. The significand lies in [0, 4).
 fn multiply(a: Operand, b: Operand) -> Term {
   let spare = TERM_POINT - FORMAT_A.fractionBits - FORMAT_B.fractionBits;
@@ -69,6 +82,7 @@ fn multiply(a: Operand, b: Operand) -> Term {
   let sign = a.sign ^ b.sign;
   var flags = a.flags | b.flags;
   flags |= select(0u, NAN, isZero & ((flags & NAN) != 0u));
+  if (ANY_WIDENS) { flags |= (wideningShift(FORMAT_A, a.sig) + wideningShift(FORMAT_B, b.sig)) << WIDENING_PLACE; }
   return Term(sig.y | sign, sig.x, select(a.exp + b.exp, ZERO_EXP, isZero), signedSpecial(flags, sign));
 }
 

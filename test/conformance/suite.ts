@@ -89,6 +89,22 @@ const SWEEPS = [
   { model: 'h100', in: 'fp16', samples: 1 },
 ];
 
+/** With few kept bits, so that widening often shows, and beside models that share the sample and do not widen. */
+const WIDENING_SWEEPS = [
+  { in: 'e4m3,e5m2', ensemble: 'edges', k: 6 },
+  { in: 'e4m3', bounds: { a: 2 ** -5, b: 4, c: 2 ** -6 }, k: 8 },
+  { in: 'e5m2,e4m3', bounds: { a: 2 ** -13, b: 2 ** -6, c: 2 ** -20 }, k: 5 },
+  { in: 'e2m3,e2m1', ensemble: 'normal', k: 3 },
+  { in: 'e3m2', out: 'fp16', bounds: { a: 0.3, b: 0.25, c: 0.1 }, k: 150, samples: 300 },
+].map((job) => ({
+  model: 'custom,blockSize=4,extraBits=-16,widenInputs=true',
+  against: [
+    'custom,blockSize=4,extraBits=-16',
+    ...(job.ensemble ? ['custom,widenInputs=true,subnormalInputs=flush', 'exact', 'fma'] : []),
+  ],
+  ...job,
+}));
+
 const WIDE_SWEEPS = ['narrow', 'subnormal', 'normal', 'bits', 'edges'].map((ensemble) => ({
   model: 'h100',
   against: ['exact', 'h100,rounding=rd'],
@@ -136,6 +152,31 @@ export function conformance(name) {
       await checkRows(each, batch);
     });
 
+    test.each([
+      ['h100/mma.sync', 0x42800001],
+      ['h100/mma.sync,widenInputs=false', 0x42800000],
+    ])('widening a subnormal e4m3 beside e5m2: %s', async (model, d) => {
+      const each = unit(model, 'e4m3,e5m2');
+      const batch = { k: 2, a: Uint8Array.of(1, 1), b: Uint8Array.of(0x78, 0x1c), c: Uint32Array.of(0) };
+      const tile = { ...batch, rows: 1, cols: 1 };
+      expect([...(await on(each, (engine) => engine.evaluate(each, batch)))]).toEqual([d]);
+      expect([...(await on(each, (engine) => engine.multiply(each, tile)))]).toEqual([d]);
+    });
+
+    // With a late c, widening is skipped from 20 kept bits up in e4m3: extraBits -4 and -3 lie on either side.
+    test.each([
+      ['extraBits=-4,interleave=true', 'e4m3'],
+      ['extraBits=-3,interleave=true', 'e4m3'],
+      ['extraBits=-12,products=normalised', 'e5m2,e4m3'],
+      ['extraBits=-16,alignRounding=sticky', 'e2m3,e3m2'],
+      ['extraBits=-16,alignRounding=ru', 'e2m1'],
+      ['extraBits=-12,subnormalInputs=flush', 'e4m3'],
+      ['extraBits=-12', 'bf16'],
+    ])('widening with %s on %s', async (settings, input) => {
+      const each = unit(`custom,blockSize=4,widenInputs=true,${settings}`, input);
+      await checkRows(each, hardBatch(each.formats, 9, rows, 4));
+    });
+
     test.each(['a100', 'h100/mma.sync', 'fma', 'exact'])('a k of 40,001: %s', async (model) => {
       const each = unit(model, model === 'h100/mma.sync' ? 'e4m3' : 'bf16');
       await checkRows(each, draw(each.formats, { ensemble: 'normal', k: 40_001 }, isScalar ? 1 : 3));
@@ -151,6 +192,7 @@ export function conformance(name) {
         unit('fma,rounding=rd', 'fp32'),
         unit('a100', 'fp64'),
       ],
+      unit('custom,extraBits=-16,widenInputs=true', 'e2m3,e4m3'),
       ...randomUnits(10, 2),
     ];
     test.each(units.map((each) => [label(each), each]))('%s', async (_, each) => {
@@ -172,6 +214,13 @@ export function conformance(name) {
   });
 
   describe('sweeps', () => {
+    test.each(WIDENING_SWEEPS.map((job) => [job.in, job]))('widening on %s', async (_, job) => {
+      const options = { samples: 3000, ...job };
+      const report = await sweep({ ...options, engine: name });
+      expect(report.comparisons[0].rate).toBeGreaterThan(0);
+      if (!isScalar) expect(stable(report)).toEqual(stable(await sweep({ ...options, engine: 'scalar' })));
+    });
+
     const custom = randomUnits(8, 3).map(({ name: model, formats: { a, b, out } }, seed) => ({
       model,
       against: ['custom'],

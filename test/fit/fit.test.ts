@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 // The bundle runs the search several times faster than the sources do under the test runner.
 import { fit as fitModel, hunt, InputError } from '../../dist/index.js';
 import { formatNames } from '../../src/arithmetic/formats/format.js';
-import { PARAMETER_NAMES } from '../../src/arithmetic/models/model.js';
+import { parameterNamesFor } from '../../src/jobs/fit/space.js';
 import { randomUnit } from './random-model.js';
 
 describe('fit, with a model as the device', () => {
@@ -10,7 +10,7 @@ describe('fit, with a model as the device', () => {
     const { name, model, formats } = randomUnit(11, index);
     const report = await fitModel({ model: name, ...formatNames(formats), seed: index });
     expect(report.mismatches).toBe(0);
-    for (const key of PARAMETER_NAMES) {
+    for (const key of parameterNamesFor(formats)) {
       expect(report.candidates[key] ?? [report.parameters[key]], `${key} of ${name}`).toContain(model[key]);
     }
     const check = await hunt({
@@ -29,6 +29,22 @@ describe('fit, with a model as the device', () => {
     ['a100,minExponent=-131', 'bf16', []],
   ])('names the presets that match %s', async (model, input, presets) => {
     expect((await fitModel({ model, in: input })).presets).toEqual(presets);
+  });
+
+  it.each([
+    ['h100/mma.sync', 'e4m3,e5m2', true],
+    ['h100/mma.sync,widenInputs=false', 'e5m2,e4m3', false],
+    ['custom,blockSize=5,widenInputs=true', 'e2m1', true],
+  ])('settles widenInputs of %s on %s', async (model, input, widenInputs) => {
+    const report = await fitModel({ model, in: input, samples: 200 });
+    expect(report.undetermined).not.toContain('widenInputs');
+    expect(report).toMatchObject({ mismatches: 0, parameters: { widenInputs } });
+  });
+
+  it('leaves widenInputs open where it cannot show, and out where it has no meaning', async () => {
+    const options = { model: 'h100/mma.sync', samples: 200 };
+    expect((await fitModel({ ...options, in: 'e4m3' })).candidates.widenInputs).toEqual([false, true]);
+    expect(JSON.stringify(await fitModel({ ...options, in: 'e5m2' }))).not.toContain('widenInputs');
   });
 
   it.each([

@@ -9,6 +9,7 @@ import {
 } from '../../src/arithmetic/formats/format.js';
 import { type ModelParameters, PARAMETER_NAMES, type Unit } from '../../src/arithmetic/models/model.js';
 import { customUnit, presetUnits } from '../../src/arithmetic/models/resolve.js';
+import { canWiden } from '../../src/arithmetic/reference/widening.js';
 import { openStream } from '../../src/data/sampling/generators.js';
 import { VALUES } from '../../src/jobs/fit/space.js';
 
@@ -26,7 +27,8 @@ export function randomUnit(seed: number, index: number): Unit {
   const formats = pick(
     pick([custom, custom.filter(({ a, b }) => a === b), custom.filter(({ a }) => a.width > 8)]),
   );
-  const drawn = Object.fromEntries(PARAMETER_NAMES.map((name) => [name, pick<unknown>(VALUES[name])]));
+  const names = PARAMETER_NAMES.filter((name) => name !== 'widenInputs');
+  const drawn = Object.fromEntries(names.map((name) => [name, pick<unknown>(VALUES[name])]));
   const between = (low: number, high: number): number => low + (stream.next() % (high - low + 1));
   const { a, b, out } = formats;
   // Most values of minExponent hide everything or do nothing, so most draws go where it is hard to see.
@@ -38,7 +40,11 @@ export function randomUnit(seed: number, index: number): Unit {
   ]);
   const blockSize = pick([drawn.blockSize, drawn.blockSize, between(1, 5)]);
   const interleave = pick([false, false, true]);
-  return customUnit({ ...drawn, minExponent, blockSize, interleave } as ModelParameters, formats);
+  const widenInputs = canWiden(formats) && pick(VALUES.widenInputs);
+  return customUnit(
+    { ...drawn, minExponent, blockSize, interleave, widenInputs } as ModelParameters,
+    formats,
+  );
 }
 
 /** Every preset in every combination of formats; of identical ones, the first. */

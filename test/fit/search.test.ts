@@ -24,6 +24,7 @@ describe('the search over models', () => {
   it.each([
     ['custom,blockSize=2,extraBits=-12,minExponent=3', 'e4m3', 'edges'],
     ['custom,blockSize=3,extraBits=-12,addC=late,minExponent=12,alignRounding=ru', 'e4m3', 'bits'],
+    ['custom,blockSize=2,extraBits=-12,minExponent=-14,widenInputs=true', 'e4m3', 'subnormal-c0'],
     ['custom,blockSize=2,extraBits=-11,interleave=true', 'fp16', 'normal'],
     ['custom,extraBits=-12,minExponent=200,alignRounding=sticky', 'e2m1', 'bits'],
   ])('leaves the same candidates as trying every model: %s', async (model, input, ensemble) => {
@@ -38,6 +39,7 @@ describe('the search over models', () => {
       products: ['denormalised'],
       subnormalInputs: ['keep'],
       subnormalOutputs: ['keep'],
+      widenInputs: input === 'fp16' ? [false] : [false, true],
     };
     const tried = { ...within, minExponent: [null, ...integers(-32, 70), 200] };
     const names = PARAMETER_NAMES.filter((name) => name !== 'addC' && name !== 'interleave');

@@ -2,10 +2,10 @@ import { describe, expect, it } from 'vitest';
 import { probe } from '../../dist/index.js';
 import { formatNames, resolveFormats } from '../../src/arithmetic/formats/format.js';
 import { toHex } from '../../src/arithmetic/formats/words.js';
-import { PARAMETER_NAMES, parametersOf } from '../../src/arithmetic/models/model.js';
 import { resolveUnit } from '../../src/arithmetic/models/resolve.js';
 import { evaluateBatch } from '../../src/arithmetic/reference/bulk.js';
 import { parseRow } from '../../src/data/vector-row.js';
+import { parameterNamesFor } from '../../src/jobs/fit/space.js';
 import { buildDevice } from '../fit/device.js';
 import { randomUnit } from '../fit/random-model.js';
 import { scratch, tcemu } from '../support/cli.js';
@@ -20,10 +20,21 @@ describe('probe', () => {
     ['l40s', 'e4m3', 4, ['minExponent']],
   ])('finds every feature of %s on %s', async (model, input, carryBits, undetermined) => {
     const report = await probe({ model, in: input });
-    expect(report.parameters).toEqual(parametersOf(resolveUnit(model, resolveFormats(input)).model));
+    const { kind: _, widenInputs, ...always } = resolveUnit(model, resolveFormats(input)).model;
+    expect(report.parameters).toEqual(input === 'e4m3' ? { ...always, widenInputs } : always);
     expect(report.undetermined).toEqual(undetermined);
     expect(findingOf(report, 'normalisation').value).toBe('once a block');
     expect(findingOf(report, 'carryBits').value).toBe(carryBits);
+  });
+
+  it('shows the widening of mixed fp8 through mma.sync', async () => {
+    const report = await probe({ model: 'h100/mma.sync', in: 'e4m3,e5m2' });
+    expect(findingOf(report, 'widenInputs')).toMatchObject({
+      value: true,
+      against: 'widenInputs=false',
+      vector: { d: '42800001' },
+      other: '42800000',
+    });
   });
 
   it('sees normalisation after each addition', async () => {
@@ -45,7 +56,7 @@ describe('probe', () => {
     async (index) => {
       const unit = randomUnit(12, index);
       const report = await probe({ model: unit.name, ...formatNames(unit.formats) });
-      for (const name of PARAMETER_NAMES) {
+      for (const name of parameterNamesFor(unit.formats)) {
         const { value, vector, other } = findingOf(report, name);
         expect(report.parameters[name]).toBe(value);
         if (report.undetermined.includes(name)) {
@@ -76,7 +87,7 @@ describe('probe', () => {
 
   it('claims nothing about a device far from every model', async () => {
     const report = await probe({ device: "awk '{ print $1 }'", in: 'fp16' });
-    expect(report.undetermined).toEqual(PARAMETER_NAMES);
+    expect(report.undetermined).toEqual(parameterNamesFor(resolveFormats('fp16')));
     expect(report.findings.filter(({ value }) => value !== null)).toEqual([]);
   });
 });

@@ -34,6 +34,12 @@ export function unpack(format, word) {
   return { kind, negative, m, e: Math.max(field, 1) - bias(format), fraction, subnormal: field === 0 };
 }
 
+/** As fp16 holds it: the significand moves up until it is normal, or the exponent is fp16's least. */
+function widened(x) {
+  const canMove = x.m !== 0n && x.m < shift(1n, x.fraction) && x.e > 1 - bias('fp16');
+  return canMove ? widened({ ...x, m: 2n * x.m, e: x.e - 1 }) : x;
+}
+
 function times(x, y) {
   const kinds = [x.kind, y.kind];
   const m = x.m * y.m;
@@ -120,7 +126,8 @@ export function oracle(model, [formatA, formatB, out], a, b, c) {
   const { ieeeSum, ieeeAdd, flush, block } = arithmetic(out);
   const operand = (format, word) => {
     const x = unpack(format, word);
-    return model.subnormalInputs === 'flush' && x.subnormal ? { ...x, m: 0n } : x;
+    if (model.subnormalInputs === 'flush' && x.subnormal) return { ...x, m: 0n };
+    return model.widenInputs && format.startsWith('e') ? widened(x) : x;
   };
   const products = [...a].map((word, i) => times(operand(formatA, word), operand(formatB, b[i])));
   if (model.kind === 'exact') return ieeeSum([...products, unpack(out, c)], model.rounding, 0n);

@@ -8,6 +8,7 @@ import {
   stepLength,
   type Unit,
 } from '../../../src/arithmetic/models/model.js';
+import { wideningCanShow } from '../../../src/arithmetic/reference/widening.js';
 import type { Sampling } from '../../../src/data/sampling/ensembles.js';
 import type { SweepJob } from '../../../src/data/tally/tally.js';
 import { WGSL } from '../../generated/wgsl.js';
@@ -60,7 +61,7 @@ function loopCounts({ model }: Unit, k: number): Record<string, number> {
 
 function modelConstants(unit: Unit, index: number, k: number): string {
   return constants({
-    MODEL_M: struct('Model', packModel(unit.model)),
+    MODEL_M: struct('Model', packModel(unit.model, unit.formats)),
     SUM_FITS_WORD_M: sumFitsWord(unit),
     STATE_WORDS_M: stateWords(unit),
     LOWEST_EXP_M: `${lowestExp(unit.formats)}i`,
@@ -69,11 +70,16 @@ function modelConstants(unit: Unit, index: number, k: number): string {
   });
 }
 
+function anyWidens(units: readonly Unit[]): boolean {
+  return units.some(({ model, formats }) => wideningCanShow(model, formats));
+}
+
 function assemble(units: readonly Unit[], k: number, parts: string[]): string {
   const { a, b, out } = units[0].formats;
   const format = (of: Format): string => struct('Format', packFormat(of));
   return [
     constants({ THREADS, FORMAT_A: format(a), FORMAT_B: format(b), FORMAT_OUT: format(out) }),
+    constants({ ANY_WIDENS: anyWidens(units) }),
     WGSL.integers,
     WGSL.formats,
     ...units.map((unit, index) => forModel(modelConstants(unit, index, k) + WGSL[unit.model.kind], index)),
@@ -114,7 +120,7 @@ const MAX_UNROLLED_STEPS = 8;
 export function sweepSource({ units, sampling }: SweepJob, isSoftware: boolean): string {
   const { k, distribution, formats } = sampling;
   const hasSpecials = distribution.kind === 'bits' || distribution.kind === 'edges';
-  const HAS_FLAGS = hasSpecials || units.some(({ model }) => flushesInputs(model));
+  const HAS_FLAGS = hasSpecials || anyWidens(units) || units.some(({ model }) => flushesInputs(model));
   const parts = [
     constants({ K: k, HAS_FLAGS, HAS_LOWS: formats.a.fractionBits > 10 }),
     ...drawParts(sampling, units.length - 1),

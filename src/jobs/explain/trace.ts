@@ -9,11 +9,11 @@ import {
   significantDigits,
   toDyadic,
 } from '../../arithmetic/formats/dyadic.js';
-import { FORMATS } from '../../arithmetic/formats/format.js';
+import { FORMATS, type Format } from '../../arithmetic/formats/format.js';
 import { formatDyadic, formatValue } from '../../arithmetic/formats/literal.js';
 import { exponentIn, ROUNDING_PHRASES } from '../../arithmetic/formats/round.js';
 import { encode, toHex, ulpsBetween } from '../../arithmetic/formats/words.js';
-import { keptBits, type Unit } from '../../arithmetic/models/model.js';
+import { keptBits, operandFormat, type Unit } from '../../arithmetic/models/model.js';
 import { exactSum, roundedSum } from '../../arithmetic/reference/fused.js';
 import { innerProduct } from '../../arithmetic/reference/inner-product.js';
 import type { BlockStep, Step, SumStep } from '../../arithmetic/reference/steps.js';
@@ -97,6 +97,16 @@ function closingRows(unit: Unit, sum: Dyadic, result: number, fractionBits: numb
   return [row('sum', 'sum', sum, cut), row('result', 'd', result)];
 }
 
+/** Whether widening gave an operand of these terms a lower exponent than it has in its own format. */
+function showsWidening({ model, formats }: Unit, subject: Case, terms: BlockStep['terms']): boolean {
+  const isLowered = (format: Format, value: number): boolean =>
+    exponentIn(operandFormat(model, format), value) < exponentIn(format, value);
+  return terms.some(
+    ({ slot }) =>
+      slot !== 'c' && (isLowered(formats.a, subject.a[slot]) || isLowered(formats.b, subject.b[slot])),
+  );
+}
+
 function traceBlock(
   unit: Unit,
   subject: Case,
@@ -115,7 +125,8 @@ function traceBlock(
     }),
   );
   const why = terms.length === 0 ? 'every term is zero' : 'an Inf or NaN decides the result';
-  const how = `top exponent ${alignment?.topExp}, bits kept down to 2^${cutExponent}, sum rounded ${ROUNDING_PHRASES[model.rounding]}`;
+  const widened = showsWidening(unit, subject, terms) ? 'subnormal inputs widened to fp16, ' : '';
+  const how = `${widened}top exponent ${alignment?.topExp}, bits kept down to 2^${cutExponent}, sum rounded ${ROUNDING_PHRASES[model.rounding]}`;
   const fractionBits = Math.min(kept, formats.out.fractionBits);
   return {
     kind: 'block',

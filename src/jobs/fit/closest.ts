@@ -1,9 +1,16 @@
 // When no model reproduces everything: the one that gets the fewest rows wrong, by descent from good starts.
 import type { Unit } from '../../arithmetic/models/model.js';
-import { PARAMETER_NAMES } from '../../arithmetic/models/model.js';
 import { customUnit } from '../../arithmetic/models/resolve.js';
 import { ExponentLimits } from './exponent-limits.js';
-import { type BlockUnit, integers, isBlockUnit, PATTERNS, VALUES, withValue } from './space.js';
+import {
+  type BlockUnit,
+  integers,
+  isBlockUnit,
+  PATTERNS,
+  parameterNamesFor,
+  VALUES,
+  withValue,
+} from './space.js';
 import type { Transcript } from './transcript.js';
 
 const PRODUCTS_PER_SET = 2 ** 14;
@@ -24,12 +31,13 @@ async function ranked<Kind extends Unit>(
 }
 
 /** Lists of models to move to. Block size and pattern move together, as each is meaningless without the other. */
-function moves(limits: ExponentLimits): ((unit: BlockUnit) => BlockUnit[])[] {
+function moves(transcript: Transcript): ((unit: BlockUnit) => BlockUnit[])[] {
+  const limits = new ExponentLimits(transcript);
   const values = { ...VALUES, minExponent: [null, ...integers(limits.floor + 1, limits.ceiling)] };
   return [
-    ...PARAMETER_NAMES.filter((name) => name !== 'blockSize').map(
-      (name) => (unit: BlockUnit) => values[name].map((value) => withValue(unit, name, value)),
-    ),
+    ...parameterNamesFor(transcript.formats)
+      .filter((name) => name !== 'blockSize')
+      .map((name) => (unit: BlockUnit) => values[name].map((value) => withValue(unit, name, value))),
     ({ model, formats }) =>
       PATTERNS.flatMap((pattern) =>
         VALUES.blockSize.map((blockSize) => customUnit({ ...model, ...pattern, blockSize }, formats)),
@@ -38,7 +46,7 @@ function moves(limits: ExponentLimits): ((unit: BlockUnit) => BlockUnit[])[] {
 }
 
 async function descend(transcript: Transcript, start: Scored<BlockUnit>): Promise<BlockUnit> {
-  const directions = moves(new ExponentLimits(transcript));
+  const directions = moves(transcript);
   let best = start;
   for (let before = Infinity; best.misses < before; ) {
     before = best.misses;

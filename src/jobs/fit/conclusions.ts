@@ -4,7 +4,7 @@ import { ROUNDINGS } from '../../arithmetic/formats/round.js';
 import { PARAMETER_NAMES, type ParameterName } from '../../arithmetic/models/model.js';
 import type { Candidates } from './search.js';
 import type { Solution } from './solve.js';
-import { isBlockUnit } from './space.js';
+import { isBlockUnit, reportedPart } from './space.js';
 import type { Disagreement } from './unexplained.js';
 
 export interface Conclusions {
@@ -28,7 +28,7 @@ export interface Conclusions {
 
 /** The values left for each parameter that the best model has. */
 export function valuesLeft({ best, witnesses, candidates, references }: Solution): Partial<Candidates> {
-  if (isBlockUnit(best)) return candidates;
+  if (isBlockUnit(best)) return reportedPart(best.formats, candidates);
   const rounding = ROUNDINGS.filter((mode) =>
     [...references, ...witnesses].some(({ model }) => model.rounding === mode),
   );

@@ -1,9 +1,10 @@
 // minExponent has a thousand values. The transcript leaves far fewer that need trying.
 import { exponentOf, powerOfTwo } from '../../arithmetic/formats/binary64.js';
-import type { Formats } from '../../arithmetic/formats/format.js';
+import { FORMATS, type Formats } from '../../arithmetic/formats/format.js';
 import { exponentIn } from '../../arithmetic/formats/round.js';
 import { decode } from '../../arithmetic/formats/words.js';
 import { keptBits, type ModelParameters, RANGES } from '../../arithmetic/models/model.js';
+import { canWiden } from '../../arithmetic/reference/widening.js';
 import { type Answered, observe, productExponents, type Transcript } from './transcript.js';
 
 /** Coarser than any grid that can hold an fp32 result. */
@@ -43,13 +44,13 @@ const SPANS = new WeakMap<Answered, Span>();
 function spanOf(formats: Formats, set: Answered): Span {
   const known = SPANS.get(set);
   if (known) return known;
+  // Exponents are lowest in a model that widens its inputs.
+  const widest = canWiden(formats) ? { ...formats, a: FORMATS.fp16, b: FORMATS.fp16 } : formats;
   const span = { lowest: Infinity, highest: -Infinity, late: NO_GRID, early: NO_GRID };
   for (let row = 0; row < set.d.length; row++) {
     const seen = observe(formats, { set, row });
-    for (const exp of productExponents(formats, seen)) {
-      span.lowest = Math.min(span.lowest, exp);
-      span.highest = Math.max(span.highest, exp);
-    }
+    for (const exp of productExponents(formats, seen)) span.highest = Math.max(span.highest, exp);
+    for (const exp of productExponents(widest, seen)) span.lowest = Math.min(span.lowest, exp);
     if (seen.c !== 0) span.lowest = Math.min(span.lowest, exponentIn(formats.out, seen.c));
     const d = decode(formats.out, seen.d);
     span.late = coarsestGrid(seen.c, d, span.late);

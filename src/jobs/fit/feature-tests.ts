@@ -4,6 +4,7 @@
 import { powerOfTwo as two } from '../../arithmetic/formats/binary64.js';
 import type { Format, Formats } from '../../arithmetic/formats/format.js';
 import { keptBits, type ModelParameters } from '../../arithmetic/models/model.js';
+import { widenedPairs } from '../../arithmetic/reference/widening.js';
 import { hasBlockModels, integers, VALUES } from './space.js';
 import { highestProduct, lowestProduct, operands, type Product, type TestVector } from './test-vectors.js';
 
@@ -98,6 +99,22 @@ function* products(formats: Formats): Tests {
   }
 }
 
+/** The least subnormal times a large operand, beside a term that is kept only if widening lowers the top exponent. */
+function* widening(formats: Formats): Tests {
+  for (const [own, other, isA] of widenedPairs(formats)) {
+    const lead = (sign: number): Product => {
+      const [subnormal, large] = [sign * two(own.minExp - own.fractionBits), two(other.maxExp)];
+      return isA ? [subnormal, large] : [large, subnormal];
+    };
+    for (const width of WIDTHS) {
+      const small = two(own.minExp + other.maxExp - width - 1);
+      yield { test: 'widenInputs', c: 0, products: [lead(1), small] };
+      yield { test: 'widenInputs', c: 0, products: [lead(1), lead(-1), small] };
+      yield { test: 'widenInputs', c: small, products: [lead(1), lead(-1)] };
+    }
+  }
+}
+
 /** The highest products, cancelling but for one bit at each depth. Under a very high minExponent only these show. */
 function* summit({ a, b }: Formats): Tests {
   const top = (format: Format, sig: number): number => sig * two(format.maxExp);
@@ -164,7 +181,7 @@ function* specials(): Tests {
 /** Tests of at most SHORT_K products. */
 export function* shortTests(formats: Formats): Tests {
   const families = hasBlockModels(formats)
-    ? [subnormals, alignment, rounding, products, summit, extremes, ladder, specials]
+    ? [subnormals, alignment, rounding, products, summit, extremes, ladder, specials, widening]
     : [rounding];
   for (const tests of families) yield* tests(formats);
   // No block model gives -0, but a chain of fused multiply-adds does.

@@ -7,6 +7,7 @@ import {
   RANGES,
   type Unit,
 } from '../../arithmetic/models/model.js';
+import { wideningCanShow } from '../../arithmetic/reference/widening.js';
 import type { Case } from '../../data/case.js';
 import { anchors, RECIPE_DEFAULTS, sparse } from '../../data/sampling/edge-recipes.js';
 import { aimedSampling, type Ground, huntingGrounds } from '../hunt/aim.js';
@@ -51,6 +52,12 @@ async function neighbours(
   return found;
 }
 
+/** The same text for models that are the same, or differ only by a widening that cannot show. */
+function arithmeticOf({ model, formats }: Unit): string {
+  return JSON.stringify({ ...model, widenInputs: wideningCanShow(model, formats) });
+}
+
+/** A choice of the surviving models: the named ones, the best one's neighbours, and some witnesses. */
 async function rivalsOf(solution: Solution): Promise<Unit[]> {
   const { best, witnesses, candidates, presets, references } = solution;
   const rivals: Unit[] = [...references, ...presets];
@@ -64,8 +71,8 @@ async function rivalsOf(solution: Solution): Promise<Unit[]> {
   }
   // Witnesses mostly differ in several parameters, which may show together though none shows alone.
   rivals.push(...spread(witnesses, WITNESSES_HUNTED));
-  const seen = new Set([JSON.stringify(best.model)]);
-  return rivals.filter(({ model }) => seen.size < seen.add(JSON.stringify(model)).size);
+  const seen = new Set([arithmeticOf(best)]);
+  return rivals.filter((rival) => seen.size < seen.add(arithmeticOf(rival)).size);
 }
 
 /** A high minExponent leaves only products of about its last kept bit to show the other parameters. */

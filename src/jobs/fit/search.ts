@@ -8,6 +8,7 @@ import {
   stepLength,
 } from '../../arithmetic/models/model.js';
 import { customUnit, defaultParameters } from '../../arithmetic/models/resolve.js';
+import { canWiden, wideningCanShow } from '../../arithmetic/reference/widening.js';
 import { ExponentLimits } from './exponent-limits.js';
 import { Refuter } from './refuter.js';
 import { type BlockUnit, hasBlockModels, PATTERNS, type ParameterValue, VALUES } from './space.js';
@@ -29,6 +30,7 @@ const ARITHMETIC = [
   'products',
   'subnormalInputs',
   'subnormalOutputs',
+  'widenInputs',
 ] as const;
 
 const NOT_REFUTED = 2 ** 30;
@@ -88,9 +90,7 @@ class ModelSearch {
       const step = blockSize * stepLength(base);
       if (step >= allRefutedFrom) continue;
       const sized = { ...base, blockSize };
-      let isNews = PARAMETER_NAMES.some(
-        (name) => name !== 'minExponent' && !this.isWitnessed(name, sized[name]),
-      );
+      let isNews = this.hasNewValue(sized);
       if (!isNews && step >= allSettledFrom) continue;
       [allRefutedFrom, allSettledFrom] = [0, 0];
       for (let exp = floor; exp <= highest; exp++) {
@@ -119,6 +119,24 @@ class ModelSearch {
     }
   }
 
+  /** The values of a parameter that a model is a witness of: its own, or both if widening cannot show in it. */
+  private valuesOf(model: BlockModel, name: ParameterName): readonly ParameterValue[] {
+    const { formats } = this.transcript;
+    const isEither =
+      name === 'widenInputs' &&
+      canWiden(formats) &&
+      !wideningCanShow({ ...model, widenInputs: true }, formats);
+    return isEither ? VALUES.widenInputs : [model[name]];
+  }
+
+  /** Whether the model has a value that still lacks a witness, apart from its minExponent. */
+  private hasNewValue(model: BlockModel): boolean {
+    return PARAMETER_NAMES.some(
+      (name) =>
+        name !== 'minExponent' && this.valuesOf(model, name).some((value) => !this.isWitnessed(name, value)),
+    );
+  }
+
   private key(name: ParameterName, value: ParameterValue): ParameterValue {
     return name === 'minExponent' ? this.limits.clamp(value as number | null) : value;
   }
@@ -129,7 +147,9 @@ class ModelSearch {
 
   private accept(model: BlockModel): void {
     this.witnesses.push(customUnit(model, this.transcript.formats));
-    for (const name of PARAMETER_NAMES) this.witnessed[name].add(this.key(name, model[name]));
+    for (const name of PARAMETER_NAMES) {
+      for (const value of this.valuesOf(model, name)) this.witnessed[name].add(this.key(name, value));
+    }
   }
 }
 
@@ -148,6 +168,8 @@ export async function searchModels(
   const blockSizes = within.blockSize.map(Number).reverse();
   const { formats } = transcript;
   for (const base of hasBlockModels(formats) ? combinations(defaultParameters(formats), within) : []) {
+    // The same model without widening stands for one in which it cannot show.
+    if (base.widenInputs && !wideningCanShow(base, formats)) continue;
     await search.cover(base, blockSizes);
     await breathe();
   }

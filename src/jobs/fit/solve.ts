@@ -1,7 +1,7 @@
 // From transcript to the models that reproduce it.
 import { decode } from '../../arithmetic/formats/words.js';
 import { PARAMETER_NAMES, type Unit } from '../../arithmetic/models/model.js';
-import { customUnit, defaultParameters, presetUnits } from '../../arithmetic/models/resolve.js';
+import { customUnit, defaultParameters } from '../../arithmetic/models/resolve.js';
 import { closestUnit } from './closest.js';
 import { type Candidates, type Survivors, searchModels } from './search.js';
 import {
@@ -11,6 +11,7 @@ import {
   oddness,
   type ParameterValue,
   plainestOf,
+  presetsFor,
   referenceUnits,
   withValue,
 } from './space.js';
@@ -58,7 +59,7 @@ async function solveExactly(
   within?: Candidates,
 ): Promise<Solution | undefined> {
   const { formats } = transcript;
-  const presets = await agreeing(transcript, presetUnits(formats));
+  const presets = await agreeing(transcript, presetsFor(formats));
   const references = await agreeing(transcript, referenceUnits(formats));
   const survivors = await searchModels(
     transcript,
@@ -94,7 +95,7 @@ export async function solve(transcript: Transcript, breathe: Breathe, earlier?: 
   if (whole !== undefined) return whole;
 
   const { formats } = transcript;
-  const starts = [...presetUnits(formats), ...referenceUnits(formats), ...hints];
+  const starts = [...presetsFor(formats), ...referenceUnits(formats), ...hints];
   const best = await closestUnit(transcript, [...starts, ...(await tameStarts(transcript, breathe))]);
   const misses = await transcript.misses(best);
   const missed = new Map(transcript.sets.map((set) => [set, new Set<number>()]));

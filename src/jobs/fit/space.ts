@@ -9,7 +9,8 @@ import {
   RANGES,
   type Unit,
 } from '../../arithmetic/models/model.js';
-import { customUnit, defaultParameters, resolveUnit } from '../../arithmetic/models/resolve.js';
+import { customUnit, defaultParameters, presetUnits, resolveUnit } from '../../arithmetic/models/resolve.js';
+import { canWiden } from '../../arithmetic/reference/widening.js';
 
 export type ParameterValue = ModelParameters[ParameterName];
 export type BlockUnit = ReturnType<typeof customUnit>;
@@ -24,6 +25,21 @@ export const VALUES: { readonly [Name in ParameterName]: readonly ModelParameter
   extraBits: integers(...RANGES.extraBits),
   minExponent: [null, ...integers(...RANGES.minExponent)],
 };
+
+/** The parameters that are searched and reported: `widenInputs` only for formats in which it has a meaning. */
+export function parameterNamesFor(formats: Formats): readonly ParameterName[] {
+  return PARAMETER_NAMES.filter((name) => name !== 'widenInputs' || canWiden(formats));
+}
+
+/** The part of a record by parameter that is reported for these formats. */
+export function reportedPart<Values extends Partial<Record<ParameterName, unknown>>>(
+  formats: Formats,
+  values: Values,
+): Partial<Values> {
+  return Object.fromEntries(
+    parameterNamesFor(formats).map((name) => [name, values[name]]),
+  ) as Partial<Values>;
+}
 
 /** The three ways in which c and the products meet. */
 export const PATTERNS = [
@@ -40,6 +56,16 @@ export function hasBlockModels({ a }: Formats): boolean {
   return a.name !== 'fp64';
 }
 
+/** The presets as points of the space, in which `widenInputs` is false wherever it has no meaning. */
+export function presetsFor(formats: Formats): Unit[] {
+  return presetUnits(formats).map((unit) =>
+    isBlockUnit(unit) && !canWiden(formats)
+      ? { ...unit, model: { ...unit.model, widenInputs: false } }
+      : unit,
+  );
+}
+
+/** `fma` and `exact`, in each rounding mode. */
 export function referenceUnits(formats: Formats): Unit[] {
   return ['fma', 'exact'].flatMap((kind) =>
     ROUNDINGS.map((mode) => resolveUnit(mode === 'rne' ? kind : `${kind},rounding=${mode}`, formats)),

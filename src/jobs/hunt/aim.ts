@@ -8,6 +8,7 @@ import {
   stepLength,
   type Unit,
 } from '../../arithmetic/models/model.js';
+import { widenedPairs, wideningCanShow } from '../../arithmetic/reference/widening.js';
 import {
   ALL_ONES,
   anchors,
@@ -34,9 +35,36 @@ const KINDS_THAT_SHOW: Record<ParameterName, readonly EdgeKind[]> = {
   widenInputs: ['subnormalInputs'],
 };
 
-/** All of them, unless both are block models. */
-function differingParameters(x: Model, y: Model): ParameterName[] {
-  return PARAMETER_NAMES.filter((name) => x.kind !== 'block' || y.kind !== 'block' || x[name] !== y[name]);
+/** All of them, unless both are block models. Widening counts only where it can change a result. */
+function differingParameters(x: Model, y: Model, formats: Formats): readonly ParameterName[] {
+  if (x.kind !== 'block' || y.kind !== 'block') return PARAMETER_NAMES;
+  return PARAMETER_NAMES.filter((name) =>
+    name === 'widenInputs'
+      ? wideningCanShow(x, formats) !== wideningCanShow(y, formats)
+      : x[name] !== y[name],
+  );
+}
+
+/** A lead with a subnormal operand and a large one, alone or cancelled, and a term at the bit where alignment cuts. */
+function recipesForWidening({ model, formats }: Unit, other: Unit, k: number): Recipe[] {
+  if (model.kind !== 'block' || other.model.kind !== 'block') return [];
+  if (!wideningCanShow(model, formats) || wideningCanShow(other.model, formats)) return [];
+  const kept = keptBits(model);
+  return widenedPairs(formats).flatMap(([own, partner]) => {
+    const top = own.minExp + partner.maxExp;
+    const lead = {
+      ...RECIPE_DEFAULTS,
+      ...anchors(formats, top - 3, top - 1),
+      ...sparse(k, 2),
+      minField: 0,
+      farLow: Math.max(kept - 6, 0),
+      farSpan: 10,
+      cLow: -kept - 3,
+      cSpan: 10,
+      cZeroShare: 128,
+    };
+    return [lead, { ...lead, twin: 1 }];
+  });
 }
 
 /** Few terms, with one at the very bit where a model cuts. */
@@ -99,12 +127,14 @@ function samplingOf(formats: Formats, recipes: Recipe[], k: number, seed: number
 /** `edges` with only the recipes aimed at the parameters in which the models differ. */
 export function aimedSampling(unit: Unit, other: Unit, k: number, seed: number): Sampling {
   const { formats } = unit;
-  const differing = differingParameters(unit.model, other.model);
+  const differing = differingParameters(unit.model, other.model, formats);
   const shown = differing.length > 0 ? differing : PARAMETER_NAMES;
   const byKind = edgeRecipes(formats, k);
   const recipes = [
     ...[...new Set(shown.flatMap((name) => KINDS_THAT_SHOW[name]))].flatMap((kind) => byKind[kind]),
     ...[unit, other].flatMap((each) => recipesAtTheCut(each, k, shown)),
+    ...recipesForWidening(unit, other, k),
+    ...recipesForWidening(other, unit, k),
   ];
   return samplingOf(formats, recipes, k, seed);
 }

@@ -1,7 +1,7 @@
 // Each feature's value, with a vector from the transcript that shows it.
 
 import { exponentOf } from '../../arithmetic/formats/binary64.js';
-import { PARAMETER_NAMES, type ParameterName, type Unit } from '../../arithmetic/models/model.js';
+import type { ParameterName, Unit } from '../../arithmetic/models/model.js';
 import { resolveUnit } from '../../arithmetic/models/resolve.js';
 import { innerProduct } from '../../arithmetic/reference/inner-product.js';
 import type { Step } from '../../arithmetic/reference/steps.js';
@@ -9,7 +9,14 @@ import { liveSlots } from '../../data/case.js';
 import { toRow, type VectorRow } from '../../data/vector-row.js';
 import type { Candidates } from '../fit/search.js';
 import type { Solution } from '../fit/solve.js';
-import { type BlockUnit, isBlockUnit, type ParameterValue, VALUES, withValue } from '../fit/space.js';
+import {
+  type BlockUnit,
+  isBlockUnit,
+  type ParameterValue,
+  parameterNamesFor,
+  VALUES,
+  withValue,
+} from '../fit/space.js';
 import { observe, type Place, type Transcript } from '../fit/transcript.js';
 import { disagreement } from '../fit/unexplained.js';
 
@@ -118,10 +125,11 @@ export async function findingsOf(
   candidates: Partial<Candidates>,
   isReadable: boolean,
 ): Promise<Finding[]> {
+  const names = parameterNamesFor(solution.best.formats);
   if (!isReadable)
-    return [...PARAMETER_NAMES, 'normalisation', 'carryBits'].map((feature) => ({ feature, value: null }));
+    return [...names, 'normalisation', 'carryBits'].map((feature) => ({ feature, value: null }));
   const findings: Finding[] = [];
-  for (const name of PARAMETER_NAMES) {
+  for (const name of names) {
     const values = candidates[name];
     if (values) findings.push(await parameterFinding(solution, name, values));
   }
