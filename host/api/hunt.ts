@@ -1,6 +1,7 @@
 import { formatNames } from '../../src/arithmetic/formats/format.js';
 import { encode, toHex } from '../../src/arithmetic/formats/words.js';
 import type { Unit } from '../../src/arithmetic/models/model.js';
+import { proofOfSameness } from '../../src/arithmetic/models/sameness.js';
 import { innerProduct } from '../../src/arithmetic/reference/inner-product.js';
 import { integerIn } from '../../src/base/checks.js';
 import { LIMITS } from '../../src/base/limits.js';
@@ -38,8 +39,10 @@ export interface HuntReport {
   against: string;
   in: string;
   out: string;
-  /** False is no proof that the models are equal. */
+  /** False is no proof that the models are equal, unless there is a `proof`. */
   found: boolean;
+  /** Why the two must agree on every input of these formats. No sample is then drawn. */
+  proof: string | null;
   /** Samples tried, up to the first mismatch. */
   samples: number;
   example: Example | null;
@@ -106,9 +109,10 @@ export async function hunt(options: HuntOptions): Promise<HuntReport> {
   const limit = integerIn('The number of samples', options.samples ?? DEFAULT_SAMPLES, 1, LIMITS.count);
   const grounds = groundsFor(unit, other, options);
   const pacer = new Pacer(options);
+  const proof = proofOfSameness(unit, other) ?? null;
   const { engine, cases, samples } = await withEngine(options, formats, async (open) => ({
     engine: open.name,
-    ...(await search(open, [unit, other], grounds, limit, pacer)),
+    ...(proof ? { cases: [], samples: 0 } : await search(open, [unit, other], grounds, limit, pacer)),
   }));
 
   const result = (of: Unit, { a, b, c }: Case): number => innerProduct(of, a, b, c);
@@ -126,9 +130,9 @@ export async function hunt(options: HuntOptions): Promise<HuntReport> {
     against: other.name,
     ...formatNames(formats),
   } as const;
-  if (smallest === undefined) return { ...head, found: false, samples, example: null, cause: null };
+  if (smallest === undefined) return { ...head, found: false, proof, samples, example: null, cause: null };
   const [d, otherD] = [unit, other].map((each) => encode(formats.out, result(each, smallest)));
   const row = toRow(unit.name, formats, batchOf(formats, smallest), 0, d);
   const example = { ...row, model: unit.name, other: toHex(formats.out, otherD) };
-  return { ...head, found: true, samples, example, cause: findCause(unit, other, smallest) };
+  return { ...head, found: true, proof, samples, example, cause: findCause(unit, other, smallest) };
 }

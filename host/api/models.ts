@@ -1,7 +1,11 @@
 import { describeUnit, type ModelEntry, namedUnits } from '../../src/arithmetic/models/catalogue.js';
 import { GRADES } from '../../src/arithmetic/models/evidence.js';
 import { GPUS } from '../../src/arithmetic/models/gpus.js';
+import type { ModelParameters as AllParameters } from '../../src/arithmetic/models/model.js';
 import { formatsMatching, type ModelOptions, unitsOn } from '../options/units.js';
+
+/** `widenInputs` may be left out, as in programs written before it. */
+export type ModelParameters = Omit<AllParameters, 'widenInputs'> & { readonly widenInputs?: boolean };
 
 export interface ModelsReport {
   version: 1;

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { remarkOnCards } from './card-remarks.js';
 import { registerDot } from './commands/dot.js';
 import { registerEngines } from './commands/engines.js';
 import { registerFit } from './commands/fit.js';
@@ -15,7 +16,7 @@ import { registerSweep } from './commands/sweep.js';
 import { registerVerify } from './commands/verify.js';
 import { registerWeb } from './commands/web.js';
 
-/** In the order of the help text. */
+/** In the order of the help text, and then what applies to all of them. */
 export const COMMANDS: readonly ((program: Command) => void)[] = [
   registerSweep,
   registerVerify,
@@ -33,4 +34,5 @@ export const COMMANDS: readonly ((program: Command) => void)[] = [
   registerModels,
   registerEngines,
   registerWeb,
+  remarkOnCards,
 ];

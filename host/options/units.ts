@@ -5,7 +5,8 @@ import { type Formats, findFormat, resolveFormats } from '../../src/arithmetic/f
 import { unmixedFormats } from '../../src/arithmetic/models/catalogue.js';
 import type { Unit } from '../../src/arithmetic/models/model.js';
 import { type ModelFile, modelFileText } from '../../src/arithmetic/models/model-file.js';
-import { resolveUnit, startsWithModelName } from '../../src/arithmetic/models/resolve.js';
+import { startsWithModelName } from '../../src/arithmetic/models/names.js';
+import { resolveUnit } from '../../src/arithmetic/models/resolve.js';
 import { at, InputError } from '../../src/base/errors.js';
 import { LIMITS } from '../../src/base/limits.js';
 import { readJsonFile } from '../files/json.js';
@@ -24,7 +25,6 @@ export interface ModelOptions extends FormatOptions {
   model: ModelSpec;
 }
 
-/** A model's own name comes before a file of that name. */
 function isPath(text: string): boolean {
   return (
     /\.json$/i.test(text) || (!startsWithModelName(text) && (/^[.~/\\]/.test(text) || platform.exists(text)))

@@ -1,6 +1,6 @@
 import { InputError, quote } from './errors.js';
 
-function editDistance(from: string, to: string): number {
+export function editDistance(from: string, to: string): number {
   let row = Array.from({ length: to.length + 1 }, (_, j) => j);
   for (let i = 0; i < from.length; i++) {
     const next = [i + 1];
@@ -12,14 +12,20 @@ function editDistance(from: string, to: string): number {
   return row[to.length];
 }
 
+/** The name that `given` may be a slip for: at most half of its letters, and at most `slips`, are wrong. */
+export function nearestName(given: string, names: readonly string[], slips = Infinity): string | undefined {
+  const text = given.slice(0, 40).toLowerCase();
+  const distances = names.map((name) => editDistance(text, name.toLowerCase()));
+  const least = Math.min(...distances);
+  return least <= Math.min(text.length / 2, slips) ? names[distances.indexOf(least)] : undefined;
+}
+
 /** The error for a name that is not one of `names`, with the nearest valid one. */
 export function unknownName(what: string, given: unknown, names: readonly string[]): InputError {
   const choices = `Choose from ${names.join(', ')}.`;
   if (given === undefined) return new InputError(`No ${what} was given. ${choices}`);
-  const text = typeof given === 'string' ? given.slice(0, 40).toLowerCase() : '';
-  const distances = names.map((name) => editDistance(text, name.toLowerCase()));
-  const least = Math.min(...distances);
-  const hint = least <= text.length / 2 ? ` Did you mean ${names[distances.indexOf(least)]}?` : '';
+  const near = typeof given === 'string' ? nearestName(given, names) : undefined;
+  const hint = near === undefined ? '' : ` Did you mean ${near}?`;
   return new InputError(`Unknown ${what} ${quote(given)}.${hint} ${choices}`);
 }
 

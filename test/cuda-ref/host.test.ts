@@ -2,13 +2,8 @@
 import { describe, expect, it } from 'vitest';
 import { askDigests, digestRequest } from '../../host/device/digests.js';
 import { askDevice } from '../../host/device/protocol.js';
-import {
-  FORMAT_NAMES,
-  FORMATS,
-  formatNames,
-  outputsFor,
-  resolveFormats,
-} from '../../src/arithmetic/formats/format.js';
+import { FORMATS, formatNames, outputsFor, resolveFormats } from '../../src/arithmetic/formats/format.js';
+import { FORMAT_NAMES } from '../../src/arithmetic/formats/names.js';
 import { GPUS } from '../../src/arithmetic/models/gpus.js';
 import { findPath, resolveUnit } from '../../src/arithmetic/models/resolve.js';
 import { evaluateBatch } from '../../src/arithmetic/reference/bulk.js';

@@ -50,7 +50,7 @@ test('model text takes any case, architectures, variants and settings', () => {
 test.each([
   ['h10', 'fp16', 'Did you mean h100?'],
   ['v100', 'bf16', 'v100 has no bf16 input. It has fp16.'],
-  ['a30', 'fp64', 'a30 has no fp64 input'],
+  ['a40', 'fp64', 'a40 has no fp64 input'],
   ['h100/wmma', 'e4m3', 'h100/wmma has no e4m3 input'],
   ['b200/mma.sync', 'e2m1', 'has no e2m1 input'],
   ['b200/wgmma', 'fp16', 'Unknown b200 variant "wgmma"'],
@@ -79,10 +79,11 @@ test('evidence is graded by path, not only by GPU', () => {
   expect([grade('b200', 'e2m1'), grade('t4', 'fp16'), grade('rtx4090', 'e4m3')]).toEqual(
     Array(3).fill('vectors'),
   );
+  expect([grade('rtxpro6000', 'e4m3,e3m2'), grade('h100', 'e4m3,e5m2')]).toEqual(['hashes', 'hashes']);
   const stated = [
     grade('a100', 'fp64'),
     grade('gh200', 'fp16'),
-    grade('rtxpro6000', 'e4m3'),
+    grade('a30', 'fp64'),
     grade('h100', 'e4m3', 'fp16'),
   ];
   expect(stated).toEqual(Array(4).fill('statement'));

@@ -1,6 +1,6 @@
 // Fields for formats and ensembles.
 
-import { baseOf, distinct, entriesFor, generations, inputFormats } from '../kit/catalogue.js';
+import { baseOf, distinct, entriesFor, generations, inputFormats, isListed } from '../kit/catalogue.js';
 import { joinList, type Settings, splitList } from '../kit/link.js';
 import { type Choice, type Form, field, menu, row } from './form.js';
 
@@ -30,7 +30,7 @@ function suitedTo(input: string, { catalogue, values }: Form): Settings {
   const used = names.flatMap((name) => splitList(values[name]));
   const spare = generations(entries).filter((entry) => !used.includes(entry.model));
   const fits = (base: string): boolean =>
-    base === 'custom' ? input !== 'fp64' : entries.some((entry) => entry.model === base);
+    base === 'custom' ? input !== 'fp64' : !isListed(catalogue, base) || entries.some((entry) => entry.model === base);
   const suited = (model: string): string => (fits(baseOf(model)) ? model : (spare.shift()?.model ?? 'exact'));
   for (const name of names) changes[name] = joinList(splitList(values[name]).map(suited));
   return changes;

@@ -1,6 +1,6 @@
 // Fields for model text, GPU[/VARIANT][,key=value]…: a menu of models, and the parameters folded beneath.
 import type { ModelEntry } from 'tcemu';
-import { baseOf, distinct, entriesFor, generationLabel, generations, modelLabel } from '../kit/catalogue.js';
+import { baseOf, distinct, entriesFor, generationLabel, generations, isListed, modelLabel } from '../kit/catalogue.js';
 import { button, fill, h } from '../kit/dom.js';
 import { joinList, splitList } from '../kit/link.js';
 import { type Choice, type Form, field, menu, row, textBox } from './form.js';
@@ -61,13 +61,25 @@ function parameterFields(form: Form, slot: Slot): HTMLElement {
   return form.fold(slot.key, title, false, h('div', { oninput: retitle, onchange: retitle }, row(fields)));
 }
 
+/** Any card's name can be typed over this one. */
+const OTHER_CARD = { value: 'rtx3090', label: 'Another card…', group: 'By name' };
+
+function cardField(form: Form, slot: Slot): HTMLElement {
+  const edit = (text: string): void =>
+    form.set(slot.change((text || OTHER_CARD.value) + slot.read().slice(baseOf(slot.read()).length)));
+  return field('Card, as nvidia-smi names it', textBox(`${slot.key}-card`, baseOf(slot.read()), 'RTX 3090', edit));
+}
+
 function picker(form: Form, slot: Slot, label: string, extra: Choice[] = []): HTMLElement {
   const pick = (base: string): void => form.reshape(slot.change(base));
-  const choose = menu(slot.key, baseOf(slot.read()), [...extra, ...choicesOf(form)], pick);
+  const base = baseOf(slot.read());
+  const isTyped = base !== '' && !isListed(form.catalogue, base);
+  const other = { ...OTHER_CARD, ...(isTyped && { value: base }) };
   return h(
     'div',
     { class: 'model' },
-    field(label, choose),
+    field(label, menu(slot.key, base, [...extra, ...choicesOf(form), other], pick)),
+    isTyped && cardField(form, slot),
     slot.read() !== '' && parameterFields(form, slot),
   );
 }

@@ -35,4 +35,9 @@ export const PARAMETERS: { name: keyof ModelParameters; meaning: string; choices
   },
   { name: 'subnormalInputs', meaning: 'Whether subnormal a and b become zero.', choices: SUBNORMALS },
   { name: 'subnormalOutputs', meaning: 'Whether subnormal c and d become zero.', choices: SUBNORMALS },
+  {
+    name: 'widenInputs',
+    meaning: 'Whether inputs of 8 bits or fewer become fp16 before they are multiplied.',
+    choices: ['false', 'true'],
+  },
 ];

@@ -29,3 +29,7 @@ export function generations(entries: readonly ModelEntry[]): ModelEntry[] {
     return architecture === null || model.split('/')[0] === first?.model;
   });
 }
+
+/** Other names, such as most cards', are left for the library to judge. */
+export const isListed = ({ models }: ModelsReport, base: string): boolean =>
+  base === 'custom' || models.some((entry) => entry.model === base);

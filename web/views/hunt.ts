@@ -51,6 +51,10 @@ export const huntView: View = {
     const { model, against, example } = report;
     const tried = plural(report.samples, 'sample');
     run.ranOn(report.engine);
+    if (report.proof !== null) {
+      const title = `${modelLabel(model)} and ${modelLabel(against)} are provably the same in ${report.in}`;
+      return run.show(card(title, h('p', {}, report.proof, ' No sample was needed.')));
+    }
     if (example === null) {
       const title = `No mismatch between ${modelLabel(model)} and ${modelLabel(against)} in ${tried}`;
       return run.show(

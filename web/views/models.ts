@@ -28,7 +28,7 @@ function draw(report: ModelsReport, usual: ModelEntry['parameters']): Child {
     .map((entry) => {
       const { parameters, evidence } = entry;
       return [
-        h('strong', {}, modelLabel(entry.model)),
+        h('strong', {}, entry.card ? `${modelLabel(entry.card)}, as ${modelLabel(entry.model)}` : modelLabel(entry.model)),
         [
           gradeTag(evidence.grade),
           h('sup', {}, evidence.notes.map((text) => notes.indexOf(text) + 1).join(',')),
@@ -76,13 +76,13 @@ export const modelsView: View = {
   tab: 'Models',
   title: 'Models',
   lead: 'How each GPU adds a block of products, and what has been measured to support it.',
-  defaults: { in: 'fp16', out: 'fp32' },
-  controls: formatFields,
+  defaults: { in: 'fp16', out: 'fp32', model: '' },
+  controls: (form) => [formatFields(form), form.text('model', 'Your card', 'all; or such as RTX 3090')],
 
   async run(run) {
     const { settings, work } = run;
     const [custom] = (await work.models({ model: 'custom', in: 'fp16', out: 'fp32' })).models;
-    run.show(draw(await work.models({ in: settings.in, out: settings.out }), custom.parameters));
+    run.show(draw(await work.models({ in: settings.in, out: settings.out, model: settings.model || undefined }), custom.parameters));
     run.showCommands(commandLine('models', settings));
   },
 };

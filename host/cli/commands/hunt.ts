@@ -8,6 +8,12 @@ import { withProgress } from '../progress.js';
 
 function describeHunt({ model, against, samples, example, cause, ...report }: HuntReport): string[] {
   const tried = `${formatCount(samples)} sample${samples === 1 ? '' : 's'}`;
+  if (report.proof !== null) {
+    return [
+      `${model} and ${against} are provably the same (${report.in} in, ${report.out} out), so ${tried} were needed.`,
+      report.proof,
+    ];
+  }
   if (example === null || cause === null) {
     return [
       `No mismatch between ${model} and ${against} in ${tried}. That is no proof: raise -n, or change --seed, to try more.`,

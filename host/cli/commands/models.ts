@@ -5,6 +5,7 @@ import { PARAMETER_NAMES } from '../../../src/arithmetic/models/model.js';
 import { defaultParameters } from '../../../src/arithmetic/models/resolve.js';
 import { type ModelsReport, models } from '../../api/models.js';
 import type { ModelOptions } from '../../options/units.js';
+import { describeUnits } from '../describe-units.js';
 import * as flag from '../options.js';
 import { printReport, table } from '../output.js';
 
@@ -39,7 +40,7 @@ function describeModels(report: ModelsReport): string[] {
     const cells = COLUMNS.map((name) => String(parameters[name] ?? (name in parameters ? 'none' : '')));
     const marks = evidence.notes.map((note) => notes.indexOf(note) + 1).join(',');
     return [
-      entry.model,
+      entry.card ? `${entry.card} as ${entry.model}` : entry.model,
       entry.in,
       entry.out,
       ...cells,
@@ -58,7 +59,7 @@ function describeModels(report: ModelsReport): string[] {
     '',
     ...table([...used, ...notes.map((note, i) => [`[${i + 1}]`, note])]),
     '',
-    'Unless a row says otherwise: alignRounding=rz products=denormalised addC=early, no interleave, subnormals kept.',
+    'Unless a row says otherwise: alignRounding=rz products=denormalised addC=early, no interleave or widening, subnormals kept.',
     'The GPU models are those of Khattak and Mikaitis, "Accurate Models of NVIDIA Tensor Cores" (arXiv 2512.07004).',
   ];
 }
@@ -67,11 +68,12 @@ export function registerModels(program: Command): void {
   flag
     .addCommand(program, {
       usage: 'models',
-      summary: 'list the models, with their parameters and evidence',
+      summary: "list the units, or a card's parameters and evidence",
       example: 'tcemu models --model h100 --in e4m3',
       options: [flag.modelOption(), flag.formatOptions({ required: false }), flag.jsonOption()],
     })
-    .action((flags: Partial<ModelOptions> & flag.JsonFlag) =>
-      printReport(flags, models(flags), describeModels),
-    );
+    .action((flags: Partial<ModelOptions> & flag.JsonFlag) => {
+      const isBare = [flags.model, flags.in, flags.out].every((given) => given === undefined);
+      printReport(flags, models(flags), isBare ? describeUnits : describeModels);
+    });
 }

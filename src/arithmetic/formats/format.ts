@@ -1,9 +1,7 @@
-import { unknownName } from '../../base/checks.js';
 import { InputError } from '../../base/errors.js';
 import { powerOfTwo } from './binary64.js';
-
-export type FormatName =
-  'fp64' | 'fp32' | 'tf32' | 'bf16' | 'fp16' | 'e5m2' | 'e4m3' | 'e3m2' | 'e2m3' | 'e2m1';
+import type { FormatName } from './names.js';
+import { findFormatName } from './names.js';
 
 export interface Format {
   readonly name: FormatName;
@@ -65,26 +63,8 @@ export const FORMATS: Readonly<Record<FormatName, Format>> = {
   e2m1: define('e2m1', 2, 1, 'none'),
 };
 
-export const FORMAT_NAMES = Object.keys(FORMATS) as FormatName[];
-
-const OTHER_NAMES: Record<FormatName, string[]> = {
-  fp64: ['binary64', 'double', 'f64', 'float64'],
-  fp32: ['binary32', 'single', 'f32', 'float32'],
-  tf32: ['tf19', 'tensorfloat32'],
-  bf16: ['bfloat16'],
-  fp16: ['binary16', 'half', 'f16', 'float16'],
-  e5m2: ['fp8-e5m2', 'float8_e5m2'],
-  e4m3: ['fp8-e4m3', 'float8_e4m3fn'],
-  e3m2: ['fp6-e3m2'],
-  e2m3: ['fp6-e2m3'],
-  e2m1: ['fp4-e2m1'],
-};
-
 export function findFormat(given: unknown): Format {
-  const text = typeof given === 'string' ? given.trim().toLowerCase() : '';
-  const name = FORMAT_NAMES.find((known) => known === text || OTHER_NAMES[known].includes(text));
-  if (name === undefined) throw unknownName('format', given, FORMAT_NAMES);
-  return FORMATS[name];
+  return FORMATS[findFormatName(given)];
 }
 
 /** The output formats that go with an input format, the default first. */
@@ -93,9 +73,9 @@ export function outputsFor(input: Format): FormatName[] {
   return input.name === 'fp16' || input.width <= 8 ? ['fp32', 'fp16'] : ['fp32'];
 }
 
-/** Reads `--in` (one format, or A's and B's with a comma) and `--out`. */
+/** Reads `--in` (one format, or A's and B's with a comma, which PowerShell turns into a space) and `--out`. */
 export function resolveFormats(input: unknown, output?: unknown): Formats {
-  const names = typeof input === 'string' ? input.split(',') : [input];
+  const names = typeof input === 'string' ? input.trim().split(/\s*,\s*|\s+/) : [input];
   if (names.length > 2) throw new InputError("Give one input format, or two: A's, then B's.");
   const [a, b = a] = names.map(findFormat);
   if (a !== b && (a.width > 8 || b.width > 8)) {

@@ -1,13 +1,10 @@
 // The models as a list for people.
-import {
-  FORMAT_NAMES,
-  FORMATS,
-  type Formats,
-  formatNames,
-  outputsFor,
-  resolveFormats,
-} from '../formats/format.js';
-import { type Evidence, evidenceFor } from './evidence.js';
+
+import { FORMATS, type Formats, formatNames, outputsFor, resolveFormats } from '../formats/format.js';
+import { FORMAT_NAMES } from '../formats/names.js';
+import { WELL_KNOWN_CARDS } from './cards.js';
+import { cardEvidence, type Evidence, evidenceFor } from './evidence.js';
+import type { Gpu } from './gpus.js';
 import { GPUS } from './gpus.js';
 import { type Model, type ModelParameters, parametersOf, type Unit } from './model.js';
 import { findPath, presetUnits, resolveUnit } from './resolve.js';
@@ -15,6 +12,8 @@ import { findPath, presetUnits, resolveUnit } from './resolve.js';
 export interface ModelEntry {
   /** What to give as `model`. */
   model: string;
+  /** The card that was asked for, if it is not the GPU that `model` names. The evidence is then the card's. */
+  card?: string;
   in: string;
   out: string;
   /** Null for custom and reference models. */
@@ -22,25 +21,28 @@ export interface ModelEntry {
   /** The instructions that behave so, the native one first. */
   instructions: string[];
   kind: Model['kind'];
-  /** All ten for a block model; else `rounding` alone. */
+  /** All of them for a block model; else `rounding` alone. */
   parameters: Partial<ModelParameters>;
   evidence: Evidence;
 }
 
-export function describeUnit({ name, model, formats }: Unit): ModelEntry {
+export function describeUnit({ name, model, formats, card }: Unit): ModelEntry {
   const [base, ...settings] = name.split(',');
   const [gpuName, variant] = base.split('/');
   const gpu = GPUS.find((known) => known.name === gpuName);
   const path = gpu && findPath(gpu, variant, formats);
   const isPreset = gpu && path && settings.length === 0;
+  const shared = isPreset ? evidenceFor(gpu, variant, path, formats) : undefined;
+  const evidence = card && gpu && shared ? cardEvidence(card, gpu, shared, formats) : shared;
   return {
     model: name,
+    ...(card && { card: card.name }),
     ...formatNames(formats),
     architecture: gpu?.architecture ?? null,
     instructions: [...(path?.instructions ?? [])],
     kind: model.kind,
     parameters: model.kind === 'block' ? parametersOf(model) : { rounding: model.rounding },
-    evidence: isPreset ? evidenceFor(gpu, variant, path, formats) : { grade: 'definition', notes: [] },
+    evidence: evidence ?? { grade: 'definition', notes: [] },
   };
 }
 
@@ -55,4 +57,11 @@ export function unmixedFormats(): Formats[] {
 /** Every named model that takes these formats. */
 export function namedUnits(formats: Formats): Unit[] {
   return [...presetUnits(formats), resolveUnit('fma', formats), resolveUnit('exact', formats)];
+}
+
+/** One GPU for each unit, with the best known of its cards. */
+export function distinctUnits(): { gpu: Gpu; cards: string }[] {
+  return GPUS.flatMap((gpu) =>
+    gpu.name in WELL_KNOWN_CARDS ? [{ gpu, cards: WELL_KNOWN_CARDS[gpu.name] }] : [],
+  );
 }

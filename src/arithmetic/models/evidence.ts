@@ -1,11 +1,15 @@
 // What stands behind each model: what users must know before they trust a result.
 import type { Formats } from '../formats/format.js';
+import { type Card, capabilityText, MEASURED_CARDS } from './cards.js';
 import { EARLIER_MODELS, type Gpu, type Path } from './gpus.js';
 
+/** The best first. */
 export const GRADES = {
   captures: 'matches thousands of recorded inner products, all of normally distributed inputs',
+  hashes: 'matches the published hashes of whole outputs',
   vectors: 'matches single measured vectors',
   statement: 'rests on a published statement alone',
+  inferred: 'has no results of its own: taken from the unit of its compute capability',
   earlier: 'an earlier published model, known to differ from the hardware',
   definition: 'a reference that is defined, not measured',
 } as const;
@@ -19,12 +23,23 @@ export interface Evidence {
 const EDGE_CASES =
   'Specials, overflow, signed zero, subnormals and minExponent rest on single measured vectors.';
 const ONE_BLOCK = 'No capture is longer than one block.';
+const WGMMA_FP8 =
+  "The wgmma fp8 captures are one block with c = 0. Longer products, other c and mixed formats match hashes of an H100's outputs.";
+const WIDENING =
+  'That fp8 is widened to fp16 first, which shows in mixed formats, is read from machine code.';
 
-function gradeOf(gpu: Gpu, path: Path, { a, out }: Formats): Evidence['grade'] {
+/** Formats of 8 bits or fewer on the unit that Hopper and Blackwell have for them. */
+function isNativeNarrow(gpu: Gpu, path: Path, { a }: Formats): boolean {
+  return a.width <= 8 && !path.block?.interleave && gpu.architecture !== 'ada';
+}
+
+function gradeOf(gpu: Gpu, path: Path, formats: Formats): Evidence['grade'] {
+  const { a, b, out } = formats;
   if (path.block === undefined) return 'statement';
-  const isNativeNarrow = a.width <= 8 && !path.block.interleave && gpu.architecture !== 'ada';
-  if (!isNativeNarrow) return gpu.evidence;
-  if (out.name === 'fp16' || gpu.name === 'rtxpro6000') return 'statement';
+  if (!isNativeNarrow(gpu, path, formats)) return gpu.evidence;
+  if (out.name === 'fp16') return 'statement';
+  if (gpu.name === 'rtxpro6000') return Math.min(a.width, b.width) > 4 ? 'hashes' : 'vectors';
+  if (gpu.name === 'h100' && a.name !== b.name) return 'hashes';
   return gpu.name === 'b200' ? 'vectors' : gpu.evidence;
 }
 
@@ -33,22 +48,36 @@ export function evidenceFor(gpu: Gpu, variant: string | undefined, path: Path, f
   const grade = gradeOf(gpu, path, formats);
   const { a, b, out } = formats;
   const isCaptured = grade === 'captures';
-  const hasLongCaptures = a.width === 8 && (gpu.architecture === 'ada' || path.block?.interleave);
+  const isMixed = a.name !== b.name;
   const notes = [
     isCaptured && EDGE_CASES,
-    isCaptured && !hasLongCaptures && ONE_BLOCK,
-    isCaptured &&
-      a.width === 8 &&
-      path.instructions.includes('wgmma') &&
-      'The wgmma fp8 captures all have c = 0.',
+    isCaptured && a.width > 8 && ONE_BLOCK,
+    isCaptured && isNativeNarrow(gpu, path, formats) && WGMMA_FP8,
     isCaptured &&
       a.name === 'tf32' &&
       path.block?.blockSize === 8 &&
       'The tf32 captures have k = 4, so they cannot show blocks of 8.',
-    a.name !== b.name && 'No capture or vector mixes formats between A and B.',
+    isMixed && grade !== 'hashes' && 'No capture or vector of this GPU mixes formats between A and B.',
+    isMixed && path.block?.widenInputs && WIDENING,
     out.name === 'fp16' &&
       a.name === 'fp16' &&
       'The exact minExponent for fp16 output is a published statement, and sources differ by one.',
   ];
   return { grade, notes: notes.filter((note) => typeof note === 'string') };
+}
+
+/** A card does not inherit the grade of the GPU whose unit it shares. */
+export function cardEvidence(card: Card, gpu: Gpu, shared: Evidence, { a, out }: Formats): Evidence {
+  if (shared.grade === 'earlier') return shared;
+  const own = MEASURED_CARDS[card.name];
+  const isHashed = own?.inputs.includes(a.name) && out.name === 'fp32';
+  if (own?.grade === 'vectors' || isHashed) {
+    const note = `The results of the ${card.name} are in ${own.inputs.join(', ')} only.`;
+    return { grade: own.grade, notes: own.inputs.includes(a.name) ? [] : [note] };
+  }
+  const capability = `compute capability ${capabilityText(card.capability)}`;
+  const reason = card.capability.isUnmeasured
+    ? `Nothing has been measured on any card of ${capability}. It is taken to have the unit of the ${gpu.name}.`
+    : `The ${card.name} is taken to have the unit of the ${gpu.name}: every card tried so far has the arithmetic of its capability, here ${capabilityText(card.capability)}.`;
+  return { grade: 'inferred', notes: [reason, `The ${gpu.name}'s own model ${GRADES[shared.grade]}.`] };
 }

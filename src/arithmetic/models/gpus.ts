@@ -1,8 +1,9 @@
-// The models of Khattak and Mikaitis (arXiv 2512.07004), as data. A new GPU is one row of GPUS.
-import type { FormatName } from '../formats/format.js';
+// The models of Khattak and Mikaitis (arXiv 2512.07004), as data. A new unit is one row of GPUS;
+// a card that shares one goes in cards.ts.
+import type { FormatName } from '../formats/names.js';
 import type { ModelParameters } from './model.js';
 
-export const INSTRUCTIONS = ['wmma', 'mma.sync', 'wgmma', 'tcgen05'] as const;
+export const INSTRUCTIONS = ['wmma', 'mma.sync', 'wgmma', 'tcgen05', 'm8n8k4'] as const;
 export type Instruction = (typeof INSTRUCTIONS)[number];
 
 /** One way through a GPU's tensor core. */
@@ -36,12 +37,12 @@ const WARP: Instruction[] = ['mma.sync', 'wmma'];
 
 const FP64: Path = { inputs: ['fp64'], instructions: WARP };
 
-const VOLTA: Path[] = [
-  { inputs: ['fp16'], instructions: WARP, block: { blockSize: 4, extraBits: 0, minExponent: { fp16: -19 } } },
-];
+const VOLTA_UNIT = { blockSize: 4, extraBits: 0, minExponent: { fp16: -19 } };
+const VOLTA: Path[] = [{ inputs: ['fp16'], instructions: [...WARP, 'm8n8k4'], block: VOLTA_UNIT }];
 
 const TURING: Path[] = [
   { inputs: ['fp16'], instructions: WARP, block: { blockSize: 8, extraBits: 1, minExponent: { fp16: -20 } } },
+  { inputs: ['fp16'], instructions: ['m8n8k4'], block: VOLTA_UNIT },
 ];
 
 const AMPERE_UNIT = { blockSize: 8, extraBits: 1, minExponent: { fp32: -132, fp16: -20 } };
@@ -86,7 +87,7 @@ export const GPUS: readonly Gpu[] = [
   { name: 'v100', architecture: 'volta', evidence: 'captures', paths: VOLTA },
   { name: 't4', architecture: 'turing', evidence: 'vectors', paths: TURING },
   { name: 'a100', architecture: 'ampere', evidence: 'captures', paths: [...AMPERE, FP64] },
-  { name: 'a30', architecture: 'ampere', evidence: 'statement', paths: AMPERE },
+  { name: 'a30', architecture: 'ampere', evidence: 'statement', paths: [...AMPERE, FP64] },
   { name: 'a40', architecture: 'ampere', evidence: 'statement', paths: AMPERE },
   { name: 'a2', architecture: 'ampere', evidence: 'captures', paths: AMPERE },
   { name: 'rtx1000', architecture: 'ada', evidence: 'captures', paths: ADA },

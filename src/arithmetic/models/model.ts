@@ -2,6 +2,7 @@ import { integerIn, oneOf } from '../../base/checks.js';
 import type { Format, Formats } from '../formats/format.js';
 import { FORMATS } from '../formats/format.js';
 import { ROUNDINGS, type Rounding } from '../formats/round.js';
+import type { Card } from './cards.js';
 
 /** How one block of products is summed. docs/models.md defines each. */
 export interface ModelParameters {
@@ -38,6 +39,8 @@ export interface Unit {
   readonly name: string;
   readonly model: Model;
   readonly formats: Formats;
+  /** The card that was named, where `name` is that of another GPU with the same unit. */
+  readonly card?: Card;
 }
 
 export const RANGES = { blockSize: [1, 64], extraBits: [-16, 8], minExponent: [-500, 500] } as const;

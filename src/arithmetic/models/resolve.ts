@@ -1,4 +1,5 @@
 // Model text, `GPU[/VARIANT][,key=value]…`, to checked parameters.
+
 import { oneOf } from '../../base/checks.js';
 import { InputError, quote } from '../../base/errors.js';
 import { type Formats, formatNames } from '../formats/format.js';
@@ -12,18 +13,7 @@ import {
   PARAMETER_NAMES,
   type Unit,
 } from './model.js';
-
-const BASE_NAMES = [
-  ...GPUS.map((gpu) => gpu.name),
-  ...new Set(GPUS.map((gpu) => gpu.architecture)),
-  'exact',
-  'fma',
-  'custom',
-];
-
-export function startsWithModelName(text: string): boolean {
-  return BASE_NAMES.includes(text.split(/[/,]/)[0].trim().toLowerCase());
-}
+import { findBase } from './names.js';
 
 /** What `custom` starts from, and what every GPU has unless its row says otherwise. */
 export function defaultParameters({ out }: Formats): ModelParameters {
@@ -74,16 +64,29 @@ function gpuModel(name: string, gpu: Gpu, variant: string | undefined, formats: 
   });
 }
 
-function baseModel(text: string, formats: Formats): { name: string; model: Model } {
-  const slash = text.indexOf('/');
-  const base = oneOf('model', slash < 0 ? text : text.slice(0, slash), BASE_NAMES);
-  const gpu = GPUS.find(({ name, architecture }) => name === base || architecture === base);
-  if (gpu !== undefined) {
-    const variant =
-      slash < 0 ? undefined : oneOf(`${gpu.name} variant`, text.slice(slash + 1), variantsOf(gpu));
-    const name = variant ? `${gpu.name}/${variant}` : gpu.name;
-    return { name, model: gpuModel(name, gpu, variant, formats) };
+function findVariant(gpu: Gpu, given: string): string {
+  if (given.trim().toLowerCase() === 'm8n8k4' && !variantsOf(gpu).includes('m8n8k4')) {
+    throw new InputError(`On the ${gpu.name}, as on all GPUs from sm_80, m8n8k4 uses no tensor core.`);
   }
+  // Instructions differ in their arithmetic, so none is hinted at.
+  const variant = variantsOf(gpu).find((name) => name === given.trim().toLowerCase());
+  if (variant !== undefined) return variant;
+  throw new InputError(
+    `Unknown ${gpu.name} variant ${quote(given)}. Choose from ${variantsOf(gpu).join(', ')}.`,
+  );
+}
+
+function baseModel(text: string, formats: Formats): Omit<Unit, 'formats'> {
+  const slash = text.indexOf('/');
+  const found = findBase(slash < 0 ? text : text.slice(0, slash));
+  if (found.gpu !== undefined) {
+    const { gpu, card } = found;
+    const variant = slash < 0 ? undefined : findVariant(gpu, text.slice(slash + 1));
+    const name = variant ? `${gpu.name}/${variant}` : gpu.name;
+    const called = card ? `${card.name}, with the unit of the ${name},` : name;
+    return { name, model: gpuModel(called, gpu, variant, formats), card };
+  }
+  const base = found.name;
   if (slash >= 0) throw new InputError(`${base} has no variants. Remove ${quote(text.slice(slash))}.`);
   if (base === 'exact' || base === 'fma') return { name: base, model: { kind: base, rounding: 'rne' } };
   if (formats.a.fractionBits > 10) {
@@ -114,8 +117,9 @@ export function modelText(base: string, settings: Partial<ModelParameters>): str
 }
 
 export function resolveUnit(text: string, formats: Formats): Unit {
-  const [baseText, ...settingTexts] = text.split(',');
-  const { name, model } = baseModel(baseText, formats);
+  // PowerShell turns the commas into spaces.
+  const [baseText, ...settingTexts] = text.trim().split(/\s*,\s*|\s+(?=\w+\s*=)/);
+  const { name, model, card } = baseModel(baseText, formats);
   const settings = parseSettings(settingTexts);
   const stray = Object.keys(settings).find((key) => key !== 'rounding');
   if (model.kind !== 'block' && stray !== undefined) {
@@ -127,12 +131,18 @@ export function resolveUnit(text: string, formats: Formats): Unit {
     name: modelText(name, settings),
     model: model.kind === 'block' ? blockModel({ ...model, ...settings }) : { ...model, ...settings },
     formats,
+    ...(card && { card }),
   };
 }
 
 export function customUnit(parameters: ModelParameters, formats: Formats): Unit & { model: BlockModel } {
   const model = blockModel(parameters);
-  return { name: modelText('custom', model), model, formats };
+  // Left out when false, so that releases without the parameter can read the name.
+  return {
+    name: modelText('custom', { ...model, widenInputs: model.widenInputs || undefined }),
+    model,
+    formats,
+  };
 }
 
 /** Every GPU and variant that takes these formats. An instruction is listed only where it changes the model. */
