@@ -45,7 +45,12 @@ test('a dense mismatch shrinks to a few plain values', async () => {
 
 test('a hunt that finds nothing says how far it looked, and claims nothing', async () => {
   const command = 'hunt --model h100 --against h100,minExponent=-100 --in fp16 --ensemble narrow -n 12345';
-  expect(await tcemuJson(command)).toMatchObject({ found: false, samples: 12345, example: null, proof: null });
+  expect(await tcemuJson(command)).toMatchObject({
+    found: false,
+    samples: 12345,
+    example: null,
+    proof: null,
+  });
   expect(await tcemu(command)).toMatchObject({
     status: 0,
     stdout: expect.stringContaining('in 12,345 samples. That is no proof'),

@@ -76,7 +76,9 @@ describe('a card', () => {
 
   test('of any spelling gives a model or an input error', () => {
     const words = Object.values(NAMES).flatMap((names) => names.split(/[; ]+/));
-    const names = fc.array(fc.oneof(fc.constantFrom(...words), fc.string({ maxLength: 4 })), { maxLength: 4 });
+    const names = fc.array(fc.oneof(fc.constantFrom(...words), fc.string({ maxLength: 4 })), {
+      maxLength: 4,
+    });
     fc.assert(
       fc.property(names, fc.constantFrom(' ', '-', ''), (parts, glue) => {
         try {
@@ -104,16 +106,27 @@ describe('a card', () => {
   });
 
   test('is named beside its unit by the command', async () => {
-    const { stdout, stderr } = await tcemu(['dot', '--model', 'RTX 5090', ...'--in e4m3 --a 1 --b 2'.split(' ')]);
+    const { stdout, stderr } = await tcemu([
+      'dot',
+      '--model',
+      'RTX 5090',
+      ...'--in e4m3 --a 1 --b 2'.split(' '),
+    ]);
     expect(stdout).toMatch(/^rtxpro6000 /);
-    expect(stderr).toContain('rtx5090 is computed as rtxpro6000. In e4m3 this card has no results of its own');
-    expect((await tcemu('models --model b300 --in bf16')).stdout).toMatch(/b300 as b200.*inferred.*Nothing has/s);
+    expect(stderr).toContain(
+      'rtx5090 is computed as rtxpro6000. In e4m3 this card has no results of its own',
+    );
+    expect((await tcemu('models --model b300 --in bf16')).stdout).toMatch(
+      /b300 as b200.*inferred.*Nothing has/s,
+    );
   });
 
   test('does not hide a model file of its name', async () => {
     const cwd = scratch();
     writeFileSync(join(cwd, 'rtx3090'), '{"blockSize": 3}');
-    expect((await tcemu('dot --model rtx3090 --in fp16 --a 1 --b 1', { cwd })).stdout).toContain('blockSize=3');
+    expect((await tcemu('dot --model rtx3090 --in fp16 --a 1 --b 1', { cwd })).stdout).toContain(
+      'blockSize=3',
+    );
   });
 });
 
@@ -135,7 +148,10 @@ test('fp8 through mma.sync is widened, but not in a custom model with the same o
 });
 
 test.runIf(needsData()).each(['scalar', 'wasm'])('the reported rows match on %s', async (engine) => {
-  expect(await verify(join(dataFolder, 'reported'), { engine })).toMatchObject({ samples: 964, mismatches: 0 });
+  expect(await verify(join(dataFolder, 'reported'), { engine })).toMatchObject({
+    samples: 964,
+    mismatches: 0,
+  });
 });
 
 describe('a format', () => {

@@ -30,7 +30,9 @@ function suitedTo(input: string, { catalogue, values }: Form): Settings {
   const used = names.flatMap((name) => splitList(values[name]));
   const spare = generations(entries).filter((entry) => !used.includes(entry.model));
   const fits = (base: string): boolean =>
-    base === 'custom' ? input !== 'fp64' : !isListed(catalogue, base) || entries.some((entry) => entry.model === base);
+    base === 'custom'
+      ? input !== 'fp64'
+      : !isListed(catalogue, base) || entries.some((entry) => entry.model === base);
   const suited = (model: string): string => (fits(baseOf(model)) ? model : (spare.shift()?.model ?? 'exact'));
   for (const name of names) changes[name] = joinList(splitList(values[name]).map(suited));
   return changes;

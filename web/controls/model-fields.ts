@@ -1,6 +1,14 @@
 // Fields for model text, GPU[/VARIANT][,key=value]…: a menu of models, and the parameters folded beneath.
 import type { ModelEntry } from 'tcemu';
-import { baseOf, distinct, entriesFor, generationLabel, generations, isListed, modelLabel } from '../kit/catalogue.js';
+import {
+  baseOf,
+  distinct,
+  entriesFor,
+  generationLabel,
+  generations,
+  isListed,
+  modelLabel,
+} from '../kit/catalogue.js';
 import { button, fill, h } from '../kit/dom.js';
 import { joinList, splitList } from '../kit/link.js';
 import { type Choice, type Form, field, menu, row, textBox } from './form.js';
@@ -67,7 +75,10 @@ const OTHER_CARD = { value: 'rtx3090', label: 'Another card…', group: 'By name
 function cardField(form: Form, slot: Slot): HTMLElement {
   const edit = (text: string): void =>
     form.set(slot.change((text || OTHER_CARD.value) + slot.read().slice(baseOf(slot.read()).length)));
-  return field('Card, as nvidia-smi names it', textBox(`${slot.key}-card`, baseOf(slot.read()), 'RTX 3090', edit));
+  return field(
+    'Card, as nvidia-smi names it',
+    textBox(`${slot.key}-card`, baseOf(slot.read()), 'RTX 3090', edit),
+  );
 }
 
 function picker(form: Form, slot: Slot, label: string, extra: Choice[] = []): HTMLElement {

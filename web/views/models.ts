@@ -28,7 +28,11 @@ function draw(report: ModelsReport, usual: ModelEntry['parameters']): Child {
     .map((entry) => {
       const { parameters, evidence } = entry;
       return [
-        h('strong', {}, entry.card ? `${modelLabel(entry.card)}, as ${modelLabel(entry.model)}` : modelLabel(entry.model)),
+        h(
+          'strong',
+          {},
+          entry.card ? `${modelLabel(entry.card)}, as ${modelLabel(entry.model)}` : modelLabel(entry.model),
+        ),
         [
           gradeTag(evidence.grade),
           h('sup', {}, evidence.notes.map((text) => notes.indexOf(text) + 1).join(',')),
@@ -82,7 +86,12 @@ export const modelsView: View = {
   async run(run) {
     const { settings, work } = run;
     const [custom] = (await work.models({ model: 'custom', in: 'fp16', out: 'fp32' })).models;
-    run.show(draw(await work.models({ in: settings.in, out: settings.out, model: settings.model || undefined }), custom.parameters));
+    run.show(
+      draw(
+        await work.models({ in: settings.in, out: settings.out, model: settings.model || undefined }),
+        custom.parameters,
+      ),
+    );
     run.showCommands(commandLine('models', settings));
   },
 };

@@ -93,7 +93,7 @@ export function findCard(given: string): Card | undefined {
 }
 
 /** Beginnings that, by NVIDIA's naming, only cards of one generation have. */
-const FAMILY = /^(a|gh|h|l|v|rtx[345]0)(?=\d)/;
+const FAMILY = /^((gh|h|l|v)(?=\d)|rtx[345]0(?=[5-9]))/;
 
 /** The card that a slip of one character may stand for, if it cannot have other arithmetic than the one meant. */
 export function nearCard(given: string): string | undefined {
