@@ -7,6 +7,7 @@ export type { Matrix, MatrixLike } from '../src/data/matrix/matrix.js';
 export type { Example, VectorRow } from '../src/data/vector-row.js';
 export type { Cause } from '../src/jobs/explain/cause.js';
 export type { Trace, TraceRow, TraceStep } from '../src/jobs/explain/trace.js';
+export { sweepDistances } from '../src/jobs/sweep/distances.js';
 export type { SweepComparison, SweepReport } from '../src/jobs/sweep/report.js';
 export type { VerifyReport } from '../src/jobs/verify/checked-set.js';
 export { dotManyBits, fromBits, toBits } from './api/bits.js';

@@ -1,38 +1,44 @@
-import type { SweepComparison, SweepReport, UlpBucket } from '../../src/jobs/sweep/report.js';
+import { type SweepDistances, sweepDistances } from '../../src/jobs/sweep/distances.js';
+import type { SweepComparison, SweepReport } from '../../src/jobs/sweep/report.js';
 import { describeResult } from './describe-row.js';
 import { formatAmount, formatCount, formatPercent, formatSeconds, indent, table } from './output.js';
 
-const BAR_WIDTH = 36;
+/** Of each side. */
+const BAR_WIDTH = 18;
 const EXAMPLES_SHOWN = 3;
-/** Buckets further out than this are shown as one on each side. */
-const FARTHEST_SHOWN = 64;
 
-function bucketLabel({ from, to }: UlpBucket): string {
-  if (from === null || to === null) return 'NaN';
-  if (from === 0) return '±0';
-  if (Math.abs(from) > FARTHEST_SHOWN)
-    return from < 0 ? `below -${FARTHEST_SHOWN}` : `above +${FARTHEST_SHOWN}`;
-  const signed = (distance: number): string => (distance > 0 ? `+${distance}` : String(distance));
-  return from === to ? signed(from) : `${signed(from)} to ${signed(to)}`;
-}
-
-function histogram(ulps: readonly UlpBucket[]): string[][] {
-  const counts = new Map<string, number>();
-  for (const bucket of ulps)
-    counts.set(bucketLabel(bucket), (counts.get(bucketLabel(bucket)) ?? 0) + bucket.count);
-  const most = Math.max(...counts.values());
-  return [...counts].map(([label, count]) => [
+/** A row for each band, with the model's results below the other's to the left, and those above to the right. */
+function histogram({ bands, signedZeros, nans }: SweepDistances, model: string): string[] {
+  const most = Math.max(...bands.flatMap(({ below, above }) => [below, above]));
+  const bar = (count: number): string => '█'.repeat(Math.round((BAR_WIDTH * count) / most));
+  const rows = bands.map(({ label, below, above }) => [
     label,
-    formatCount(count),
-    '█'.repeat(Math.round((BAR_WIDTH * count) / most)),
+    formatCount(below),
+    `${bar(below).padStart(BAR_WIDTH)}|${bar(above)}`,
+    formatCount(above),
   ]);
+  const name = `${model} below `.length > BAR_WIDTH ? 'model' : model;
+  const heading = `${`${name} below `.padStart(BAR_WIDTH)}| ${name} above`;
+  const sideless = Object.entries({ '+0 against -0': signedZeros, 'with a NaN': nans })
+    .filter(([, count]) => count > 0)
+    .map(([name, count]) => `${formatCount(count)} ${name}`);
+  return [
+    ...(rows.length > 0 ? table([['ulps', 'samples', heading, 'samples'], ...rows], 'rrlr') : []),
+    ...(sideless.length > 0 ? [`${rows.length > 0 ? 'and ' : ''}${sideless.join(', ')}`] : []),
+  ];
 }
 
-function describeComparison(model: string, comparison: SweepComparison): string[] {
-  const { against, mismatches, rate, interval, ulps, examples } = comparison;
-  const range = interval.map(formatPercent).join(' to ');
-  const headline = `against ${against}: ${formatCount(mismatches)} mismatches, ${formatPercent(rate)} (95% interval ${range})`;
+/** Says 100% only of all. */
+function formatRate(rate: number): string {
+  return rate < 1 && formatPercent(rate) === '100%' ? '>99.99%' : formatPercent(rate);
+}
+
+function describeComparison(report: SweepReport, comparison: SweepComparison): string[] {
+  const { against, mismatches, rate, interval, examples } = comparison;
+  const range = interval.map(formatRate).join(' to ');
+  const headline = `against ${against}: ${formatCount(mismatches)} mismatches, ${formatRate(rate)} (95% interval ${range})`;
   if (mismatches === 0) return ['', headline];
+  const distances = sweepDistances(report, comparison);
   const firsts = examples
     .slice(0, EXAMPLES_SHOWN)
     .map((row) => [
@@ -43,9 +49,11 @@ function describeComparison(model: string, comparison: SweepComparison): string[
   return [
     '',
     headline,
-    ...indent(table([['ulps', 'samples', `${model} minus ${against}`], ...histogram(ulps)], 'rrl')),
+    ...indent(histogram(distances, report.model)),
     '',
-    ...indent(table([['index', model, against], ...firsts], 'rll')),
+    ...indent(table(distances.findings.map(({ name, text }) => [`${name}:`, text]))),
+    '',
+    ...indent(table([['index', report.model, against], ...firsts], 'rll')),
   ];
 }
 
@@ -60,6 +68,6 @@ export function describeSweep(report: SweepReport): string[] {
     `${formatCount(samples)} samples${place} in ${formatSeconds(seconds)} on ${report.engine}${speed}`,
     `results: ${classes.map(([name, count]) => `${formatCount(count)} ${name}`).join(', ') || 'none'}`,
     `digest:  ${report.digest}`,
-    ...report.comparisons.flatMap((comparison) => describeComparison(model, comparison)),
+    ...report.comparisons.flatMap((comparison) => describeComparison(report, comparison)),
   ];
 }

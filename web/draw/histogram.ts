@@ -1,50 +1,49 @@
 // How far apart two models' results lie.
-import type { SweepComparison } from 'tcemu';
+import type { sweepDistances } from 'tcemu';
 import type { Chart } from './chart.js';
-import { count, percent, signed } from './numbers.js';
+import { count, percent, power } from './numbers.js';
 
-/** Buckets further out are shown as one on each side. */
-const FARTHEST = 64;
-const STEPS = [1, 2, 4, 8, 16, 32, FARTHEST, Infinity];
+type Distances = ReturnType<typeof sweepDistances>;
 
-function labelOf(distance: number): string {
-  if (Math.abs(distance) <= FARTHEST) return signed(distance);
-  return distance < 0 ? `<${signed(-FARTHEST)}` : `>${FARTHEST}`;
+interface Bar {
+  /** On the axis: the far end of the range. */
+  label: string;
+  range: string;
+  found: number;
 }
 
-/** Samples by the far end of their bucket, with no gaps on the axis. Equal results stand at 0. */
-function barsOf({ ulps, mismatches }: SweepComparison, samples: number): [string, number][] {
-  const farEnds = ulps.map(({ from, to }) =>
-    from === null || to === null ? Number.NaN : from < 0 ? from : to,
-  );
-  const reach = Math.max(4, ...farEnds.filter(Number.isFinite).map(Math.abs));
-  const steps = STEPS.filter((step) => step <= reach || reach > FARTHEST);
-  const bars = new Map(
-    [...steps.map((step) => -step).reverse(), 0, ...steps].map((step) => [labelOf(step), 0]),
-  );
-  bars.set('0', samples - mismatches);
-  for (const [i, far] of farEnds.entries()) {
-    const label = Number.isNaN(far) ? 'NaN' : far === 0 ? '±0' : labelOf(far);
-    bars.set(label, (bars.get(label) ?? 0) + ulps[i].count);
-  }
-  return [...bars];
+const farEnd = (ulps: number): string => (ulps < 1000 ? String(ulps) : power(2, Math.round(Math.log2(ulps))));
+
+/** Along the number line, with the NaNs after it. */
+function barsOf({ bands, signedZeros, nans }: Distances): Bar[] {
+  const side = (name: 'below' | 'above', sign: string): Bar[] =>
+    bands.map((band) => ({
+      label: sign + farEnd(band.upTo),
+      range: `${band.label} ${name}`,
+      found: band[name],
+    }));
+  const ifAny = (label: string, range: string, found: number): Bar[] =>
+    found > 0 ? [{ label, range, found }] : [];
+  return [
+    ...side('below', '−').reverse(),
+    ...ifAny('±0', '+0 against −0', signedZeros),
+    ...side('above', '+'),
+    ...ifAny('NaN', 'with a NaN', nans),
+  ];
 }
 
+/** Equal results have no bar: where few differ, theirs would flatten all the others. */
 export function drawHistogram(
   chart: Chart,
-  comparison: SweepComparison,
-  samples: number,
+  distances: Distances,
+  mismatches: number,
   difference: string,
 ): void {
-  const bars = barsOf(comparison, samples).map(([label, found]) => ({
-    label,
-    found,
-    share: found / samples,
-  }));
+  const bars = barsOf(distances).map((bar) => ({ ...bar, share: bar.found / mismatches }));
   const shares = bars
     .filter(({ found }) => found > 0)
-    .map(({ label, share }) => `${label}: ${percent(share, 2)}`);
-  chart.element.setAttribute('aria-label', `Histogram of ${difference} in ulps. ${shares.join(', ')}`);
+    .map(({ range, share }) => `${range}: ${percent(share, 2)}`);
+  chart.element.setAttribute('aria-label', `Histogram of ${difference} in ulps. ${shares.join('; ')}`);
   chart.show(({ barY, ruleY }, width) => {
     const isTight = width / bars.length < 30;
     return {
@@ -59,13 +58,20 @@ export function drawHistogram(
         tickRotate: isTight ? -90 : 0,
         tickSize: 3,
       },
-      y: { label: 'Share of samples', labelArrow: false, grid: true, nice: true, ticks: 4, tickFormat: '~%' },
+      y: {
+        label: 'Share of mismatches',
+        labelArrow: false,
+        grid: true,
+        nice: true,
+        ticks: 4,
+        tickFormat: '~%',
+      },
       marks: [
         barY(bars, {
           x: 'label',
           y: 'share',
-          fill: ({ label }) => (label === '0' ? 'var(--same)' : 'var(--lost)'),
-          title: ({ found, share }) => `${count(found)} samples, ${percent(share)}`,
+          fill: 'var(--lost)',
+          title: ({ range, found, share }) => `${range}: ${count(found)} samples, ${percent(share)}`,
         }),
         ruleY([0]),
       ],

@@ -22,9 +22,6 @@ export function duration(seconds: number): string {
   return `${(seconds / size).toFixed(seconds < 10 ? 2 : 1)} ${unit}`;
 }
 
-export const signed = (value: number): string =>
-  value > 0 ? `+${count(value)}` : count(value).replace('-', '−');
-
 export const scientific = (value: number | null | undefined): string =>
   typeof value === 'number' ? (value === 0 ? '0' : value.toExponential(2)) : 'none';
 

@@ -1,5 +1,5 @@
 // A sweep's report, kept up to date in place so that focus and clicks survive its progress.
-import type { SweepComparison, SweepReport } from 'tcemu';
+import { type SweepComparison, type SweepReport, sweepDistances } from 'tcemu';
 import { Chart } from '../draw/chart.js';
 import { wordStrip } from '../draw/explanation.js';
 import { drawHistogram } from '../draw/histogram.js';
@@ -12,6 +12,15 @@ class ComparisonCard {
   readonly element: HTMLElement;
   private readonly headline = h('div', { class: 'headline' });
   private readonly chart = new Chart('Histogram', 210);
+  private readonly histogram = h(
+    'div',
+    {},
+    this.chart.element,
+    note(
+      'A bar counts distances up to its label, beyond the next bar toward the middle. Bars can differ in range.',
+    ),
+  );
+  private readonly findings = h('div', { class: 'findings' });
   private readonly examples = h('div');
   private readonly fold = h(
     'details',
@@ -22,12 +31,10 @@ class ComparisonCard {
   private examplesShown = 0;
 
   constructor() {
-    const key = note(
-      '0 is the same bits. A bar counts distances beyond its inner neighbour, up to its label.',
-    );
     this.element = card(
       '',
-      h('div', { class: 'comparison' }, this.headline, h('div', {}, this.chart.element, key)),
+      h('div', { class: 'comparison' }, this.headline, this.histogram),
+      this.findings,
       this.fold,
     );
   }
@@ -51,12 +58,11 @@ class ComparisonCard {
         `95% interval: ${interval.map((bound) => percent(bound)).join(' to ')}.`,
       ),
     );
-    drawHistogram(
-      this.chart,
-      comparison,
-      report.samples,
-      `${model.split(',')[0]} − ${against.split(',')[0]}`,
-    );
+    this.histogram.hidden = this.findings.hidden = mismatches === 0;
+    if (mismatches === 0) return;
+    const distances = sweepDistances(report, comparison);
+    drawHistogram(this.chart, distances, mismatches, `${model.split(',')[0]} − ${against.split(',')[0]}`);
+    fill(this.findings, facts(Object.fromEntries(distances.findings.map(({ name, text }) => [name, text]))));
     if (examples.length === this.examplesShown) return;
     this.examplesShown = examples.length;
     this.fold.hidden = false;
