@@ -1,4 +1,4 @@
-# make            builds tcemu-ref for every architecture below that this nvcc knows
+# make            builds tcemu-ref for every architecture in toolkit.mk that this nvcc knows
 # make ARCHS=90a  builds it for one
 # make check      checks every kernel that this machine's GPU can run
 NVCC ?= nvcc
@@ -7,10 +7,7 @@ NVCCFLAGS ?= -O2
 BUILD ?= build
 PROGRAM ?= tcemu-ref
 
-# The sm_80 code also serves sm_86 and sm_87. wgmma, tcgen05, fp6 and fp4 need the targets that end in a.
-WANTED := 70 75 80 89 90a 100a 101a 103a 110a 120a 121a
-KNOWN := $(patsubst sm_%,%,$(shell $(NVCC) --list-gpu-code 2>/dev/null))
-ARCHS ?= $(filter $(KNOWN) $(addsuffix a,$(KNOWN)),$(WANTED))
+include toolkit.mk
 
 HEADERS := $(wildcard common/*.h host/*.h)
 KERNELS := kernels/gpu.cu $(wildcard kernels/*.cuh) $(HEADERS)
@@ -25,7 +22,7 @@ $(PROGRAM): $(GPU_OBJECT) $(HOST_OBJECTS)
 	$(NVCC) $(NVCCFLAGS) -o $@ $^
 
 $(GPU_OBJECT): $(KERNELS) | $(BUILD)
-	$(if $(ARCHS),,$(error Cannot run $(NVCC). Install the CUDA toolkit, or give its path: make NVCC=/usr/local/cuda/bin/nvcc))
+	$(if $(OBSTACLE),$(error $(OBSTACLE)))
 	rm -f $(BUILD)/gpu-*.o
 	$(NVCC) -std=c++17 $(NVCCFLAGS) $(foreach arch,$(ARCHS),-gencode arch=compute_$(arch),code=sm_$(arch)) -c -o $@ $<
 

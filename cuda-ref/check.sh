@@ -21,6 +21,14 @@ check_kernel() {
   run_tcemu "$@" -n "${SAMPLES:-2000}" && run_tcemu "$@" --digests --ensemble narrow -n "${DIGEST_SAMPLES:-1e5}"
 }
 
+why_no_tcemu() {
+  if [ -n "${TCEMU:-}" ]; then echo "\"$TCEMU --version\" fails. Correct TCEMU"
+  elif [ ! -f "$beside" ] && ! command -v tcemu >/dev/null; then echo "tcemu is not on the PATH. Install it, or set TCEMU,"
+  elif ! command -v node >/dev/null; then echo "tcemu needs Node, which is not on the PATH. Load or install Node 20 or later"
+  else echo "tcemu does not start on Node $(node --version). It needs Node 20 or later and a whole install. Mend that, or set TCEMU,"
+  fi
+}
+
 kernels=$("$TCEMU_REF" --list) || exit
 has_tcemu=true
 run_tcemu --version >/dev/null 2>&1 || has_tcemu=false
@@ -39,5 +47,5 @@ done <<END
 $kernels
 END
 echo "$passed kernels passed, $failed failed."
-$has_tcemu || echo "Only the self-checks ran, because tcemu does not run here. Install it, or set TCEMU, to compare with the models."
+$has_tcemu || echo "Only the self-checks ran, because $(why_no_tcemu) to compare with the models."
 [ "$failed" -eq 0 ]

@@ -6,7 +6,8 @@
 // The narrowest instruction has 8 columns.
 constexpr int PRODUCTS_PER_TILE = 8;
 
-enum class Instruction { wmma, mmaSync, wgmma, tcgen05 };
+// m8n8k4 is Volta's mma.sync, which Turing has beside its own.
+enum class Instruction { wmma, mmaSync, wgmma, tcgen05, m8n8k4 };
 enum class Rounding { rne, rz, ru, rd };
 enum class Operand { a, b };
 

@@ -17,7 +17,7 @@ Reads lines of 2k+1 hex words (a, b, c) and answers each with d = a.b + c from t
 
   --in FORMAT         fp16, bf16, tf32, fp64, e4m3, e5m2, e3m2, e2m3, e2m1, or A's and B's as e4m3,e5m2
   --out FORMAT        the format of c and d (default: fp32; fp64 for fp64)
-  --instruction NAME  wmma, mma.sync, wgmma or tcgen05 (default: the GPU's native one)
+  --instruction NAME  wmma, mma.sync, wgmma, tcgen05, or Turing's m8n8k4 (default: the GPU's native one)
   --rounding MODE     rne, rz, ru or rd, for fp64 through mma.sync (default: rne)
   --list              print the instruction, input, output and tcemu model of each kernel for this GPU
 

@@ -27,7 +27,7 @@ const std::vector<NamedFormat> FORMATS = {
 };
 
 // In the order of their enums.
-const std::vector<std::string> INSTRUCTIONS = {"wmma", "mma.sync", "wgmma", "tcgen05"};
+const std::vector<std::string> INSTRUCTIONS = {"wmma", "mma.sync", "wgmma", "tcgen05", "m8n8k4"};
 const std::vector<std::string> ROUNDINGS = {"rne", "rz", "ru", "rd"};
 
 std::string lowerCase(std::string text) {

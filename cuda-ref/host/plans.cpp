@@ -16,12 +16,14 @@ bool offers(int capability, Instruction instruction, const Formats& formats) {
     case Instruction::mmaSync: return capability >= since;
     case Instruction::wgmma: return capability == 90 && type != Type::fp64 && width >= 8;
     case Instruction::tcgen05: return capability >= 100 && capability < 120 && type != Type::fp64;
+    case Instruction::m8n8k4: return capability == 75 && type == Type::fp16;
   }
   return false;
 }
 
 // An instruction takes 32 bytes along k, except for mma.sync on Volta and Turing.
 int stepOf(int capability, Instruction instruction, Format input) {
+  if (instruction == Instruction::m8n8k4) return 4;
   if (instruction == Instruction::mmaSync && capability < 80) return capability < 75 ? 4 : 8;
   return 256 / input.containerBits();
 }
@@ -32,7 +34,8 @@ std::string describe(const Gpu& gpu) { return gpu.name + " (sm_" + std::to_strin
 
 std::vector<Plan> plansFor(const Gpu& gpu, const Formats& formats) {
   std::vector<Plan> plans;
-  for (Instruction instruction : {Instruction::tcgen05, Instruction::wgmma, Instruction::mmaSync, Instruction::wmma}) {
+  for (Instruction instruction :
+       {Instruction::tcgen05, Instruction::wgmma, Instruction::mmaSync, Instruction::wmma, Instruction::m8n8k4}) {
     if (!offers(gpu.capability, instruction, formats)) continue;
     plans.push_back({instruction, formats, stepOf(gpu.capability, instruction, formats.a), Rounding::rne});
   }
@@ -40,6 +43,10 @@ std::vector<Plan> plansFor(const Gpu& gpu, const Formats& formats) {
 }
 
 Plan choosePlan(const Gpu& gpu, const Formats& formats, std::optional<Instruction> instruction) {
+  if (instruction == Instruction::m8n8k4 && formats.a.type == Type::fp16) {
+    if (gpu.capability < 75) instruction = Instruction::mmaSync;
+    if (gpu.capability >= 80) throw Failure{DEVICE_FAILED, describe(gpu) + " emulates m8n8k4 without a tensor core. Use mma.sync."};
+  }
   std::string others;
   for (const Plan& plan : plansFor(gpu, formats)) {
     if (!instruction || plan.instruction == instruction) return plan;
@@ -51,9 +58,10 @@ Plan choosePlan(const Gpu& gpu, const Formats& formats, std::optional<Instructio
 }
 
 std::string modelOf(const Gpu& gpu, const Plan& plan) {
-  if (plan.formats.a.type == Type::fp64) return "fma";
   const std::pair<int, const char*> firstCapabilities[] = {
-      {70, "v100"}, {75, "t4"}, {80, "a100"}, {89, "l40s"}, {90, "h100"}, {100, "b200"}, {120, "rtxpro6000"}};
+      {70, "v100"}, {75, "t4"}, {80, "a100"}, {86, "a40"}, {89, "l40s"}, {90, "h100"}, {100, "b200"}, {120, "rtxpro6000"}};
+  // These take the fp64 instructions, but tcemu knows of no fp64 unit in them. PTX defines the result as fma's.
+  if (plan.formats.a.type == Type::fp64 && gpu.capability > 80 && gpu.capability < 90) return "fma";
   std::string model;
   for (auto [capability, name] : firstCapabilities) {
     if (gpu.capability >= capability) model = name;
@@ -62,6 +70,11 @@ std::string modelOf(const Gpu& gpu, const Plan& plan) {
 }
 
 void requireTensorCores(const Gpu& gpu) {
-  if (gpu.capability >= 70) return;
-  throw Failure{DEVICE_FAILED, describe(gpu) + " has no tensor cores. They begin with Volta (sm_70)."};
+  std::string lack = describe(gpu) + " has no tensor cores. ";
+  if (gpu.capability < 70) throw Failure{DEVICE_FAILED, lack + "They begin with Volta (sm_70)."};
+  if (gpu.capability != 75) return;
+  // Only the name tells these from a T4.
+  for (const char* card : {"GTX 16", "MX450", "MX550", "T400", "T500", "T550", "T600", "T1000", "T1200", "T2000"}) {
+    if (gpu.name.find(card) != std::string::npos) throw Failure{DEVICE_FAILED, lack + "Its Turing chip is made without them."};
+  }
 }

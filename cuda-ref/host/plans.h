@@ -14,5 +14,5 @@ Plan choosePlan(const Gpu& gpu, const Formats& formats, std::optional<Instructio
 // The tcemu model that should give this plan's results.
 std::string modelOf(const Gpu& gpu, const Plan& plan);
 
-// Throws a Failure for a GPU from before Volta.
+// Throws a Failure for a GPU from before Volta, or a Turing card without tensor cores.
 void requireTensorCores(const Gpu& gpu);

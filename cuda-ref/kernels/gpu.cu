@@ -1,6 +1,5 @@
 // host/gpu.h on the CUDA runtime: memory, launches and errors.
-#include "../host/failure.h"
-#include "../host/gpu.h"
+#include "../host/advice.h"
 #include "mma-sync.cuh"
 #include "sampling.cuh"
 #include "tcgen05.cuh"
@@ -12,17 +11,11 @@ namespace {
 constexpr int DIGEST_BLOCKS = 64;
 
 Gpu opened;
-
-Failure notInBuild() {
-  int capability = opened.capability;
-  std::string architecture = std::to_string(capability) + (capability >= 90 ? "a" : "");
-  const char* toolkit = capability < 75 ? "CUDA 12" : "CUDA 12.8 or later";
-  return {DEVICE_FAILED, "This build lacks the kernel for " + opened.name + ". Build it with " + toolkit +
-                             ": make clean all ARCHS=" + architecture};
-}
+// For the advice, since any CUDA call may be the one to find no code for this GPU.
+Plan running;
 
 void check(cudaError_t status) {
-  if (status == cudaErrorNoKernelImageForDevice) throw notInBuild();
+  if (status == cudaErrorNoKernelImageForDevice) throw notInBuild(opened, running);
   if (status != cudaSuccess) throw Failure{DEVICE_FAILED, std::string("CUDA failed: ") + cudaGetErrorString(status) + "."};
 }
 
@@ -52,6 +45,7 @@ void multiply(const Plan& plan, const Batch& batch) {
     case Instruction::wmma: wmmaKernel<<<tiles, WARP_THREADS>>>(plan, batch); break;
     case Instruction::wgmma: wgmmaKernel<<<tiles, WARPGROUP_THREADS>>>(plan, batch); break;
     case Instruction::tcgen05: tcgen05Kernel<<<tiles, WARPGROUP_THREADS>>>(plan, batch); break;
+    case Instruction::m8n8k4:
     case Instruction::mmaSync:
       if (plan.formats.a.type == Type::fp64) mmaSyncKernel<uint64_t><<<tiles, WARP_THREADS>>>(plan, batch);
       else mmaSyncKernel<uint32_t><<<tiles, WARP_THREADS>>>(plan, batch);
@@ -59,7 +53,7 @@ void multiply(const Plan& plan, const Batch& batch) {
   check(cudaGetLastError());
   bool isLacking;
   check(cudaMemcpyFromSymbol(&isLacking, lacksInstruction, sizeof isLacking));
-  if (isLacking) throw notInBuild();
+  if (isLacking) throw notInBuild(opened, plan);
 }
 
 }  // namespace
@@ -69,14 +63,16 @@ Gpu openGpu() {
   int count = 0;
   cudaError_t status = cudaGetDeviceCount(&count);
   if (status != cudaSuccess || count == 0) {
-    throw Failure{DEVICE_FAILED, std::string("No usable NVIDIA GPU was found (") + cudaGetErrorString(status) +
-                                     "). Check the driver with nvidia-smi."};
+    int driverVersion = 0;
+    cudaDriverGetVersion(&driverVersion);
+    throw noUsableGpu(cudaGetErrorString(status), driverVersion, CUDART_VERSION);
   }
   check(cudaGetDeviceProperties(&properties, 0));
   return opened = {properties.name, properties.major * 10 + properties.minor};
 }
 
 void evaluateOnGpu(const Plan& plan, const Batch& batch) {
+  running = plan;
   size_t words = wordsIn(batch.k, batch.count);
   Word* rows = rowBuffer.reserve(words);
   Word* d = resultBuffer.reserve(batch.count);
@@ -86,6 +82,7 @@ void evaluateOnGpu(const Plan& plan, const Batch& batch) {
 }
 
 Digest digestOnGpu(const Plan& plan, const Sampling& sampling, uint64_t start, int count) {
+  running = plan;
   Word* rows = rowBuffer.reserve(wordsIn(sampling.k, count));
   Word* d = resultBuffer.reserve(count);
   Digest* total = digestBuffer.reserve(1);

@@ -28,6 +28,7 @@ const ADA = [...AMPERE, ...pairsOf(FP8).flatMap((types) => mma('m16n8k32.row.col
 const PRODUCTS = {
   75: TURING,
   80: AMPERE,
+  87: AMPERE,
   89: ADA,
   '90a': [
     ...ADA,
@@ -93,6 +94,8 @@ describe.runIf(['nvcc', 'make', 'g++'].every(needsProgram))('tcemu-ref, built by
   it.each(['--in fp16', '--list'])('says so when there is no GPU: %s', (flags) => {
     const result = shell(`CUDA_VISIBLE_DEVICES=-1 '${pathOf('tcemu-ref')}' ${flags}`, '3c00 3c00 00000000\n');
     expect(result).toMatchObject({ status: 3, stdout: '' });
-    expect(result.stderr).toMatch(/^tcemu-ref: No usable NVIDIA GPU was found.*nvidia-smi\.\n$/);
+    expect(result.stderr).toMatch(
+      /^tcemu-ref: No usable NVIDIA GPU was found \(.+\)\. (No driver|This node|The driver|CUDA_VISIBLE).*\n$/,
+    );
   });
 });

@@ -13,9 +13,10 @@ import { digestText } from '../../src/data/tally/digest.js';
 import { tallyResults } from '../../src/data/tally/tally.js';
 import { toRow } from '../../src/data/vector-row.js';
 import { needsProgram } from '../support/needs.js';
-import { builtStandIn, linesOf, shell } from './support.js';
+import { builtStandIn, CARDS, linesOf, shell } from './support.js';
 
-const CAPABILITIES = { v100: 70, t4: 75, a100: 80, l40s: 89, h100: 90, b200: 100, rtxpro6000: 120 };
+const CAPABILITIES = { v100: 70, t4: 75, a100: 80, a40: 86, l40s: 89, h100: 90, b200: 100, rtxpro6000: 120 };
+const LACK_FP64 = ['a40', 'l40s'];
 const INPUTS = FORMAT_NAMES.filter((name) => name !== 'fp32');
 const ALL_FORMATS = INPUTS.flatMap((a) =>
   INPUTS.filter((b) => a === b || Math.max(FORMATS[a].width, FORMATS[b].width) <= 8).flatMap((b) =>
@@ -50,7 +51,9 @@ describe.runIf(['make', 'g++'].every(needsProgram))('tcemu-ref on a stand-in GPU
       const gpu = GPUS.find((known) => known.name === name);
       const kernels = kernelsOf(capability);
       // Every GPU since Ampere has the fp64 instructions, but the table lists only those with a known unit.
-      for (const formats of ALL_FORMATS.filter((each) => name !== 'l40s' || each.a.name !== 'fp64')) {
+      for (const formats of ALL_FORMATS.filter(
+        (each) => !LACK_FP64.includes(name) || each.a.name !== 'fp64',
+      )) {
         const names = formatNames(formats);
         const listed = kernels
           .filter(([, input, out]) => input === names.in && out === names.out)
@@ -58,7 +61,11 @@ describe.runIf(['make', 'g++'].every(needsProgram))('tcemu-ref on a stand-in GPU
         const paths = gpu.paths.filter(
           ({ inputs }) => inputs.includes(formats.a.name) && inputs.includes(formats.b.name),
         );
-        expect([...listed].sort()).toEqual(paths.flatMap((path) => path.instructions).sort());
+        // On Volta, m8n8k4 is another name for mma.sync.
+        const isListed = (instruction) => name !== 'v100' || instruction !== 'm8n8k4';
+        expect([...listed].sort()).toEqual(
+          paths.flatMap((path) => path.instructions.filter(isListed)).sort(),
+        );
         expect(listed[0]).toBe(findPath(gpu, undefined, formats)?.instructions[0]);
       }
     });
@@ -66,7 +73,7 @@ describe.runIf(['make', 'g++'].every(needsProgram))('tcemu-ref on a stand-in GPU
     it('gives the model through every kernel, at lengths that need padding and chaining', () => {
       for (const [instruction, input, out, model] of kernelsOf(capability)) {
         const formats = resolveFormats(input, out);
-        expect(model).toBe(input === 'fp64' ? 'fma' : `${name}/${instruction}`);
+        expect(model).toBe(input === 'fp64' && LACK_FP64.includes(name) ? 'fma' : `${name}/${instruction}`);
         const batches = [1, 5, 16, 33, 70].flatMap((k) =>
           ['normal', 'bits', 'edges'].map((ensemble) => draw(formats, { ensemble, k, seed: k }, 11)),
         );
@@ -78,6 +85,78 @@ describe.runIf(['make', 'g++'].every(needsProgram))('tcemu-ref on a stand-in GPU
         );
       }
     });
+  });
+
+  it.each(CARDS)(
+    'on sm_$capability names the model that --model gives that name',
+    ({ capability, model }) => {
+      for (const [instruction, input, out, hint] of kernelsOf(capability)) {
+        const formats = resolveFormats(input, out);
+        const unitOf = (gpu) => resolveUnit(`${gpu}/${instruction}`, formats).model;
+        if (hint === 'fma') {
+          expect(() => unitOf(`sm_${capability}`)).toThrow(/fp64/);
+        } else {
+          expect(hint).toBe(`${model}/${instruction}`);
+          expect(unitOf(`sm_${capability}`)).toEqual(unitOf(model));
+        }
+      }
+    },
+  );
+
+  it.each([
+    [80, 'NVIDIA A30', 'fp64'],
+    [75, 'Tesla T4', 'fp16'],
+    [75, 'Quadro RTX 4000', 'fp16'],
+    [86, 'NVIDIA GeForce RTX 3090', 'bf16'],
+    [90, 'NVIDIA H100 80GB HBM3', 'e4m3'],
+    [120, 'NVIDIA GeForce RTX 5070 Ti', 'e4m3'],
+  ])('on sm_%i gives the model "%s"', (capability, card, input) => {
+    const formats = resolveFormats(input);
+    const device = `STAND_IN_NAME='${card}' ${command(capability, flagsOf(formats))}`;
+    expectModel(device, card, formats, [draw(formats, {}, 50)]);
+  });
+
+  it.each([70, 75])("runs Volta's arithmetic through m8n8k4 on sm_%i", (capability) => {
+    const formats = resolveFormats('fp16');
+    expectModel(command(capability, '--in fp16 --instruction m8n8k4'), 'v100', formats, [
+      draw(formats, {}, 50),
+    ]);
+  });
+
+  it.each([
+    ...CARDS.map(({ capability, target, toolkits }) => [
+      capability,
+      'fp16',
+      `CUDA ${toolkits}: make clean all ARCHS=${target}\n`,
+    ]),
+    [89, 'e4m3', 'CUDA 12.4 or later: make clean all ARCHS=89'],
+    [90, 'e4m3', 'CUDA 12.0 or later'],
+    [90, 'e4m3 --instruction mma.sync --out fp16', 'CUDA 12.8 or later'],
+    [130, 'fp16', 'does not know sm_130'],
+  ])('on sm_%i says how to build the kernel for %s', (capability, flags, advice) => {
+    const result = shell(command(capability, `--in ${flags}`, 'build'));
+    expect(result).toMatchObject({ status: 3, stderr: expect.stringContaining(advice) });
+  });
+
+  it.each([
+    ['STAND_IN_DRIVER=0', /No driver is loaded.*install (NVIDIA's driver|JetPack)\./],
+    ['STAND_IN_DRIVER=0 WSL_DISTRO_NAME=Ubuntu', /driver in Windows/],
+    ['STAND_IN_DRIVER=0 SLURM_JOB_ID=1', /no driver\. Ask Slurm for a GPU/],
+    [
+      'STAND_IN_DRIVER=12040',
+      /driver is for CUDA 12\.4, and this build is from 13\.0\. Build with CUDA 12\.4/,
+    ],
+    ['STAND_IN_DRIVER=13000 CUDA_VISIBLE_DEVICES=3', /CUDA_VISIBLE_DEVICES is "3"/],
+    ['STAND_IN_DRIVER=13000', /Check the driver with nvidia-smi/],
+    ["STAND_IN_NAME='NVIDIA GeForce GTX 1660 Ti'", /GTX 1660 Ti \(sm_75\) has no tensor cores/],
+  ])('gives the cause under %s', (settings, message) => {
+    const result = shell(`env -i ${settings} ${command(75, '--list')}`);
+    expect(result).toMatchObject({ status: 3, stdout: '', stderr: expect.stringMatching(message) });
+  });
+
+  it('widens fp8 to fp16 in mma.sync on Hopper', () => {
+    const { stdout } = shell(command(90, '--in e4m3,e5m2 --instruction mma.sync'), '01 01 78 1c 0\n');
+    expect(stdout).toBe('42800001\n');
   });
 
   it('takes the native instruction by default', () => {
@@ -178,6 +257,7 @@ describe.runIf(['make', 'g++'].every(needsProgram))('tcemu-ref on a stand-in GPU
     [61, '--in fp16', 3, /sm_61\) has no tensor cores/],
     [75, '--in bf16', 3, /has no bf16 input\. tcemu-ref --list/],
     [100, '--in fp16 --instruction wgmma', 3, /through wgmma\. Use tcgen05, mma.sync, wmma\./],
+    [80, '--in fp16 --instruction m8n8k4', 3, /emulates m8n8k4 without a tensor core/],
     [90, '', 2, /Give the input format/],
     [90, '--in', 2, /--in needs a value/],
     [90, '--in fp16 --fast', 2, /Unknown option "--fast"/],

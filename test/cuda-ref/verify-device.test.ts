@@ -115,13 +115,13 @@ describe.runIf(['make', 'g++'].every(needsProgram))('verifying a stand-in GPU', 
 
     it('passes a good GPU', () => {
       const { status, stdout } = check('');
-      expect(stdout).toMatch(/^(ok .*\n){4}4 kernels passed, 0 failed\.\n$/);
+      expect(stdout).toMatch(/^(ok .*\n){6}6 kernels passed, 0 failed\.\n$/);
       expect(status).toBe(0);
     });
 
     it('fails a GPU that departs from its model', () => {
       const { status, stdout } = check(`STAND_IN_FAULT=generator TCEMU='${process.execPath} ${cliPath}'`);
-      expect(stdout).toContain('0 kernels passed, 4 failed.');
+      expect(stdout).toContain('0 kernels passed, 6 failed.');
       expect(status).toBe(1);
     });
 

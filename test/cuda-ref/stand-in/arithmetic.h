@@ -53,7 +53,7 @@ inline Unit unitOf(int capability, const Plan& plan) {
   const int none = -500;
   bool isTf32 = plan.formats.a.type == Type::tf32;
   if (plan.formats.a.width() <= 8) return {capability == 89 ? 16 : 32, capability <= 90 ? 13 : 25, none, none};
-  if (capability < 75) return {4, 23, none, -19};
+  if (capability < 75 || plan.instruction == Instruction::m8n8k4) return {4, 23, none, -19};
   if (capability < 90) return {isTf32 ? 4 : 8, 24, -132, -20};
   return {!isTf32 ? 16 : plan.instruction == Instruction::wmma ? 4 : 8, 25, -133, -21};
 }
@@ -73,6 +73,12 @@ inline Word fusedChain(const Plan& plan, const Word* a, const Word* b, Word c) {
   return std::isnan(d) ? ~Word(0) >> 1 : c;
 }
 
+// As fp16, in which a subnormal e4m3 is normal.
+inline Term widened(Term term) {
+  if (term.value == 0 || !std::isfinite(term.value)) return term;
+  return {term.value, std::max(std::ilogb(term.value), -14)};
+}
+
 // fp8 through mma.sync on Hopper and B200: two interleaved blocks of the fp16 unit, then an IEEE addition.
 inline Word interleaved(Format out, const std::vector<Term>& products, Word c) {
   std::vector<Term> halves[2];
@@ -86,13 +92,15 @@ inline Word interleaved(Format out, const std::vector<Term>& products, Word c) {
 inline Word innerProduct(int capability, const Plan& plan, const Word* a, const Word* b, Word c) {
   const Formats& formats = plan.formats;
   if (formats.a.type == Type::fp64) return fusedChain(plan, a, b, c);
+  bool lacksFp8Unit = plan.instruction == Instruction::mmaSync && capability >= 90 && capability < 120;
+  bool isWidened = formats.a.width() == 8 && lacksFp8Unit;
   std::vector<Term> products;
   for (int i = 0; i < plan.step; i++) {
     Term x = decode(formats.a, a[i]), y = decode(formats.b, b[i]);
+    if (isWidened) x = widened(x), y = widened(y);
     products.push_back({x.value * y.value, x.exp + y.exp});
   }
-  bool lacksFp8Unit = plan.instruction == Instruction::mmaSync && capability >= 90 && capability < 120;
-  if (formats.a.width() == 8 && lacksFp8Unit) return interleaved(formats.out, products, c);
+  if (isWidened) return interleaved(formats.out, products, c);
   Unit unit = unitOf(capability, plan);
   for (auto first = products.begin(); first < products.end(); first += unit.blockSize) {
     c = unit.block(formats.out, {first, first + unit.blockSize}, c);

@@ -2,7 +2,9 @@
 //   layout     mma.sync reads A's registers in another order
 //   generator  digests are of another seed's samples
 //   rare       the last bit of d flips when the low 12 bits of c are 0x123
-#include "host/gpu.h"
+//   build      the build lacks every kernel
+// STAND_IN_NAME names the card. STAND_IN_DRIVER plays a build of CUDA 13.0 that finds no GPU under that driver.
+#include "host/advice.h"
 
 #include <cstdlib>
 
@@ -19,9 +21,14 @@ bool hasFault(const std::string& name) {
 
 }  // namespace
 
-Gpu openGpu() { return {"Stand-in", capability()}; }
+Gpu openGpu() {
+  if (const char* driver = std::getenv("STAND_IN_DRIVER")) throw noUsableGpu("stand-in", std::atoi(driver), 13000);
+  const char* name = std::getenv("STAND_IN_NAME");
+  return {name ? name : "Stand-in", capability()};
+}
 
 void evaluateOnGpu(const Plan& plan, const Batch& batch) {
+  if (hasFault("build")) throw notInBuild(openGpu(), plan);
   for (int index = 0; index < batch.tiles(); index++) {
     const Tile tile = {plan, batch, index};
     if (plan.instruction == Instruction::wmma) runWmma(capability(), tile);
