@@ -128,7 +128,7 @@ describe.runIf(['make', 'g++'].every(needsProgram))('verifying a stand-in GPU', 
     it('runs the self-checks without tcemu, and says so', () => {
       const { status, stdout } = check('STAND_IN_FAULT=layout TCEMU=false');
       expect(stdout).toMatch(
-        /Self-check failed[\s\S]*2 kernels passed, 2 failed\.\nOnly the self-checks ran/,
+        /Self-check failed[\s\S]*2 kernels passed, 4 failed\.\nOnly the self-checks ran.*Correct TCEMU/,
       );
       expect(status).toBe(1);
     });
