@@ -1,5 +1,5 @@
-// The plain binary64 product that errors are measured against. Each element is summed in rising k.
-
+// The entry for the plain binary64 matrix product that errors are measured against. It is no model of a tensor core.
+// Each element is summed in rising k.
 export const BINARY64_DEPTH = 256;
 const STRIP = memory.data(64 * BINARY64_DEPTH, 16);
 

@@ -1,5 +1,7 @@
-// The commonest sweep in f32, four lanes to a vector: GPU models with an early c, on uniform draws whose sums stay
-// far from underflow and overflow. Products are left unscaled, and c is scaled to match.
+// A faster block.ts for the commonest sweep: GPU models with an early c, on uniform draws whose sums stay far from
+// underflow and overflow. It works in f32, four lanes to a vector. A sum needs more than f32's 24 bits, so it is held
+// exactly in two parts, high and low. Products are left unscaled (see draw-quick.ts), c is scaled to match, and the
+// last block's result is scaled back.
 import { drawFloatProducts, hasPlainC, hasQuickProducts } from './draw-quick';
 import { BLOCK, FLOAT_SLOT_BYTES, Model, RZ, Sampling, WORDS_BYTES } from './layout';
 import { CHUNK_LENGTH, nextWords, openStream } from './random';

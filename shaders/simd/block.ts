@@ -1,4 +1,6 @@
-// One block of a tensor core for a strip of 8 lanes, numbered as in docs/models.md.
+// A block model over strips: src/arithmetic/reference/block.ts for 8 lanes at once, numbered as in docs/models.md.
+// Step 1 is free, since binary64 carries Inf and NaN, and step 2 is in terms.ts. A block's slots are walked in pairs,
+// because an interleaved block takes every other pair of its step.
 import { exponentsIn } from './codec';
 import { exponentsOf, reciprocal } from './lanes';
 import { formatOut, Model, RNE, RZ, SLOT_BYTES, SUMS_BYTES } from './layout';
@@ -6,14 +8,15 @@ import { flushed, leastNormal, roundBlock, roundIeee, roundToInteger } from './r
 import { factorAt, productExponents, products } from './terms';
 
 const PAIR_BYTES = 2 * SLOT_BYTES;
+/** Under a late c, the blocks of a step sum into this strip. It is zero between steps. */
 const PARTIAL = memory.data(SUMS_BYTES, 16);
 
 // The model as vectors.
 let outMinExp = i16x8.splat(0);
 let minExponent = i16x8.splat(0);
 let scaleBias = i16x8.splat(0);
-let safeLow = i16x8.splat(0);
-let safeHigh = i16x8.splat(0);
+let lowestSafeTop = i16x8.splat(0);
+let highestSafeTop = i16x8.splat(0);
 let keptMask = i64x2.splat(0);
 
 export function prepareBlocks(model: Model): void {
@@ -21,8 +24,8 @@ export function prepareBlocks(model: Model): void {
   minExponent = i16x8.splat(i16(model.minExponent));
   scaleBias = i16x8.splat(i16(1023 + model.keptBits));
   // Between these top exponents a sum can be neither subnormal nor too large.
-  safeLow = i16x8.splat(i16(formatOut.minExp + model.keptBits + 1));
-  safeHigh = i16x8.splat(i16(formatOut.maxExp - 9));
+  lowestSafeTop = i16x8.splat(i16(formatOut.minExp + model.keptBits + 1));
+  highestSafeTop = i16x8.splat(i16(formatOut.maxExp - 9));
   keptMask = i64x2.splat(i64(-1) << (52 - min(model.keptBits, formatOut.fractionBits)));
 }
 
@@ -31,12 +34,12 @@ function flushSums(sums: usize): void {
 }
 
 /** A normalised product's exponent is that of its value, where that is the higher. */
-function normalisedTop(outer: bool, first: usize, end: usize, pairStep: usize, toFactor: usize): v128 {
+function normalisedTop(outer: bool, first: usize, end: usize, pairStride: usize, toFactor: usize): v128 {
   let most0 = f64x2.splat(0);
   let most1 = most0;
   let most2 = most0;
   let most3 = most0;
-  for (let pair = first; pair < end; pair += pairStep) {
+  for (let pair = first; pair < end; pair += pairStride) {
     for (let at = pair; at < min(pair + PAIR_BYTES, end); at += SLOT_BYTES) {
       const factor = factorAt(outer, at + toFactor);
       most0 = f64x2.pmax(most0, f64x2.abs(products(outer, v128.load(at), factor)));
@@ -55,7 +58,7 @@ function addAligned(sum: v128, terms: v128, scale: v128, alignRounding: i32): v1
 }
 
 /**
- * The slots from `first` to `end` go in pairs, `pairStep` bytes apart. `sums` holds c, and then d.
+ * The slots from `first` to `end` go in pairs, `pairStride` bytes apart. `sums` holds c, and then d.
  * A slot's factor is `toFactor` bytes from it, and that factor's exponent `toFactorExp` bytes.
  */
 // @inline
@@ -65,7 +68,7 @@ function block(
   model: Model,
   first: usize,
   end: usize,
-  pairStep: usize,
+  pairStride: usize,
   toFactor: usize,
   toFactorExp: usize,
   sums: usize,
@@ -79,16 +82,19 @@ function block(
     v128.load(sums, 48),
   );
   let at = first;
-  for (; at + SLOT_BYTES < end; at += pairStep) {
+  for (; at + SLOT_BYTES < end; at += pairStride) {
     const second = productExponents(outer, at + SLOT_BYTES, at + SLOT_BYTES + toFactorExp);
     top = i16x8.max_s(top, i16x8.max_s(productExponents(outer, at, at + toFactorExp), second));
   }
   if (at < end) top = i16x8.max_s(top, productExponents(outer, at, at + toFactorExp));
-  if (model.normalises) top = i16x8.max_s(top, normalisedTop(outer, first, end, pairStep, toFactor));
+  if (model.normalises) top = i16x8.max_s(top, normalisedTop(outer, first, end, pairStride, toFactor));
   const isAllZero = i16x8.lt_s(top, i16x8.splat(-1000));
   // The ceiling matters only under Inf and NaN, which any finite scale leaves as they are.
   top = i16x8.min_s(i16x8.max_s(top, minExponent), i16x8.splat(600));
-  const isUnsafe = v128.andnot(v128.or(i16x8.lt_s(top, safeLow), i16x8.gt_s(top, safeHigh)), isAllZero);
+  const isUnsafe = v128.andnot(
+    v128.or(i16x8.lt_s(top, lowestSafeTop), i16x8.gt_s(top, highestSafeTop)),
+    isAllZero,
+  );
 
   // 2^(F-E), built in the top 16 bits of each f64.
   const zero = i64x2.splat(0);
@@ -104,9 +110,9 @@ function block(
   let sum1 = addAligned(zero, v128.load(sums, 16), scale1, alignRounding);
   let sum2 = addAligned(zero, v128.load(sums, 32), scale2, alignRounding);
   let sum3 = addAligned(zero, v128.load(sums, 48), scale3, alignRounding);
-  // The step alternates between one slot and the rest of the pair's step.
-  let step: usize = SLOT_BYTES;
-  for (at = first; at < end; at += step, step = pairStep - step) {
+  // The stride alternates: to a pair's second slot, then on to the next pair.
+  let stride: usize = SLOT_BYTES;
+  for (at = first; at < end; at += stride, stride = pairStride - stride) {
     const factor = factorAt(outer, at + toFactor);
     sum0 = addAligned(sum0, products(outer, v128.load(at), factor), scale0, alignRounding);
     sum1 = addAligned(sum1, products(outer, v128.load(at, 16), factor), scale1, alignRounding);
@@ -131,14 +137,14 @@ function block(
 
 /** The IEEE addition of a late c. Rounding first to binary64 does no harm: it has over twice the bits. */
 function addLate(model: Model, sums: usize): void {
-  for (let pair: usize = 0; pair < usize(SUMS_BYTES); pair += 16) {
-    v128.store(sums + pair, roundIeee(f64x2.add(v128.load(sums + pair), v128.load(PARTIAL + pair)), RNE));
-    v128.store(PARTIAL + pair, f64x2.splat(0));
+  for (let at: usize = 0; at < usize(SUMS_BYTES); at += 16) {
+    v128.store(sums + at, roundIeee(f64x2.add(v128.load(sums + at), v128.load(PARTIAL + at)), RNE));
+    v128.store(PARTIAL + at, f64x2.splat(0));
   }
   if (model.flushesOutputs) flushSums(sums);
 }
 
-/** Strips are the inner loop, since one strip's blocks must wait for each other. */
+/** Runs every step along k. Strips are the inner loop, since one strip's blocks must wait for each other. */
 // @inline
 function advanceAll(
   outer: bool,
@@ -153,7 +159,7 @@ function advanceAll(
 ): void {
   const stripBytes: usize = k * SLOT_BYTES;
   const stepBytes: usize = model.stepLength * SLOT_BYTES;
-  const pairStep: usize = PAIR_BYTES << model.interleaves;
+  const pairStride: usize = PAIR_BYTES << model.interleaves;
   let offset: usize = 0;
   do {
     const length = min(stepBytes, stripBytes - offset);
@@ -171,13 +177,13 @@ function advanceAll(
           model,
           first + skip,
           first + length,
-          pairStep,
+          pairStride,
           factors - base,
           factorExps - base,
           target,
         );
         skip += PAIR_BYTES;
-      } while (skip < pairStep);
+      } while (skip < pairStride);
       if (model.addsCLate) addLate(model, sums);
       strip++;
     } while (strip < strips);
@@ -185,7 +191,8 @@ function advanceAll(
   } while (offset < stripBytes);
 }
 
-// One function for each inner loop, so that V8 optimises just those in use.
+// One function for each inner loop, so that V8 optimises just those in use. To cut is to align toward zero, as
+// every GPU does.
 function advanceCutting(model: Model, slots: usize, strips: i32, k: i32, sums: usize): void {
   advanceAll(false, RZ, model, slots, strips, k, 0, 0, sums);
 }

@@ -1,4 +1,5 @@
-// Words to values and back, a strip at a time.
+// Words to values and back, a strip at a time: `decode` and `encode` of src/arithmetic/formats/words.ts. Operands go
+// through `gather`, `decode` and `finishOperands`, and then `multiply` unless they belong to a matrix product.
 import { exponentsOf, powerOfTwo, storeScaled } from './lanes';
 import { EXPONENTS, Format, formatOut, LANES, Model, SLOT_BYTES, WORDS_BYTES, ZERO_EXP } from './layout';
 import { flushed } from './round';
@@ -44,6 +45,7 @@ export function gather(
   else gatherAs<u32>(source, lanes, laneStep, slots, slotStep, target);
 }
 
+/** Puts the fields of words, already shifted to the top, in those of f32. A code past `largest` gets Inf's exponent. */
 // @inline
 function asFloats(word: v128, fieldMask: v128, toFields: i32, largest: v128): v128 {
   const fields = i32x4.shr_u(v128.and(word, fieldMask), toFields);
@@ -92,13 +94,13 @@ export function leastExponent(format: Format, widens: bool): i32 {
 export function finishOperands(model: Model, format: Format, slots: usize, count: i32): void {
   const flushes = model.flushesInputs !== 0;
   const minExp = i16x8.splat(i16(leastExponent(format, model.widensInputs !== 0)));
-  const floor = f64x2.splat(powerOfTwo(format.minExp));
+  const minNormal = f64x2.splat(powerOfTwo(format.minExp));
   let at = slots;
   const end = slots + count * SLOT_BYTES;
   do {
     if (flushes)
-      for (let pair = at; pair < at + EXPONENTS; pair += 16)
-        v128.store(pair, flushed(v128.load(pair), floor));
+      for (let twoLanes = at; twoLanes < at + EXPONENTS; twoLanes += 16)
+        v128.store(twoLanes, flushed(v128.load(twoLanes), minNormal));
     const exps = exponentsIn(minExp, v128.load(at), v128.load(at, 16), v128.load(at, 32), v128.load(at, 48));
     v128.store(at, exps, EXPONENTS);
     at += SLOT_BYTES;

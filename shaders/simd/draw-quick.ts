@@ -1,5 +1,7 @@
-// The hot path of a sweep: uniform draws under bounds that are powers of two, from the generator straight to
-// products. Unscaled, a 24-bit draw and a product of two rounded ones are exact in f32, and never subnormal there.
+// The hot path of a sweep: uniform draws under bounds that are powers of two, from the generator straight to products.
+// A draw is an odd 24-bit integer times 2^scale.exp, and unscaled means without that power. Unscaled, a draw and a
+// product of two rounded ones are exact in f32, and never subnormal there. Draws are plain if the format's subnormals
+// never round them, which makes rounding cheaper still.
 import { leastExponent } from './codec';
 import { powerOfTwo, storeScaled, upperHalf } from './lanes';
 import {
@@ -49,13 +51,14 @@ export function drawPlainC(scale: Scale, words: usize, c: usize): void {
 
 /** 2^minExp in units of 2^scale.exp, kept within what an f32 can hold. */
 // @inline
-function unscaledFloor(minExp: i32, scale: Scale): v128 {
+function unscaledPower(minExp: i32, scale: Scale): v128 {
   return i32x4.splat((127 + min(max(minExp - scale.exp, 0), 40)) << 23);
 }
 
+/** The 2^e of each value, but at least `minNormal`. */
 // @inline
-function binadeOf(values: v128, floor: v128): v128 {
-  return i32x4.max_s(v128.and(values, i32x4.splat(0x7f800000)), floor);
+function binadeOf(values: v128, minNormal: v128): v128 {
+  return i32x4.max_s(v128.and(values, i32x4.splat(0x7f800000)), minNormal);
 }
 
 /** What `roundedDraw` needs to know of a format. */
@@ -65,15 +68,15 @@ function rounderOf(isPlain: bool, format: Format): v128 {
   return isPlain ? f32x4.splat(f32((1 << lostBits) + 1)) : i32x4.splat((lostBits << 23) | 0x400000);
 }
 
-/** Rounds to nearest even: by Veltkamp's split, or under a floor by adding and removing a large number. */
+/** Rounds to nearest even: by Veltkamp's split, or where subnormals may round, by adding and removing a large number. */
 // @inline
-function roundedDraw(isPlain: bool, word: v128, floor: v128, rounder: v128): v128 {
+function roundedDraw(isPlain: bool, word: v128, minNormal: v128, rounder: v128): v128 {
   const drawn = f32x4.convert_i32x4_s(v128.or(i32x4.shr_s(word, 7), i32x4.splat(1)));
   if (isPlain) {
     const spread = f32x4.mul(drawn, rounder);
     return f32x4.sub(spread, f32x4.sub(spread, drawn));
   }
-  const large = i32x4.add(binadeOf(drawn, floor), rounder);
+  const large = i32x4.add(binadeOf(drawn, minNormal), rounder);
   return f32x4.sub(f32x4.add(drawn, large), large);
 }
 
@@ -92,11 +95,11 @@ function drawProducts(
   slots: usize,
   half: usize,
 ): void {
-  const floorA = unscaledFloor(formatA.minExp, sampling.a);
-  const floorB = unscaledFloor(formatB.minExp, sampling.b);
+  const minNormalA = unscaledPower(formatA.minExp, sampling.a);
+  const minNormalB = unscaledPower(formatB.minExp, sampling.b);
   // A draw is rounded in its own format, and only then takes its exponent from the wider one.
-  const expFloorA = widens ? unscaledFloor(leastExponent(formatA, true), sampling.a) : floorA;
-  const expFloorB = widens ? unscaledFloor(leastExponent(formatB, true), sampling.b) : floorB;
+  const minBinadeA = widens ? unscaledPower(leastExponent(formatA, true), sampling.a) : minNormalA;
+  const minBinadeB = widens ? unscaledPower(leastExponent(formatB, true), sampling.b) : minNormalB;
   const rounderA = rounderOf(isPlain, formatA);
   const rounderB = rounderOf(isPlain, formatB);
   const exp = sampling.a.exp + sampling.b.exp;
@@ -122,13 +125,16 @@ function drawProducts(
     s2 = next2(t0, t1, t2);
     s3 = next3(t1, t3);
 
-    const a = roundedDraw(isPlain, wordA, floorA, rounderA);
-    const b = roundedDraw(isPlain, wordB, floorB, rounderB);
+    const a = roundedDraw(isPlain, wordA, minNormalA, rounderA);
+    const b = roundedDraw(isPlain, wordB, minNormalB, rounderB);
     const product = f32x4.mul(a, b);
-    let exps = i32x4.add(i32x4.shr_u(i32x4.add(binadeOf(a, expFloorA), binadeOf(b, expFloorB)), 23), rebias);
+    let exps = i32x4.add(
+      i32x4.shr_u(i32x4.add(binadeOf(a, minBinadeA), binadeOf(b, minBinadeB)), 23),
+      rebias,
+    );
     if (keepsFloats) {
       v128.store(at, product);
-      const binades = f32x4.mul(binadeOf(a, floorA), binadeOf(b, floorB));
+      const binades = f32x4.mul(binadeOf(a, minNormalA), binadeOf(b, minNormalB));
       v128.store(at, isPlain ? binades : v128.and(binades, f32x4.ne(product, f32x4.splat(0))), 32);
     } else if (isPlain) {
       const scaled = f32x4.mul(product, factor);
@@ -157,6 +163,7 @@ function drawPlainProducts(sampling: Sampling, count: i32, slots: usize): void {
   drawProducts(true, false, false, sampling, count, slots, 1);
 }
 
+/** For draws that are not plain. */
 function drawTinyProducts(sampling: Sampling, count: i32, slots: usize): void {
   drawProducts(false, false, false, sampling, count, slots, 0);
   drawProducts(false, false, false, sampling, count, slots, 1);

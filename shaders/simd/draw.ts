@@ -1,4 +1,5 @@
-// Draws a strip of samples as products and c. src/data/sampling/draw.ts is the definition.
+// Draws a strip of samples, as products and c, from the words of random.ts. src/data/sampling/draw.ts is the
+// definition. This is the general path; draw-quick.ts is a shortcut for the usual bounds, and edges.ts has `edges`.
 import { decode, finishOperands, multiply } from './codec';
 import { drawPlainC, drawQuickProducts, hasPlainC, hasQuickProducts } from './draw-quick';
 import { drawEdgeC, drawEdgeOperands, planEdges } from './edges';
@@ -22,8 +23,8 @@ import { roundUnbounded } from './round';
 
 const WORDS = memory.data((1 + 3 * CHUNK_LENGTH) * WORDS_BYTES, 16);
 const OPERANDS_B = memory.data(CHUNK_LENGTH * SLOT_BYTES, 16);
-/** The stream has an a, then a b. */
-const PAIR_BYTES = 2 * WORDS_BYTES;
+/** The stream alternates a and b, so one operand's strips of words are this far apart. */
+const OPERAND_STRIDE = 2 * WORDS_BYTES;
 
 /** Replaces signed words by their magnitudes, scaled by a bound's significand, with the sign in bit 0. */
 function scaleWords(scale: Scale, words: usize, count: i32): void {
@@ -31,7 +32,7 @@ function scaleWords(scale: Scale, words: usize, count: i32): void {
   const signMask = i32x4.splat(i32(scale.sig !== 0));
   let i = 0;
   do {
-    const at = words + (i >> 1) * PAIR_BYTES + 16 * (i & 1);
+    const at = words + (i >> 1) * OPERAND_STRIDE + 16 * (i & 1);
     const word = v128.xor(i32x4.shl(v128.load(at), 1), i32x4.shr_s(v128.load(at), 31));
     const high = v128.shuffle<u32>(
       i64x2.extmul_low_i32x4_u(word, sig),
@@ -49,7 +50,7 @@ function scaleWords(scale: Scale, words: usize, count: i32): void {
 /** Replaces words by normal magnitudes, doubled so that bit 0 stays the sign. */
 function invertNormal(table: usize, words: usize, count: i32): void {
   for (let i = 0; i < 8 * count; i++) {
-    const at = words + (i >> 3) * PAIR_BYTES + 4 * (i & 7);
+    const at = words + (i >> 3) * OPERAND_STRIDE + 4 * (i & 7);
     const word = load<u32>(at);
     const zeros = clz(word | 1);
     const aligned = (word | 1) << zeros;
@@ -63,19 +64,27 @@ function invertNormal(table: usize, words: usize, count: i32): void {
 /** ±((word >> dropBits) | 1) · 2^exp, rounded to `format`, into the values of slots. */
 function roundWords(format: Format, scale: Scale, words: usize, count: i32, slots: usize): void {
   const factor = f64x2.splat(powerOfTwo(scale.exp));
-  const floor = f64x2.splat(powerOfTwo(format.minExp));
+  const minNormal = f64x2.splat(powerOfTwo(format.minExp));
   const spacing = f64x2.splat(powerOfTwo(-format.fractionBits));
   let i = 0;
   do {
-    const word = v128.load(words + (i >> 1) * PAIR_BYTES + 16 * (i & 1));
+    const word = v128.load(words + (i >> 1) * OPERAND_STRIDE + 16 * (i & 1));
     const negative = i32x4.shr_s(i32x4.shl(word, 31), 31);
     const magnitude = v128.or(i32x4.shr_u(word, scale.dropBits), i32x4.splat(1));
     const signed = i32x4.sub(v128.xor(magnitude, negative), negative);
     const to = slots + (i >> 1) * SLOT_BYTES + 32 * (i & 1);
-    v128.store(to, roundUnbounded(f64x2.mul(f64x2.convert_low_i32x4_s(signed), factor), floor, spacing, RNE));
     v128.store(
       to,
-      roundUnbounded(f64x2.mul(f64x2.convert_low_i32x4_s(upperHalf(signed)), factor), floor, spacing, RNE),
+      roundUnbounded(f64x2.mul(f64x2.convert_low_i32x4_s(signed), factor), minNormal, spacing, RNE),
+    );
+    v128.store(
+      to,
+      roundUnbounded(
+        f64x2.mul(f64x2.convert_low_i32x4_s(upperHalf(signed)), factor),
+        minNormal,
+        spacing,
+        RNE,
+      ),
       16,
     );
     i++;
@@ -92,10 +101,10 @@ function drawValues(
 ): void {
   if (sampling.distribution === BITS) {
     for (let i = 0; i < 2 * count; i++) {
-      const at = words + (i >> 1) * PAIR_BYTES + 16 * (i & 1);
+      const at = words + (i >> 1) * OPERAND_STRIDE + 16 * (i & 1);
       v128.store(at, i32x4.shr_u(v128.load(at), 32 - format.width));
     }
-    decode(format, words, PAIR_BYTES, count, slots);
+    decode(format, words, OPERAND_STRIDE, count, slots);
     return;
   }
   if (sampling.distribution === NORMAL) invertNormal(sampling.table, words, count);

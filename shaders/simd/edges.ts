@@ -1,4 +1,6 @@
-// The `edges` ensemble, with a recipe for each lane. src/data/sampling/edges.ts is the definition.
+// The `edges` ensemble. src/data/sampling/edges.ts is the definition, and edge-recipes.ts beside it explains recipe,
+// lead, anchor and twin. Each lane follows a recipe of its own, so there are selects where the definition branches.
+// The plan is what holds for a whole sample: its recipe, and the choices made from its header of random words.
 import { Format, formatA, formatB, formatOut, LANES, Sampling, WORDS_BYTES } from './layout';
 
 // The plan has one strip of words for each field: the recipe's, in their order, then the sample's own.
@@ -32,7 +34,7 @@ enum Field {
 const PLAN = memory.data(Field.Count * WORDS_BYTES, 16);
 
 // What the loops need of a format, as whole vectors: a load costs less than a broadcast or a run-time shift.
-enum Fact {
+enum Constant {
   FractionBits,
   FractionMask,
   FieldUnit,
@@ -44,37 +46,37 @@ enum Fact {
   Count,
 }
 
-const FACTS_A = memory.data(16 * Fact.Count, 16);
-const FACTS_B = memory.data(16 * Fact.Count, 16);
-const FACTS_OUT = memory.data(16 * Fact.Count, 16);
+const CONSTANTS_A = memory.data(16 * Constant.Count, 16);
+const CONSTANTS_B = memory.data(16 * Constant.Count, 16);
+const CONSTANTS_OUT = memory.data(16 * Constant.Count, 16);
 
 // @inline
-function fact(facts: usize, which: Fact): v128 {
-  return v128.load(facts + 16 * which);
+function constant(constants: usize, which: Constant): v128 {
+  return v128.load(constants + 16 * which);
 }
 
-function setFacts(facts: usize, format: Format): void {
-  v128.store(facts + 16 * Fact.FractionBits, splat(format.fractionBits));
-  v128.store(facts + 16 * Fact.FractionMask, splat((1 << format.fractionBits) - 1));
-  v128.store(facts + 16 * Fact.FieldUnit, splat(1 << format.fractionBits));
-  v128.store(facts + 16 * Fact.CodeUnit, splat(1 << format.padBits));
-  v128.store(facts + 16 * Fact.SignUnit, splat(1 << (format.width - 1)));
-  v128.store(facts + 16 * Fact.MaxCode, splat(format.maxCode));
-  v128.store(facts + 16 * Fact.InfCode, splat(format.infCode));
-  v128.store(facts + 16 * Fact.NanCode, splat(format.nanCode));
+function setConstants(constants: usize, format: Format): void {
+  v128.store(constants + 16 * Constant.FractionBits, splat(format.fractionBits));
+  v128.store(constants + 16 * Constant.FractionMask, splat((1 << format.fractionBits) - 1));
+  v128.store(constants + 16 * Constant.FieldUnit, splat(1 << format.fractionBits));
+  v128.store(constants + 16 * Constant.CodeUnit, splat(1 << format.padBits));
+  v128.store(constants + 16 * Constant.SignUnit, splat(1 << (format.width - 1)));
+  v128.store(constants + 16 * Constant.MaxCode, splat(format.maxCode));
+  v128.store(constants + 16 * Constant.InfCode, splat(format.infCode));
+  v128.store(constants + 16 * Constant.NanCode, splat(format.nanCode));
 }
 
 /** Once for each sweep. */
 export function prepareEdges(): void {
-  setFacts(FACTS_A, formatA);
-  setFacts(FACTS_B, formatB);
-  setFacts(FACTS_OUT, formatOut);
+  setConstants(CONSTANTS_A, formatA);
+  setConstants(CONSTANTS_B, formatB);
+  setConstants(CONSTANTS_OUT, formatOut);
 }
 
-/** One field for 4 lanes. `half` is 0 or 16. */
+/** One field for 4 lanes. `toHalf` is 0 or 16 bytes. */
 // @inline
-function plan(half: usize, field: Field): v128 {
-  return v128.load(PLAN + half + field * WORDS_BYTES);
+function plan(toHalf: usize, field: Field): v128 {
+  return v128.load(PLAN + toHalf + field * WORDS_BYTES);
 }
 
 // @inline
@@ -109,6 +111,7 @@ function maxField(format: Format): i32 {
   return format.maxExp - format.minExp + 1;
 }
 
+/** Fills the plan from `header`, the first strips of words of the samples. */
 export function planEdges(sampling: Sampling, header: usize): void {
   for (let lane = 0; lane < LANES; lane++) {
     const choice = load<u32>(header + 4 * lane);
@@ -136,42 +139,51 @@ export function planEdges(sampling: Sampling, header: usize): void {
   }
 }
 
+/** A fraction of zeros, one bit, a run of ones or random bits, or the complement of one of those. */
 // @inline
-function fractionOf(facts: usize, word: v128, patternAnd: v128, patternOr: v128): v128 {
+function fractionOf(constants: usize, word: v128, patternAnd: v128, patternOr: v128): v128 {
   const pattern = v128.or(v128.and(i32x4.shr_u(word, 28), patternAnd), patternOr);
-  const position = pick(v128.and(i32x4.shr_u(word, 23), splat(31)), fact(facts, Fact.FractionBits), 5);
+  const position = pick(
+    v128.and(i32x4.shr_u(word, 23), splat(31)),
+    constant(constants, Constant.FractionBits),
+    5,
+  );
   // There is no shift by lane: 2^23 + 2^position, as a float, has that one fraction bit.
   const bit = f32x4.add(i32x4.shl(i32x4.add(position, splat(127)), 23), f32x4.splat(8388608));
   const isOdd = bitMask(pattern, 0);
   const wide = v128.bitselect(word, i32x4.sub(bit, splat(1)), isOdd);
   const base = v128.bitselect(wide, v128.and(bit, isOdd), bitMask(pattern, 1));
-  return v128.and(v128.xor(base, bitMask(pattern, 2)), fact(facts, Fact.FractionMask));
+  return v128.and(v128.xor(base, bitMask(pattern, 2)), constant(constants, Constant.FractionMask));
 }
 
 // @inline
-function finite(facts: usize, field: v128, fraction: v128): v128 {
+function finite(constants: usize, field: v128, fraction: v128): v128 {
   return i32x4.min_s(
-    v128.or(i32x4.mul(field, fact(facts, Fact.FieldUnit)), fraction),
-    fact(facts, Fact.MaxCode),
+    v128.or(i32x4.mul(field, constant(constants, Constant.FieldUnit)), fraction),
+    constant(constants, Constant.MaxCode),
   );
 }
 
+/** The code of Inf, or one time in four of NaN. */
 // @inline
-function special(facts: usize, word: v128): v128 {
+function special(constants: usize, word: v128): v128 {
   return v128.or(
-    fact(facts, Fact.InfCode),
-    v128.and(fact(facts, Fact.NanCode), i32x4.eq(v128.and(word, splat(3)), splat(0))),
+    constant(constants, Constant.InfCode),
+    v128.and(constant(constants, Constant.NanCode), i32x4.eq(v128.and(word, splat(3)), splat(0))),
   );
 }
 
 // @inline
-function signed(facts: usize, sign: v128, code: v128): v128 {
-  return v128.or(i32x4.mul(code, fact(facts, Fact.CodeUnit)), i32x4.mul(sign, fact(facts, Fact.SignUnit)));
+function signed(constants: usize, sign: v128, code: v128): v128 {
+  return v128.or(
+    i32x4.mul(code, constant(constants, Constant.CodeUnit)),
+    i32x4.mul(sign, constant(constants, Constant.SignUnit)),
+  );
 }
 
 // @inline
-function signOf(half: usize, word: v128): v128 {
-  return v128.and(i32x4.shr_u(word, 31), plan(half, Field.MixedSigns));
+function signOf(toHalf: usize, word: v128): v128 {
+  return v128.and(i32x4.shr_u(word, 31), plan(toHalf, Field.MixedSigns));
 }
 
 /** Each product has three strips of words. The first two are replaced by the words of a and b. */
@@ -181,22 +193,22 @@ export function drawEdgeOperands(words: usize, first: i32, count: i32): void {
   const biases = splat(2 - formatA.minExp - formatB.minExp);
   let i = 0;
   do {
-    const half: usize = 16 * (i & 1);
-    const at = words + (i >> 1) * 3 * WORDS_BYTES + half;
-    const fromLead = v128.xor(splat(first + (i >> 1)), plan(half, Field.LeadSlot));
-    const twin = v128.and(plan(half, Field.Twin), i32x4.eq(fromLead, splat(1)));
+    const toHalf: usize = 16 * (i & 1);
+    const at = words + (i >> 1) * 3 * WORDS_BYTES + toHalf;
+    const fromLead = v128.xor(splat(first + (i >> 1)), plan(toHalf, Field.LeadSlot));
+    const twin = v128.and(plan(toHalf, Field.Twin), i32x4.eq(fromLead, splat(1)));
     const isTwin = i32x4.gt_s(twin, splat(0));
     const isLead = v128.or(isTwin, i32x4.eq(fromLead, splat(0)));
-    const shape = v128.bitselect(plan(half, Field.LeadShape), v128.load(at), isLead);
-    const wordA = v128.bitselect(plan(half, Field.LeadA), v128.load(at, WORDS_BYTES), isLead);
-    const wordB = v128.bitselect(plan(half, Field.LeadB), v128.load(at, 2 * WORDS_BYTES), isLead);
+    const shape = v128.bitselect(plan(toHalf, Field.LeadShape), v128.load(at), isLead);
+    const wordA = v128.bitselect(plan(toHalf, Field.LeadA), v128.load(at, WORDS_BYTES), isLead);
+    const wordB = v128.bitselect(plan(toHalf, Field.LeadB), v128.load(at, 2 * WORDS_BYTES), isLead);
 
-    const isNear = v128.or(isLead, i32x4.lt_s(byte(shape, 1), plan(half, Field.NearShare)));
-    const span = v128.bitselect(plan(half, Field.NearSpan), plan(half, Field.FarSpan), isNear);
-    const drop = i32x4.add(v128.andnot(plan(half, Field.FarLow), isNear), pick(byte(shape, 2), span, 8));
-    const exp = i32x4.sub(plan(half, Field.Anchor), v128.andnot(drop, isLead));
+    const isNear = v128.or(isLead, i32x4.lt_s(byte(shape, 1), plan(toHalf, Field.NearShare)));
+    const span = v128.bitselect(plan(toHalf, Field.NearSpan), plan(toHalf, Field.FarSpan), isNear);
+    const drop = i32x4.add(v128.andnot(plan(toHalf, Field.FarLow), isNear), pick(byte(shape, 2), span, 8));
+    const exp = i32x4.sub(plan(toHalf, Field.Anchor), v128.andnot(drop, isLead));
     const fields = clamp(i32x4.add(exp, biases), i32x4.add(maxA, maxB));
-    const minField = i32x4.min_s(plan(half, Field.MinField), i32x4.shr_u(fields, 1));
+    const minField = i32x4.min_s(plan(toHalf, Field.MinField), i32x4.shr_u(fields, 1));
     const lowA = i32x4.max_s(minField, i32x4.sub(fields, maxB));
     const highA = i32x4.min_s(maxA, i32x4.sub(fields, minField));
     const fieldA = i32x4.add(
@@ -204,52 +216,62 @@ export function drawEdgeOperands(words: usize, first: i32, count: i32): void {
       pick(i32x4.shr_u(shape, 24), i32x4.add(i32x4.sub(highA, lowA), splat(1)), 8),
     );
 
-    const patternAnd = v128.or(plan(half, Field.PatternAnd), v128.not(isNear));
-    const patternOr = v128.and(plan(half, Field.PatternOr), isNear);
-    const fractionA = v128.xor(fractionOf(FACTS_A, wordA, patternAnd, patternOr), i32x4.shr_u(twin, 1));
-    let codeA = finite(FACTS_A, fieldA, fractionA);
-    let codeB = finite(FACTS_B, i32x4.sub(fields, fieldA), fractionOf(FACTS_B, wordB, patternAnd, patternOr));
+    const patternAnd = v128.or(plan(toHalf, Field.PatternAnd), v128.not(isNear));
+    const patternOr = v128.and(plan(toHalf, Field.PatternOr), isNear);
+    const fractionA = v128.xor(fractionOf(CONSTANTS_A, wordA, patternAnd, patternOr), i32x4.shr_u(twin, 1));
+    let codeA = finite(CONSTANTS_A, fieldA, fractionA);
+    let codeB = finite(
+      CONSTANTS_B,
+      i32x4.sub(fields, fieldA),
+      fractionOf(CONSTANTS_B, wordB, patternAnd, patternOr),
+    );
 
-    const isSpecial = i32x4.lt_s(byte(shape, 0), plan(half, Field.SpecialShare));
+    const isSpecial = i32x4.lt_s(byte(shape, 0), plan(toHalf, Field.SpecialShare));
     const isReplaced = v128.andnot(
-      v128.or(isSpecial, i32x4.ge_s(byte(shape, 0), plan(half, Field.PresentShare))),
+      v128.or(isSpecial, i32x4.ge_s(byte(shape, 0), plan(toHalf, Field.PresentShare))),
       isLead,
     );
     codeA = v128.bitselect(
-      v128.and(special(FACTS_A, wordA), isSpecial),
+      v128.and(special(CONSTANTS_A, wordA), isSpecial),
       codeA,
       v128.and(isReplaced, bitMask(shape, 8)),
     );
     codeB = v128.bitselect(
-      v128.and(special(FACTS_B, wordB), isSpecial),
+      v128.and(special(CONSTANTS_B, wordB), isSpecial),
       codeB,
       v128.andnot(isReplaced, bitMask(shape, 8)),
     );
-    const signA = v128.xor(v128.xor(signOf(half, wordA), plan(half, Field.Sign)), i32x4.shr_u(isTwin, 31));
-    v128.store(at, signed(FACTS_A, signA, codeA));
-    v128.store(at, signed(FACTS_B, signOf(half, wordB), codeB), WORDS_BYTES);
+    const signA = v128.xor(
+      v128.xor(signOf(toHalf, wordA), plan(toHalf, Field.Sign)),
+      i32x4.shr_u(isTwin, 31),
+    );
+    v128.store(at, signed(CONSTANTS_A, signA, codeA));
+    v128.store(at, signed(CONSTANTS_B, signOf(toHalf, wordB), codeB), WORDS_BYTES);
     i++;
   } while (i < 2 * count);
 }
 
 /** From two strips of words to the words of c. */
 export function drawEdgeC(words: usize, target: usize): void {
-  for (let half: usize = 0; half < usize(WORDS_BYTES); half += 16) {
-    const shape = v128.load(words + half);
-    const word = v128.load(words + half, WORDS_BYTES);
+  for (let toHalf: usize = 0; toHalf < usize(WORDS_BYTES); toHalf += 16) {
+    const shape = v128.load(words + toHalf);
+    const word = v128.load(words + toHalf, WORDS_BYTES);
     const low = i32x4.add(
-      i32x4.mul(plan(half, Field.Anchor), plan(half, Field.CAnchored)),
-      plan(half, Field.CLow),
+      i32x4.mul(plan(toHalf, Field.Anchor), plan(toHalf, Field.CAnchored)),
+      plan(toHalf, Field.CLow),
     );
-    const exp = i32x4.add(low, pick(i32x4.shr_u(shape, 16), plan(half, Field.CSpan), 16));
+    const exp = i32x4.add(low, pick(i32x4.shr_u(shape, 16), plan(toHalf, Field.CSpan), 16));
     const field = clamp(i32x4.add(exp, splat(1 - formatOut.minExp)), splat(maxField(formatOut)));
-    let code = finite(FACTS_OUT, field, fractionOf(FACTS_OUT, word, splat(7), splat(0)));
-    code = v128.andnot(code, i32x4.lt_s(byte(shape, 0), plan(half, Field.CZeroShare)));
+    let code = finite(CONSTANTS_OUT, field, fractionOf(CONSTANTS_OUT, word, splat(7), splat(0)));
+    code = v128.andnot(code, i32x4.lt_s(byte(shape, 0), plan(toHalf, Field.CZeroShare)));
     code = v128.bitselect(
-      special(FACTS_OUT, word),
+      special(CONSTANTS_OUT, word),
       code,
-      i32x4.lt_s(byte(shape, 1), plan(half, Field.SpecialShare)),
+      i32x4.lt_s(byte(shape, 1), plan(toHalf, Field.SpecialShare)),
     );
-    v128.store(target + half, signed(FACTS_OUT, v128.xor(signOf(half, word), plan(half, Field.Sign)), code));
+    v128.store(
+      target + toHalf,
+      signed(CONSTANTS_OUT, v128.xor(signOf(toHalf, word), plan(toHalf, Field.Sign)), code),
+    );
   }
 }

@@ -1,4 +1,4 @@
-// Inner products of given rows.
+// The entry for inner products whose operands are given: a strip of 8 rows at a time.
 import { multiply, wordBytes } from './codec';
 import { formatA, formatB, formatOut, LANES, Model, SLOT_BYTES, SUMS_BYTES } from './layout';
 import { prepareModel, runModel } from './model';

@@ -1,4 +1,5 @@
-// fp64 has no room to spare in a float, so it goes one lane at a time through the long accumulator.
+// The entries for fp64 inputs. Their products do not fit a float, so there are no strips here: one inner product at a
+// time goes through the accumulator of long-sum.ts.
 import { FMA, Model, RD } from './layout';
 import { addProduct, addValue, takeRounded } from './long-sum';
 

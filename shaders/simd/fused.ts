@@ -1,4 +1,4 @@
-// The reference models, fma and exact, for one strip.
+// The reference models, `fma` and `exact`, for one strip. src/arithmetic/reference/fused.ts is the definition.
 import { powerOfTwo } from './lanes';
 import { formatA, RD, RNE, SLOT_BYTES, SUMS_BYTES } from './layout';
 import { addValue, takeRounded } from './long-sum';
@@ -19,19 +19,19 @@ function addToOdd(x: v128, y: v128): v128 {
 export function runFma(rounding: i32, slots: usize, k: i32, factors: usize, sums: usize): void {
   const outer = factors !== 0;
   // Products of 24 bits or fewer can be rounded to nearest twice without harm.
-  const isPlain = rounding === RNE && formatA.fractionBits <= 10;
+  const canRoundTwice = rounding === RNE && formatA.fractionBits <= 10;
   // Rounding down, an exact zero from opposite signs is -0: negating twice gives that.
   const flip = f64x2.splat(rounding === RD ? -0.0 : 0.0);
   for (let offset: usize = 0; offset < usize(k * SLOT_BYTES); offset += SLOT_BYTES) {
     const factor = factorAt(outer, factors + offset);
-    for (let pair: usize = 0; pair < usize(SUMS_BYTES); pair += 16) {
-      const product = products(outer, v128.load(slots + offset + pair), factor);
-      const c = v128.load(sums + pair);
-      if (isPlain) {
-        v128.store(sums + pair, roundIeee(f64x2.add(product, c), RNE));
+    for (let twoLanes: usize = 0; twoLanes < usize(SUMS_BYTES); twoLanes += 16) {
+      const product = products(outer, v128.load(slots + offset + twoLanes), factor);
+      const c = v128.load(sums + twoLanes);
+      if (canRoundTwice) {
+        v128.store(sums + twoLanes, roundIeee(f64x2.add(product, c), RNE));
       } else {
         const sum = v128.xor(addToOdd(v128.xor(product, flip), v128.xor(c, flip)), flip);
-        v128.store(sums + pair, roundIeee(sum, rounding));
+        v128.store(sums + twoLanes, roundIeee(sum, rounding));
       }
     }
   }
@@ -49,12 +49,16 @@ function exactLane(rounding: i32, values: usize, k: i32, factors: usize, c: f64)
 export function runExact(rounding: i32, slots: usize, k: i32, factors: usize, sums: usize): void {
   const outer = factors !== 0;
   const relativeError = f64x2.splat(f64(k + 2) * powerOfTwo(-52));
-  for (let pair: usize = 0; pair < usize(SUMS_BYTES); pair += 16) {
-    const c = v128.load(sums + pair);
+  for (let twoLanes: usize = 0; twoLanes < usize(SUMS_BYTES); twoLanes += 16) {
+    const c = v128.load(sums + twoLanes);
     let sum = f64x2.add(c, f64x2.splat(0));
     let magnitudes = f64x2.abs(c);
     for (let offset: usize = 0; offset < usize(k * SLOT_BYTES); offset += SLOT_BYTES) {
-      const product = products(outer, v128.load(slots + offset + pair), factorAt(outer, factors + offset));
+      const product = products(
+        outer,
+        v128.load(slots + offset + twoLanes),
+        factorAt(outer, factors + offset),
+      );
       sum = f64x2.add(sum, product);
       magnitudes = f64x2.add(magnitudes, f64x2.abs(product));
     }
@@ -62,14 +66,17 @@ export function runExact(rounding: i32, slots: usize, k: i32, factors: usize, su
     const bound = v128.and(f64x2.mul(magnitudes, relativeError), isNumber);
     const low = roundIeee(f64x2.sub(sum, bound), rounding);
     const high = roundIeee(f64x2.add(sum, bound), rounding);
-    v128.store(sums + pair, low);
+    v128.store(sums + twoLanes, low);
     const unsettled = i64x2.bitmask(v128.and(i64x2.ne(low, high), isNumber));
     if (unsettled & 1)
-      store<f64>(sums + pair, exactLane(rounding, slots + pair, k, factors, f64x2.extract_lane(c, 0)));
+      store<f64>(
+        sums + twoLanes,
+        exactLane(rounding, slots + twoLanes, k, factors, f64x2.extract_lane(c, 0)),
+      );
     if (unsettled & 2) {
       store<f64>(
-        sums + pair + 8,
-        exactLane(rounding, slots + pair + 8, k, factors, f64x2.extract_lane(c, 1)),
+        sums + twoLanes + 8,
+        exactLane(rounding, slots + twoLanes + 8, k, factors, f64x2.extract_lane(c, 1)),
       );
     }
   }

@@ -1,5 +1,6 @@
-// A tile of AB + C, a slab of k at a time. Each operand is decoded once, and a panel of B stays in the
-// first-level cache while every row of A passes over it.
+// The entry for AB + C on one region of the result. The host calls `gemmSlab` for each slab, a stretch of k, and the
+// sums wait in memory between calls. The lanes are columns of B, and a panel is a few strips of them side by side.
+// Each operand is decoded once, and a panel stays in the first-level cache while every row of A passes over it.
 import { wordBytes } from './codec';
 import { EXPONENTS, formatA, formatB, formatOut, LANES, Model, SLOT_BYTES, SUMS_BYTES } from './layout';
 import { prepareModel, runModel } from './model';

@@ -1,4 +1,10 @@
-// The WebAssembly SIMD kernels, in AssemblyScript. host/engines/wasm/kernels.ts drives them.
+// The WebAssembly SIMD kernels, in AssemblyScript. host/engines/wasm/kernels.ts drives them, and they must give the
+// bits of src/arithmetic/reference. Read layout.ts first: it defines lane, strip and slot.
+//
+// Each entry (evaluate.ts, gemm.ts, sweep.ts) fills strips with operands or products, runs a model over them
+// (model.ts), and encodes the sums as words. Nothing is allocated: a `usize` is an address, in memory that the host
+// laid out or that `memory.data` reserved at compile time.
+//
 // Hot loops test at the bottom: only from such loops does V8 lift constants out.
 // The build turns each `// @inline` line into the decorator, which TypeScript tools refuse on a function.
 export { BINARY64_DEPTH, binary64Slab } from './binary64';

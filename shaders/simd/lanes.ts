@@ -1,5 +1,4 @@
-// Moving between lanes of 64, 32 and 16 bits.
-
+// Small vector helpers: powers of two, and moves between lanes of 64, 32 and 16 bits.
 export function powerOfTwo(exp: i32): f64 {
   return reinterpret<f64>(u64(exp + 1023) << 52);
 }

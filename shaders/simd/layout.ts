@@ -1,17 +1,21 @@
-// What the host writes into memory. The fields are in the order of host/engines/packing.ts.
-
+// The data that the kernels share: the records that the host writes into memory, whose fields are in the order of
+// host/engines/packing.ts, and below them the strips that all the arithmetic works on.
+// Rounding modes. Alignment has a fifth, sticky.
 export const RZ = 0;
 export const RNE = 1;
 export const RU = 2;
 export const RD = 3;
 
+// Kinds of model. The third is exact.
 export const BLOCK = 0;
 export const FMA = 1;
 
+// Distributions. The fourth is edges.
 export const UNIFORM = 0;
 export const NORMAL = 1;
 export const BITS = 2;
 
+/** The reference's Format, and three codes. A code is a word without its sign and padding. */
 @unmanaged
 export class Format {
   width: i32;
@@ -25,6 +29,7 @@ export class Format {
   nanCode: i32;
 }
 
+/** The reference's Model as integers, with 0 and 1 for false and true. `keptBits` is F. */
 @unmanaged
 export class Model {
   kind: i32;
@@ -42,6 +47,7 @@ export class Model {
   widensInputs: i32;
 }
 
+/** How a random word becomes a value of a, b or c: `UniformScale` in src/data/sampling/draw.ts. */
 @unmanaged
 export class Scale {
   sig: u32;
@@ -69,18 +75,23 @@ export const formatA = changetype<Format>(FORMATS);
 export const formatB = changetype<Format>(FORMATS + offsetof<Format>());
 export const formatOut = changetype<Format>(FORMATS + 2 * offsetof<Format>());
 
-// A strip is 8 lanes: 8 samples, or 8 rows or columns of a matrix. Each place along k has one slot in it:
+// Eight inner products are worked on at once. Each is a lane: a sample, or a row or column of a matrix. The data of
+// 8 lanes is a strip. A strip of operands or products has k slots, one for each place along k, and a slot is:
 //
 //   | 8 values, f64 | 8 exponents, i16 |
+//
+// A vector holds 2 of the values, or all 8 exponents, or 4 words. A half is the 4 lanes of one vector of words.
+// An exponent is the one that alignment goes by, which for a product is ea+eb and not that of its value.
 //
 // binary64 holds every operand, product and aligned sum exactly, far from its own overflow and underflow, and
 // carries Inf and NaN by the hardware's rules. So there is no slow path for special or extreme inputs.
 export const LANES = 8;
 export const SLOT_BYTES = 80;
+/** Where a slot's exponents begin. */
 export const EXPONENTS = 64;
 /** A slot of block-f32.ts: 8 products, then the 2^e of each, all f32. */
 export const FLOAT_SLOT_BYTES = 64;
-/** A strip of running sums has values alone. */
+/** A strip of sums is 8 values with no exponents: c at first, then the running result, and at last d. */
 export const SUMS_BYTES = 64;
 /** A strip of 32-bit words. */
 export const WORDS_BYTES = 32;

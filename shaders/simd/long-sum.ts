@@ -1,4 +1,5 @@
-// A fixed-point accumulator wide enough for any sum of binary64 products, in 32-bit digits with lazy carries.
+// An exact sum, for `exact` and for fp64: a fixed-point accumulator wide enough for any sum of binary64 products. Its
+// digits count 32 bits each but are held in 64, so that carries can wait until the sum is taken.
 import { formatOut, RD, RNE, RU } from './layout';
 
 /** The weight of digit 0 is 2^-POINT. */

@@ -1,14 +1,19 @@
+// Runs any kind of model over strips: block.ts for a tensor core, fused.ts for `fma` and `exact`.
 import { prepareBlocks, runBlocks } from './block';
 import { runExact, runFma } from './fused';
 import { BLOCK, FMA, Model, SLOT_BYTES, SUMS_BYTES } from './layout';
 import { prepareRounding } from './round';
 
+/** Sets the vectors that the loops read. Call it before `runModel` whenever the model changes. */
 export function prepareModel(model: Model): void {
   prepareRounding(model.keptBits);
   prepareBlocks(model);
 }
 
-/** Takes `sums` from c to d, for `strips` strips of k slots each. `factors` is 0 if the slots hold products. */
+/**
+ * Takes `sums` from c to d, for `strips` strips of k slots each. `factors` is 0 if the slots hold products. Otherwise
+ * it and `factorExps` are the first factor and its exponent (terms.ts), and each next one lies a slot further on.
+ */
 export function runModel(
   model: Model,
   slots: usize,

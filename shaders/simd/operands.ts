@@ -1,11 +1,12 @@
-// The host's words into strips, and results back.
+// Moves the host's arrays of words into strips, and results back, for evaluate.ts and gemm.ts.
 import { decode, encode, finishOperands, gather, wordBytes } from './codec';
 import { Format, formatOut, LANES, Model, SLOT_BYTES, WORDS_BYTES } from './layout';
 
+/** The slots decoded at a time, so that a fixed buffer serves any k. */
 export const PIECE_LENGTH = 64;
 const WORDS = memory.data(PIECE_LENGTH * WORDS_BYTES, 16);
 
-/** Decodes `count` slots for `lanes` lanes. The steps count words. */
+/** Fills `count` slots of one strip. In the source, lanes are `laneStep` words apart and slots `slotStep`. */
 export function loadOperands(
   model: Model,
   format: Format,

@@ -1,7 +1,9 @@
-// The words of the sample stream for 8 indices at once. src/data/sampling/generators.ts is the definition.
+// The random words of 8 samples at once. src/data/sampling/generators.ts is the definition. Threefry hashes a sample's
+// index into a state, so that any sample can be drawn alone, and the cheaper xoshiro goes on from that state.
 import { rotate } from './lanes';
 import { Sampling, WORDS_BYTES } from './layout';
 
+/** A sample's products come in chunks of this many, each from a stream of its own. */
 export const CHUNK_LENGTH = 64;
 
 /** Four words for each lane: Threefry's result, which is xoshiro's first state. */
@@ -158,7 +160,7 @@ function xoshiro(state: usize, count: i32, words: usize): void {
   v128.store(state, s3, 96);
 }
 
-/** Starts the streams of the 8 samples from `indexLow`. */
+/** Starts the streams of one chunk of the 8 samples from `indexLow`. `domain` is 1 for the header of an edge case. */
 export function openStream(sampling: Sampling, indexLow: u32, indexHigh: u32, chunk: u32, domain: u32): void {
   const index = i32x4.splat(indexLow);
   threefry(sampling, i32x4.add(index, i32x4(0, 1, 2, 3)), indexHigh, chunk, domain, STATE);

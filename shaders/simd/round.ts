@@ -1,4 +1,5 @@
-// Rounding two values at a time.
+// Rounding, two values at a time, for block.ts, fused.ts and draw.ts. `roundToInteger` and `roundUnbounded` are those
+// of src/arithmetic/formats/round.ts, and `roundBlock` and `flushed` are `round` and `flushed` of the reference's block.
 import { powerOfTwo, reciprocal } from './lanes';
 import { Format, formatOut, RD, RNE, RU, RZ } from './layout';
 
@@ -32,10 +33,10 @@ export function roundToInteger(values: v128, rounding: i32): v128 {
   return f64x2.mul(f64x2.add(f64x2.floor(values), f64x2.ceil(values)), f64x2.splat(0.5));
 }
 
-/** With gradual underflow below `floor`, and no overflow. */
+/** With gradual underflow below `minNormal`, and no overflow. `spacingFactor` is 2^-(the fraction bits kept). */
 // @inline
-export function roundUnbounded(values: v128, floor: v128, spacingFactor: v128, rounding: i32): v128 {
-  const binade = f64x2.pmax(v128.and(values, f64x2.splat(Infinity)), floor);
+export function roundUnbounded(values: v128, minNormal: v128, spacingFactor: v128, rounding: i32): v128 {
+  const binade = f64x2.pmax(v128.and(values, f64x2.splat(Infinity)), minNormal);
   const spacing = f64x2.mul(f64x2.pmin(binade, f64x2.splat(1e300)), spacingFactor);
   // Under Inf and NaN the spacing is no power of two, and need not be.
   return f64x2.mul(roundToInteger(f64x2.mul(values, reciprocal(spacing)), rounding), spacing);
@@ -68,7 +69,8 @@ export function roundIeee(values: v128, rounding: i32): v128 {
   return overflowToInf(roundUnbounded(held, leastNormal, fullSpacing, rounding));
 }
 
+/** Zero in place of each value below `minNormal`. */
 // @inline
-export function flushed(values: v128, floor: v128): v128 {
-  return v128.andnot(values, f64x2.lt(f64x2.abs(values), floor));
+export function flushed(values: v128, minNormal: v128): v128 {
+  return v128.andnot(values, f64x2.lt(f64x2.abs(values), minNormal));
 }

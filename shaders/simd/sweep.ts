@@ -1,4 +1,5 @@
-// Draws, evaluates and tallies a range, a few strips at a time so that all stays in the first-level cache.
+// The entry for a sweep: draws a range of samples, runs each model on them, and tallies the first model's results and
+// where the others differ. It takes a few strips at a time, so that all stays in the first-level cache.
 import { drawFloatStrip, fitsFloats, runFloatBlocks } from './block-f32';
 import { encode } from './codec';
 import { drawStrip } from './draw';
@@ -10,6 +11,7 @@ import { COMPARISON_BYTES, HEAD_BYTES, tallyMismatches, tallyResults } from './t
 const MAX_STRIPS = 16;
 const DRAWN_C = memory.data(MAX_STRIPS * SUMS_BYTES, 16);
 const SUMS = memory.data(MAX_STRIPS * SUMS_BYTES, 16);
+/** The words of d from the first model, and from the one being compared with it. */
 const RESULTS = memory.data(MAX_STRIPS * WORDS_BYTES, 16);
 const OTHERS = memory.data(MAX_STRIPS * WORDS_BYTES, 16);
 
@@ -61,9 +63,9 @@ export function sweep(
   const k = sampling.k;
   prepareEdges();
   const isFloat = fitsFloats(sampling, models, modelCount);
-  const tile = LANES * stripsFor(k);
-  for (let offset = from; offset < to; offset += tile) {
-    const count = min(to - offset, tile);
+  const samplesAtOnce = LANES * stripsFor(k);
+  for (let offset = from; offset < to; offset += samplesAtOnce) {
+    const count = min(to - offset, samplesAtOnce);
     const strips = (count + LANES - 1) / LANES;
     let drawnTreatment = -1;
     for (let m = 0; m < modelCount; m++) {

@@ -1,4 +1,5 @@
-// Reduces results to the counters of host/engines/counters.ts. src/data/tally/tally.ts is the definition.
+// Reduces a sweep's results to the counters of host/engines/counters.ts: a digest and classes for the first model, and
+// for each other one its mismatches, in buckets by distance. src/data/tally/tally.ts is the definition.
 import { formatOut } from './layout';
 
 const EXAMPLES_KEPT = 8;
@@ -64,6 +65,7 @@ export function tallyResults(results: usize, count: i32, indexLow: u32, salt: u3
   addLanes(counters + 20, nans);
 }
 
+/** A word's place among the format's values, so that a difference counts steps. Both zeros are 0. */
 // @inline
 function ordinal(word: v128, magnitude: v128): v128 {
   const isPositive = i32x4.eq(word, magnitude);

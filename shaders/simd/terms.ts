@@ -1,5 +1,7 @@
-// Where a model's products come from. In a sweep the slots hold them. In a matrix product the slots hold columns
-// of B, and one element of A, at `factor`, multiplies all lanes. `outer` is a constant after inlining.
+// Where a model's products come from, so that one loop serves both cases:
+// - In a sweep or an evaluation, the slots hold the products themselves.
+// - In a matrix product, the slots hold 8 columns of B, and one element of A, the factor, multiplies all the lanes.
+//   That is a row of an outer product, so the flag for it is `outer`. It is a constant after inlining.
 import { EXPONENTS } from './layout';
 
 // @inline

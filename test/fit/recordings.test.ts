@@ -23,7 +23,7 @@ describe.runIf(needsData())('fit from the published captures', () => {
       mismatches: 0,
       parameters: { blockSize: 16, extraBits: -10 },
     });
-    expect(report.undetermined).toEqual(['minExponent', 'subnormalOutputs']);
+    expect(report.undetermined).toEqual(['minExponent', 'subnormalOutputs', 'widenInputs']);
   });
 
   it("finds the interleaving in the B200's fp8", async () => {

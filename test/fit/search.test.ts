@@ -66,7 +66,7 @@ describe('the search over models', () => {
       const limits = new ExponentLimits(transcriptOf(unit, index % 2 ? 'edges' : 'normal', 9, 60));
       const highest = limits.highestPossible(unit.model);
       expect(highest, unit.name).toBeGreaterThanOrEqual(limits.clamp(unit.model.minExponent));
-      bounded += Number(highest < limits.ceiling);
+      bounded += Number(highest < limits.highestTried);
     }
     expect(bounded).toBeGreaterThan(150);
   });

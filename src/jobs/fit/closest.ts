@@ -1,4 +1,5 @@
-// When no model reproduces everything: the one that gets the fewest rows wrong, by descent from good starts.
+// When no model reproduces the transcript: the one with the fewest misses that a local search finds. From a few good
+// starting models it changes one parameter at a time, for as long as that lowers the count.
 import type { Unit } from '../../arithmetic/models/model.js';
 import { customUnit } from '../../arithmetic/models/resolve.js';
 import { ExponentLimits } from './exponent-limits.js';
@@ -13,6 +14,7 @@ import {
 } from './space.js';
 import type { Transcript } from './transcript.js';
 
+/** The descent runs thousands of models, so it sees only about this much of each set. */
 const PRODUCTS_PER_SET = 2 ** 14;
 const STARTS_FOLLOWED = 3;
 
@@ -21,6 +23,7 @@ interface Scored<Kind extends Unit> {
   readonly misses: number;
 }
 
+/** The fewest misses first. */
 async function ranked<Kind extends Unit>(
   transcript: Transcript,
   units: readonly Kind[],
@@ -30,10 +33,10 @@ async function ranked<Kind extends Unit>(
   return scored.sort((x, y) => x.misses - y.misses);
 }
 
-/** Lists of models to move to. Block size and pattern move together, as each is meaningless without the other. */
+/** Each move lists a model's neighbours in one parameter. Block size and pattern move together: both group products. */
 function moves(transcript: Transcript): ((unit: BlockUnit) => BlockUnit[])[] {
   const limits = new ExponentLimits(transcript);
-  const values = { ...VALUES, minExponent: [null, ...integers(limits.floor + 1, limits.ceiling)] };
+  const values = { ...VALUES, minExponent: [null, ...integers(limits.lowestTried + 1, limits.highestTried)] };
   return [
     ...parameterNamesFor(transcript.formats)
       .filter((name) => name !== 'blockSize')

@@ -1,4 +1,5 @@
-// What the reports of probe and fit share.
+// The part of a report that probe and fit share: what the transcript settles, what it leaves open, and what no model
+// reproduces.
 import { formatNames } from '../../arithmetic/formats/format.js';
 import { ROUNDINGS } from '../../arithmetic/formats/round.js';
 import { PARAMETER_NAMES, type ParameterName } from '../../arithmetic/models/model.js';
@@ -14,7 +15,7 @@ export interface Conclusions {
   out: string;
   /** `custom` is a block model. `fma` and `exact` have `rounding` as their only parameter. */
   base: 'custom' | 'fma' | 'exact';
-  /** The parameters that more than one value reproduces. */
+  /** The parameters for which more than one value is possible. */
   undetermined: ParameterName[];
   /** The values that each undetermined parameter may have. */
   candidates: Partial<Candidates>;
@@ -26,7 +27,7 @@ export interface Conclusions {
   unexplained: Disagreement[];
 }
 
-/** The values left for each parameter that the best model has. */
+/** The values still possible for each parameter that the best model has. `fma` and `exact` have only `rounding`. */
 export function valuesLeft({ best, witnesses, candidates, references }: Solution): Partial<Candidates> {
   if (isBlockUnit(best)) return reportedPart(best.formats, candidates);
   const rounding = ROUNDINGS.filter((mode) =>

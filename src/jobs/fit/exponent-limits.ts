@@ -1,4 +1,5 @@
-// minExponent has a thousand values. The transcript leaves far fewer that need trying.
+// Bounds on the values of minExponent that a search must try. It has a thousand, but those below every term of the
+// transcript all act as none, those far above all act alike, and a result with fine bits rules out the high ones.
 import { exponentOf, powerOfTwo } from '../../arithmetic/formats/binary64.js';
 import { FORMATS, type Formats } from '../../arithmetic/formats/format.js';
 import { exponentIn } from '../../arithmetic/formats/round.js';
@@ -7,9 +8,10 @@ import { keptBits, type ModelParameters, RANGES } from '../../arithmetic/models/
 import { canWiden } from '../../arithmetic/reference/widening.js';
 import { type Answered, observe, productExponents, type Transcript } from './transcript.js';
 
-/** Coarser than any grid that can hold an fp32 result. */
+/** A grid g is the multiples of 2^g. This one is coarser than any that can hold an fp32 result. */
 const NO_GRID = 130;
 
+/** The weight of the last 1 of a value that is finite and not zero. */
 export function lowestBit(value: number): number {
   let bit = powerOfTwo(exponentOf(value));
   while (!Number.isInteger(value / bit)) bit /= 2;
@@ -17,8 +19,9 @@ export function lowestBit(value: number): number {
 }
 
 /**
- * Every block gives a multiple of 2^(minExponent-F-1). So d is such a multiple plus a late c, and the roundings
- * that c met have moved it by less than d's lowest bit. Gives the coarsest grid, up to `grid`, that allows d.
+ * The coarsest grid, up to `grid`, on which the blocks' results can lie, given that adding a late `c` to them gave
+ * `d`. For an early c, pass 0. The roundings of those additions have moved the sum by less than d's lowest bit.
+ * This bounds minExponent, since every block gives a multiple of 2^(minExponent-F-1).
  */
 function coarsestGrid(c: number, d: number, grid: number): number {
   const added = d - c;
@@ -31,64 +34,64 @@ function coarsestGrid(c: number, d: number, grid: number): number {
 }
 
 /** The lowest exponent of a term, the highest of a product, and the coarsest grid with a late and an early c. */
-interface Span {
+interface SetLimits {
   lowest: number;
   highest: number;
   late: number;
   early: number;
 }
 
-/** Each round searches the earlier rounds' sets again. */
-const SPANS = new WeakMap<Answered, Span>();
+/** Kept, since each round searches the earlier rounds' sets again. */
+const KNOWN_LIMITS = new WeakMap<Answered, SetLimits>();
 
-function spanOf(formats: Formats, set: Answered): Span {
-  const known = SPANS.get(set);
+function limitsOf(formats: Formats, set: Answered): SetLimits {
+  const known = KNOWN_LIMITS.get(set);
   if (known) return known;
   // Exponents are lowest in a model that widens its inputs.
   const widest = canWiden(formats) ? { ...formats, a: FORMATS.fp16, b: FORMATS.fp16 } : formats;
-  const span = { lowest: Infinity, highest: -Infinity, late: NO_GRID, early: NO_GRID };
+  const limits = { lowest: Infinity, highest: -Infinity, late: NO_GRID, early: NO_GRID };
   for (let row = 0; row < set.d.length; row++) {
     const seen = observe(formats, { set, row });
-    for (const exp of productExponents(formats, seen)) span.highest = Math.max(span.highest, exp);
-    for (const exp of productExponents(widest, seen)) span.lowest = Math.min(span.lowest, exp);
-    if (seen.c !== 0) span.lowest = Math.min(span.lowest, exponentIn(formats.out, seen.c));
+    for (const exp of productExponents(formats, seen)) limits.highest = Math.max(limits.highest, exp);
+    for (const exp of productExponents(widest, seen)) limits.lowest = Math.min(limits.lowest, exp);
+    if (seen.c !== 0) limits.lowest = Math.min(limits.lowest, exponentIn(formats.out, seen.c));
     const d = decode(formats.out, seen.d);
-    span.late = coarsestGrid(seen.c, d, span.late);
-    span.early = coarsestGrid(0, d, span.early);
+    limits.late = coarsestGrid(seen.c, d, limits.late);
+    limits.early = coarsestGrid(0, d, limits.early);
   }
-  SPANS.set(set, span);
-  return span;
+  KNOWN_LIMITS.set(set, limits);
+  return limits;
 }
 
 export class ExponentLimits {
   /** No term lies below this, so it and all lower values act as none. */
-  readonly floor: number;
+  readonly lowestTried: number;
   /** This and all higher values act alike in every model. */
-  readonly ceiling: number;
+  readonly highestTried: number;
   private readonly highestProduct: number;
   private readonly highestResult: number;
   private readonly grids: Record<ModelParameters['addC'], number>;
 
   constructor({ formats, sets }: Transcript) {
-    const spans = sets.map((set) => spanOf(formats, set));
-    const lowest = spans.reduce((least, span) => Math.min(least, span.lowest), formats.out.maxExp);
-    const highest = spans.reduce((most, span) => Math.max(most, span.highest), formats.out.minExp);
+    const bySet = sets.map((set) => limitsOf(formats, set));
+    const lowest = bySet.reduce((least, limits) => Math.min(least, limits.lowest), formats.out.maxExp);
+    const highest = bySet.reduce((most, limits) => Math.max(most, limits.highest), formats.out.minExp);
     const gridFor = (addC: ModelParameters['addC']): number => {
-      const grid = spans.reduce((least, span) => Math.min(least, span[addC]), NO_GRID);
+      const grid = bySet.reduce((least, limits) => Math.min(least, limits[addC]), NO_GRID);
       return grid === NO_GRID ? Infinity : grid;
     };
-    this.floor = lowest;
+    this.lowestTried = lowest;
     this.highestProduct = highest;
     this.highestResult = formats.out.maxExp;
     this.grids = { early: gridFor('early'), late: gridFor('late') };
-    this.ceiling = Math.max(highest, this.highestResult) + 3 + 23 + RANGES.extraBits[1];
+    this.highestTried = Math.max(highest, this.highestResult) + 3 + 23 + RANGES.extraBits[1];
   }
 
   /** No model with these kept bits and a higher minExponent gives the recorded results. */
   highestPossible(parameters: ModelParameters): number {
     return Math.max(
-      Math.min(this.grids[parameters.addC] + keptBits(parameters) + 1, this.ceiling),
-      this.floor,
+      Math.min(this.grids[parameters.addC] + keptBits(parameters) + 1, this.highestTried),
+      this.lowestTried,
     );
   }
 
@@ -100,7 +103,8 @@ export class ExponentLimits {
     return highest + 3 + keptBits(parameters);
   }
 
+  /** The tried value that acts as this one does. */
   clamp(minExponent: number | null): number {
-    return Math.min(Math.max(minExponent ?? -Infinity, this.floor), this.ceiling);
+    return Math.min(Math.max(minExponent ?? -Infinity, this.lowestTried), this.highestTried);
   }
 }

@@ -1,6 +1,7 @@
-// The feature tests of Khattak and Mikaitis, for any formats. What a test shows depends on the other features, so
-// each comes in several forms and at every width, and the search over models reads the answers together.
-
+// The feature tests of Khattak and Mikaitis, for any formats: short inner products, each built so that one parameter
+// decides its result. What a test shows depends on the other parameters too, so no test is read alone. Each comes in
+// several forms and at every width of alignment, and search.ts reads all the answers together. A test's name only
+// tells probe which row to show for a finding. Vectors that the formats cannot hold are dropped by test-vectors.ts.
 import { powerOfTwo as two } from '../../arithmetic/formats/binary64.js';
 import type { Format, Formats } from '../../arithmetic/formats/format.js';
 import { keptBits, type ModelParameters } from '../../arithmetic/models/model.js';
@@ -12,6 +13,7 @@ export const SHORT_K = 4;
 /** Past the longest step: two interleaved blocks of 64. */
 export const LONG_K = 132;
 
+/** Every F: the fraction bits that alignment may keep below the top exponent. */
 const WIDTHS = VALUES.extraBits.map((extraBits) => 23 + extraBits);
 const SIGNS = [1, -1];
 
@@ -23,6 +25,7 @@ function scaleFor(formats: Formats, depth: number): number {
   return Math.min(Math.max(lowest + depth, 0), highestProduct(formats), formats.out.maxExp - 1);
 }
 
+/** A subnormal operand, c or result, which flushing turns into zero. */
 function* subnormals(formats: Formats): Tests {
   const { a, b, out } = formats;
   const large = (format: Format): number => two(Math.min(format.maxExp, 20));
@@ -116,7 +119,7 @@ function* widening(formats: Formats): Tests {
 }
 
 /** The highest products, cancelling but for one bit at each depth. Under a very high minExponent only these show. */
-function* summit({ a, b }: Formats): Tests {
+function* highestProducts({ a, b }: Formats): Tests {
   const top = (format: Format, sig: number): number => sig * two(format.maxExp);
   for (const depth of integers(2, a.fractionBits + b.fractionBits)) {
     const depthA = Math.min(depth - 1, a.fractionBits);
@@ -157,7 +160,7 @@ function* extremes({ a, b }: Formats): Tests {
 }
 
 /** A lone c and a lone product from the bottom of the range to the top. */
-function* ladder(formats: Formats): Tests {
+function* loneTerms(formats: Formats): Tests {
   const { out } = formats;
   const rungs = (from: number, to: number): number[] =>
     integers(from, to).filter((exp) => (to - exp) % Math.ceil((to - from) / 80) === 0);
@@ -181,13 +184,14 @@ function* specials(): Tests {
 /** Tests of at most SHORT_K products. */
 export function* shortTests(formats: Formats): Tests {
   const families = hasBlockModels(formats)
-    ? [subnormals, alignment, rounding, products, summit, extremes, ladder, specials, widening]
+    ? [subnormals, alignment, rounding, products, highestProducts, extremes, loneTerms, specials, widening]
     : [rounding];
   for (const tests of families) yield* tests(formats);
   // No block model gives -0, but a chain of fused multiply-adds does.
   yield { test: 'zeros', c: -0, products: new Array(SHORT_K).fill([-0, 1]) };
 }
 
+/** A slot is a product's place along k. Those skipped are zero. */
 function withSlot(products: Product[], slot: number, product: Product): Product[] {
   return Object.assign([...products], { [slot]: product });
 }

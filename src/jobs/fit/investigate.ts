@@ -1,5 +1,11 @@
-// The loop: feature tests, then random samples, a search for the models that reproduce the answers, a hunt for
-// inputs that part those models, and round again.
+// The loop that probe and fit run against a device, and the place to start reading this folder.
+//
+//   1. Ask the device the feature tests (feature-tests.ts). All its answers go into the transcript (transcript.ts).
+//   2. Ask it random samples, and any cases that step 4 found.
+//   3. Find the models that reproduce the transcript, and the plainest of them, called the best (solve.ts).
+//   4. Hunt for inputs on which the best and the others, its rivals, differ (rivals.ts). If there are any, go to 2.
+//
+// Steps 2 to 4 are a round. A start is one run of the device's command, which is slow, so questions go in batches.
 import { type Batch, joinBatches } from '../../arithmetic/formats/batch.js';
 import type { Formats } from '../../arithmetic/formats/format.js';
 import type { Case } from '../../data/case.js';
@@ -12,6 +18,7 @@ import { type Solution, solve } from './solve.js';
 import { packCases, type TestVector, testCases } from './test-vectors.js';
 import type { Transcript } from './transcript.js';
 
+/** How hard to look. probe asks no random samples, and hunts less than fit. */
 export interface Effort {
   readonly seed: number;
   /** Random samples in each round, and their length. */
@@ -21,7 +28,7 @@ export interface Effort {
   readonly huntBudget: number;
 }
 
-/** Every round refutes a model, so the loop ends anyway. This bounds the starts of a slow device. */
+/** Every round rules out a model, so the loop would end anyway. This bounds the starts of a slow device. */
 const MAX_ROUNDS = 24;
 const PRODUCTS_PER_START = 2 ** 22;
 
@@ -36,7 +43,7 @@ function draw(
   return createSampler(resolveSampling(formats, { ensemble, k, seed }))({ start, count });
 }
 
-/** Edge cases go along with the tests: they show what no test was written for. */
+/** Step 1. Random edge cases go along with the tests: they show what no test was written for. */
 async function runTests(host: FitHost, transcript: Transcript, seed: number): Promise<void> {
   const { formats } = host;
   const run = async (vectors: Iterable<TestVector>, k: number, edges: number): Promise<void> => {
@@ -51,7 +58,7 @@ async function runTests(host: FitHost, transcript: Transcript, seed: number): Pr
   await run(longTests(formats), LONG_K, 96);
 }
 
-/** A round's share of each ensemble, from sample `from` up to `to` of all the rounds. */
+/** Samples `from` up to `to`, counted over all rounds, dealt out in turn among the ensembles. */
 function randomSamples(formats: Formats, { k, seed }: Effort, from: number, to: number): Batch[] {
   const ensembles = ensemblesFor(formats).reverse();
   return ensembles.map((name, place) => {
@@ -60,7 +67,7 @@ function randomSamples(formats: Formats, { k, seed }: Effort, from: number, to: 
   });
 }
 
-/** Sends the cases along with the random samples where they fit, to save a start. */
+/** Step 2. The hunt's `cases` go in one batch with the random samples if they are no longer, to save a start. */
 async function runRound(
   host: FitHost,
   transcript: Transcript,
@@ -81,7 +88,7 @@ async function runRound(
   }
 }
 
-/** Adds the device's answers to `transcript` until the models left cannot be parted, or none is left. */
+/** Adds the device's answers to `transcript` until no model is left, or no input is found on which those left differ. */
 export async function investigate(host: FitHost, transcript: Transcript, effort: Effort): Promise<Solution> {
   await runTests(host, transcript, effort.seed);
   const hunt = new RivalHunt(host, effort.seed, effort.huntBudget);

@@ -1,5 +1,6 @@
-// Hunts for inputs that part the best model from the others that the transcript still allows.
-
+// Chooses what to ask the device next. A rival is a model, other than the best, that also reproduces the transcript.
+// An input parts two models if they give different results for it; then the device's answer must refute one of them.
+// Such inputs are hunted on an engine, with the samplings of hunt/aim.ts. A floor is a value of minExponent.
 import {
   keptBits,
   PARAMETER_NAMES,
@@ -17,7 +18,7 @@ import type { Solution } from './solve.js';
 import { type BlockUnit, isBlockUnit, type ParameterValue, withValue } from './space.js';
 import { packCases, testCases } from './test-vectors.js';
 
-/** Products drawn for each rival before the device is asked. The long hunt waits until these part none. */
+/** Products drawn for each rival in a first, short hunt. The long one runs only once this parts no rival. */
 const FIRST_LOOK = 2 ** 18;
 const WITNESSES_HUNTED = 10;
 const CASES_PER_RIVAL = 4;
@@ -31,13 +32,14 @@ function spread<T>(items: readonly T[], count: number): T[] {
 }
 
 /** Of a long list of values, those at its ends and beside `value`: the rest lie between them. */
-function landmarks(values: readonly ParameterValue[], value: ParameterValue): ParameterValue[] {
+function valuesToTry(values: readonly ParameterValue[], value: ParameterValue): ParameterValue[] {
   const place = values.indexOf(value);
   return values.filter(
     (_, i) => values.length <= 5 || Math.abs(i - place) === 1 || i % (values.length - 1) === 0,
   );
 }
 
+/** `best` with one parameter set to each of `values`, where that still reproduces the transcript. */
 async function neighbours(
   { reproduced }: Solution,
   best: BlockUnit,
@@ -64,7 +66,7 @@ async function rivalsOf(solution: Solution): Promise<Unit[]> {
   for (const name of PARAMETER_NAMES) {
     if (!isBlockUnit(best)) break;
     // The lowest minExponent is the same as none.
-    const values = landmarks(candidates[name], best.model[name]).filter(
+    const values = valuesToTry(candidates[name], best.model[name]).filter(
       (value) => value !== RANGES.minExponent[0],
     );
     rivals.push(...(await neighbours(solution, best, name, values)));
@@ -75,7 +77,7 @@ async function rivalsOf(solution: Solution): Promise<Unit[]> {
   return rivals.filter((rival) => seen.size < seen.add(arithmeticOf(rival)).size);
 }
 
-/** A high minExponent leaves only products of about its last kept bit to show the other parameters. */
+/** Samplings for a model with a high floor, under which only products near its last kept bit show anything. */
 function atTheFloor({ model, formats }: Unit, ground: Ground): Ground[] {
   if (model.kind !== 'block' || (model.minExponent ?? -Infinity) < formats.out.minExp) return [];
   const lastBit = Number(model.minExponent) - keptBits(model);
@@ -121,6 +123,7 @@ export class RivalHunt {
     return cases;
   }
 
+  /** Goes on drawing for this pair, from where it last stopped, until `products` are spent or some cases part them. */
   private async hunt(best: Unit, rival: Unit, products: number): Promise<Case[]> {
     const pair = `${best.name} ${rival.name}`;
     const spent = this.spent.get(pair) ?? 0;
@@ -140,6 +143,7 @@ export class RivalHunt {
     return spread(found, CASES_PER_RIVAL);
   }
 
+  /** Where to hunt, likeliest first. */
   private grounds(best: Unit, rival: Unit): Ground[] {
     // Ties that only two terms can make are rare among four.
     const shortest = { name: 'aimed', sampling: aimedSampling(best, rival, 2, this.seed), weight: 4 };

@@ -1,5 +1,11 @@
-// The exhaustive search over block models. For every value of every parameter it either finds a witness, a model
-// with that value that reproduces all the transcript, or refutes every model that has the value.
+// The exhaustive search over block models: which values of each parameter does the transcript still allow?
+//
+// A row refutes a model if the model gets it wrong. A witness of a value is a model that has the value and that no
+// row refutes. For every value the search finds a witness, which makes the value a candidate, or else refutes every
+// model that has it.
+//
+// There are about a billion models, and two things spare running most of them. A model whose values all have
+// witnesses can teach nothing. And one wrong row refutes a whole range of block sizes and minExponents (refuter.ts).
 import {
   type BlockModel,
   type ModelParameters,
@@ -16,14 +22,15 @@ import type { Transcript } from './transcript.js';
 
 export type Candidates = Record<ParameterName, readonly ParameterValue[]>;
 
+/** What a search leaves. */
 export interface Survivors {
   readonly witnesses: BlockUnit[];
   /** Each parameter's values that some model reproducing the transcript has. */
   readonly candidates: Candidates;
 }
 
-/** The parameters that are simply tried in every combination. */
-const ARITHMETIC = [
+/** The parameters that are simply tried in every combination. blockSize and minExponent have too many values. */
+const ENUMERATED = [
   'extraBits',
   'rounding',
   'alignRounding',
@@ -33,14 +40,15 @@ const ARITHMETIC = [
   'widenInputs',
 ] as const;
 
+/** A step length that no model has. */
 const NOT_REFUTED = 2 ** 30;
 
-/** All with blocks of 1. */
+/** Every combination of the patterns and the enumerated parameters that `within` allows, with a blockSize of 1. */
 function combinations(base: ModelParameters, within: Candidates): BlockModel[] {
   const patterns = PATTERNS.filter(
     ({ addC, interleave }) => within.addC.includes(addC) && within.interleave.includes(interleave),
   );
-  return ARITHMETIC.reduce(
+  return ENUMERATED.reduce(
     (models, name) => models.flatMap((model) => within[name].map((value) => ({ ...model, [name]: value }))),
     patterns.map((pattern): BlockModel => ({ ...base, ...pattern, blockSize: 1, kind: 'block' })),
   );
@@ -55,13 +63,14 @@ class ModelSearch {
     ParameterName,
     Set<ParameterValue>
   >;
+  /** Room for the table of `searchSizesAndFloors`, so that it is allocated only once. */
   private readonly refutedFrom: Int32Array;
 
   constructor(transcript: Transcript) {
     const { a, b } = transcript.formats;
     this.transcript = transcript;
     this.limits = new ExponentLimits(transcript);
-    this.refutedFrom = new Int32Array(this.limits.ceiling - this.limits.floor + 1);
+    this.refutedFrom = new Int32Array(this.limits.highestTried - this.limits.lowestTried + 1);
     const highest = this.limits.highestPossible({ ...defaultParameters(transcript.formats), addC: 'late' });
     this.refuter = new Refuter(transcript, Math.min(highest, a.maxExp + b.maxExp));
   }
@@ -70,49 +79,56 @@ class ModelSearch {
     return VALUES[name].filter((value) => this.isWitnessed(name, value));
   }
 
-  /** Tries one model, unless it could witness nothing new. */
+  /** Keeps one model as a witness, unless a row refutes it or all its values have witnesses already. */
   async consider(unit: BlockUnit): Promise<void> {
     const { model } = unit;
     if (PARAMETER_NAMES.every((name) => this.isWitnessed(name, model[name]))) return;
     if (!this.refuter.quickly(unit, true) && !(await this.refuter.thoroughly(unit))) this.accept(model);
   }
 
-  /** Covers these block sizes and every minExponent, for one combination of the other parameters. */
-  async cover(base: BlockModel, blockSizes: readonly number[]): Promise<void> {
-    const { floor } = this.limits;
+  /**
+   * Tries these block sizes, largest first, with every minExponent, for one combination of the other parameters.
+   *
+   * A step is the products that a model takes at once. All models whose step holds a whole row sum that row alike.
+   * So if a row of n products refutes one of them, it refutes every step from n up, at that minExponent and at each
+   * higher one within the refutation's reach. `refutedFrom` keeps, for each minExponent, the least step so refuted.
+   */
+  async searchSizesAndFloors(base: BlockModel, blockSizes: readonly number[]): Promise<void> {
+    const { lowestTried } = this.limits;
     const [highest, saturation] = [this.limits.highestPossible(base), this.limits.saturation(base)];
-    // For each minExponent, the step length from which it is refuted. Long steps go first, so these carry over.
-    const refutedFrom = this.refutedFrom.fill(NOT_REFUTED, 0, highest - floor + 1);
-    // The step length from which all are refuted, and from which all are refuted or have a witness.
+    const refutedFrom = this.refutedFrom.fill(NOT_REFUTED, 0, highest - lowestTried + 1);
+    // From the first of these steps up, every minExponent is refuted. From the second, each is or has a witness.
     let [allRefutedFrom, allSettledFrom] = [NOT_REFUTED, NOT_REFUTED];
     let isFirst = true;
     for (const blockSize of blockSizes) {
       const step = blockSize * stepLength(base);
       if (step >= allRefutedFrom) continue;
       const sized = { ...base, blockSize };
-      let isNews = this.hasNewValue(sized);
-      if (!isNews && step >= allSettledFrom) continue;
+      let needsWitness = this.hasNewValue(sized);
+      if (!needsWitness && step >= allSettledFrom) continue;
       [allRefutedFrom, allSettledFrom] = [0, 0];
-      for (let exp = floor; exp <= highest; exp++) {
-        if (step < refutedFrom[exp - floor] && (isNews || !this.witnessed.minExponent.has(exp))) {
-          const model = { ...sized, minExponent: exp === floor ? null : exp };
+      for (let exp = lowestTried; exp <= highest; exp++) {
+        if (step < refutedFrom[exp - lowestTried] && (needsWitness || !this.witnessed.minExponent.has(exp))) {
+          const model = { ...sized, minExponent: exp === lowestTried ? null : exp };
           const unit = { name: 'custom', model, formats: this.transcript.formats };
           const quick = this.refuter.quickly(unit, !isFirst);
-          const isWeak = isFirst && quick !== undefined && (quick.length > 4 || quick.reach < highest - 16);
+          // A long row, or one of short reach, would leave many models to run. A better one may be worth a full look.
+          const refutesFew =
+            isFirst && quick !== undefined && (quick.length > 4 || quick.reach < highest - 16);
           const refutation =
-            !quick || (isWeak && this.refuter.mayImprove) ? await this.refuter.thoroughly(unit) : quick;
+            !quick || (refutesFew && this.refuter.mayImprove) ? await this.refuter.thoroughly(unit) : quick;
           isFirst = false;
           if (refutation) {
             const last =
               refutation.reach >= saturation ? highest : Math.min(Math.max(refutation.reach, exp), highest);
-            for (let i = exp - floor; i <= last - floor; i++)
+            for (let i = exp - lowestTried; i <= last - lowestTried; i++)
               refutedFrom[i] = Math.min(refutedFrom[i], refutation.length, step);
           } else {
             this.accept(model);
-            isNews = false;
+            needsWitness = false;
           }
         }
-        const from = refutedFrom[exp - floor];
+        const from = refutedFrom[exp - lowestTried];
         allRefutedFrom = Math.max(allRefutedFrom, from);
         if (from <= step) allSettledFrom = Math.max(allSettledFrom, from);
       }
@@ -137,25 +153,26 @@ class ModelSearch {
     );
   }
 
-  private key(name: ParameterName, value: ParameterValue): ParameterValue {
+  /** Values that the transcript cannot tell apart share one witness: the very low minExponents, and the very high. */
+  private canonical(name: ParameterName, value: ParameterValue): ParameterValue {
     return name === 'minExponent' ? this.limits.clamp(value as number | null) : value;
   }
 
   private isWitnessed(name: ParameterName, value: ParameterValue): boolean {
-    return this.witnessed[name].has(this.key(name, value));
+    return this.witnessed[name].has(this.canonical(name, value));
   }
 
   private accept(model: BlockModel): void {
     this.witnesses.push(customUnit(model, this.transcript.formats));
     for (const name of PARAMETER_NAMES) {
-      for (const value of this.valuesOf(model, name)) this.witnessed[name].add(this.key(name, value));
+      for (const value of this.valuesOf(model, name)) this.witnessed[name].add(this.canonical(name, value));
     }
   }
 }
 
 /**
- * `hints` are tried first: they change which witnesses are found, but never the candidates. `within` is what a
- * part of the same transcript left.
+ * `hints` are likely models, tried first: they change which witnesses are found, but never the candidates.
+ * `within` is the candidates from an earlier part of the same transcript, since more rows can only remove values.
  */
 export async function searchModels(
   transcript: Transcript,
@@ -170,7 +187,7 @@ export async function searchModels(
   for (const base of hasBlockModels(formats) ? combinations(defaultParameters(formats), within) : []) {
     // The same model without widening stands for one in which it cannot show.
     if (base.widenInputs && !wideningCanShow(base, formats)) continue;
-    await search.cover(base, blockSizes);
+    await search.searchSizesAndFloors(base, blockSizes);
     await breathe();
   }
   const candidates = Object.fromEntries(PARAMETER_NAMES.map((name) => [name, search.candidates(name)]));

@@ -1,4 +1,5 @@
-// From transcript to the models that reproduce it.
+// From a transcript to the models that reproduce it: presets, the reference models, and what search.ts finds. One is
+// chosen as the best. If there are none, the closest model stands in, and the rows that it gets right are solved.
 import { decode } from '../../arithmetic/formats/words.js';
 import { PARAMETER_NAMES, type Unit } from '../../arithmetic/models/model.js';
 import { customUnit, defaultParameters } from '../../arithmetic/models/resolve.js';
@@ -20,17 +21,20 @@ import type { Place, Transcript } from './transcript.js';
 export interface Solution extends Survivors {
   /** The plainest model that reproduces the transcript, or else the closest. */
   readonly best: Unit;
-  /** What `best` gets wrong. The other fields leave these rows out. */
+  /** The rows that `best` gets wrong. The other fields leave these out. */
   readonly misses: readonly Place[];
+  /** The transcript without the misses. */
   readonly reproduced: Transcript;
+  /** The presets that reproduce the whole transcript. */
   readonly presets: readonly Unit[];
-  /** Those of `fma` and `exact`, in each rounding, that agree. */
+  /** Those of `fma` and `exact`, in each rounding mode, that give `reproduced`. */
   readonly references: readonly Unit[];
 }
 
+/** Gives the event loop a turn, so that progress shows and an abort is heard. */
 type Breathe = () => Promise<void>;
 
-async function agreeing(transcript: Transcript, units: readonly Unit[]): Promise<Unit[]> {
+async function thoseReproducing(transcript: Transcript, units: readonly Unit[]): Promise<Unit[]> {
   const found: Unit[] = [];
   for (const unit of units) if (await transcript.agreesWith(unit)) found.push(unit);
   return found;
@@ -52,6 +56,7 @@ async function plainest(transcript: Transcript, { witnesses, candidates }: Survi
   return best;
 }
 
+/** Undefined if no model reproduces every row. */
 async function solveExactly(
   transcript: Transcript,
   hints: readonly Unit[],
@@ -59,8 +64,8 @@ async function solveExactly(
   within?: Candidates,
 ): Promise<Solution | undefined> {
   const { formats } = transcript;
-  const presets = await agreeing(transcript, presetsFor(formats));
-  const references = await agreeing(transcript, referenceUnits(formats));
+  const presets = await thoseReproducing(transcript, presetsFor(formats));
+  const references = await thoseReproducing(transcript, referenceUnits(formats));
   const survivors = await searchModels(
     transcript,
     [...presets, ...hints].filter(isBlockUnit),
@@ -75,20 +80,20 @@ async function solveExactly(
   return { ...survivors, best, misses: [], reproduced: transcript, presets, references };
 }
 
-/** Models that reproduce the tame rows, which most quirks leave alone: those of one k with ordinary results. */
-async function tameStarts(transcript: Transcript, breathe: Breathe): Promise<Unit[]> {
+/** Starting models for closest.ts. Most quirks of a device spare short rows with moderate results, so fit those. */
+async function startsFromOrdinaryRows(transcript: Transcript, breathe: Breathe): Promise<Unit[]> {
   const { formats, sets } = transcript;
   if (!hasBlockModels(formats)) return [];
-  const tame = transcript.filter(({ set, row }) => {
+  const ordinary = transcript.filter(({ set, row }) => {
     const magnitude = Math.abs(decode(formats.out, set.d[row]));
     return set.batch.k === sets[0].batch.k && magnitude > 0 && magnitude < formats.out.maxValue / 2;
   });
   const usual = customUnit(defaultParameters(formats), formats);
-  const { witnesses } = await searchModels(tame, [], breathe);
+  const { witnesses } = await searchModels(ordinary, [], breathe);
   return witnesses.length > 0 ? [usual, plainestOf(witnesses)] : [usual];
 }
 
-/** `earlier` reproduced a part of the same transcript without a miss. It only saves time and breaks ties. */
+/** `earlier` is a solution, without misses, of a part of the same transcript. It only saves time and breaks ties. */
 export async function solve(transcript: Transcript, breathe: Breathe, earlier?: Solution): Promise<Solution> {
   const hints = earlier ? [earlier.best] : [];
   const whole = await solveExactly(transcript, hints, breathe, earlier?.candidates);
@@ -96,7 +101,10 @@ export async function solve(transcript: Transcript, breathe: Breathe, earlier?: 
 
   const { formats } = transcript;
   const starts = [...presetsFor(formats), ...referenceUnits(formats), ...hints];
-  const best = await closestUnit(transcript, [...starts, ...(await tameStarts(transcript, breathe))]);
+  const best = await closestUnit(transcript, [
+    ...starts,
+    ...(await startsFromOrdinaryRows(transcript, breathe)),
+  ]);
   const misses = await transcript.misses(best);
   const missed = new Map(transcript.sets.map((set) => [set, new Set<number>()]));
   for (const { set, row } of misses) missed.get(set)?.add(row);

@@ -1,4 +1,5 @@
-// The parameter space, and which of its models count as plain.
+// The space that a fit searches: every value of every parameter. The answers often leave many models, and a report
+// must name one, so this also says which are plainest: those most like real hardware.
 import type { Formats } from '../../arithmetic/formats/format.js';
 import { ROUNDINGS } from '../../arithmetic/formats/round.js';
 import {
@@ -19,6 +20,7 @@ export function integers(from: number, to: number): number[] {
   return Array.from({ length: Math.max(to - from + 1, 0) }, (_, i) => from + i);
 }
 
+/** Every value that each parameter may have. */
 export const VALUES: { readonly [Name in ParameterName]: readonly ModelParameters[Name][] } = {
   ...CHOICES,
   blockSize: integers(...RANGES.blockSize),
@@ -41,7 +43,7 @@ export function reportedPart<Values extends Partial<Record<ParameterName, unknow
   ) as Partial<Values>;
 }
 
-/** The three ways in which c and the products meet. */
+/** The three ways in which c and the products meet. Interleaving with an early c does not exist. */
 export const PATTERNS = [
   { addC: 'early', interleave: false },
   { addC: 'late', interleave: false },
@@ -91,6 +93,7 @@ export function oddness(formats: Formats, name: ParameterName, value: ParameterV
   return (isPowerOfTwo ? 0.5 : 1) + Math.abs(value - Number(usual)) / 1024;
 }
 
+/** The unit whose parameters are least odd, all told. */
 export function plainestOf(units: readonly BlockUnit[]): BlockUnit {
   const total = ({ model, formats }: BlockUnit): number =>
     PARAMETER_NAMES.reduce((sum, name) => sum + oddness(formats, name, model[name]), 0);

@@ -1,4 +1,5 @@
-// Test vectors written as the values of their products, and their operands in given formats.
+// Turns feature tests into inputs. A test names the values of its products, whatever the formats; this finds operands
+// that give them, drops the tests that the formats cannot hold, and packs the rest into a batch.
 import { allocateBatch, type Batch } from '../../arithmetic/formats/batch.js';
 import { exponentOf, powerOfTwo } from '../../arithmetic/formats/binary64.js';
 import type { Formats } from '../../arithmetic/formats/format.js';

@@ -1,4 +1,6 @@
-// What a device was asked and what it answered: all that a fit goes by.
+// The transcript: every inner product that a device was asked, or that a recording holds, with the answer. It is all
+// that a fit goes by. One inner product is a row, and rows come in sets of one k. A model reproduces the transcript
+// if it gives every answer bit for bit; a row that it gets wrong is a miss.
 import type { Batch } from '../../arithmetic/formats/batch.js';
 import type { Formats } from '../../arithmetic/formats/format.js';
 import { exponentIn } from '../../arithmetic/formats/round.js';
@@ -6,8 +8,10 @@ import { decode, type Word, type Words } from '../../arithmetic/formats/words.js
 import type { Unit } from '../../arithmetic/models/model.js';
 import type { Case } from '../../data/case.js';
 
+/** Runs a model on an engine. */
 export type Evaluate = (unit: Unit, batch: Batch) => Promise<Words>;
 
+/** A set: rows of one k, and the device's result for each. */
 export interface Answered {
   readonly batch: Batch;
   readonly d: Words;
@@ -15,11 +19,13 @@ export interface Answered {
   readonly tests?: readonly string[];
 }
 
+/** Where a row is in a transcript. */
 export interface Place {
   readonly set: Answered;
   readonly row: number;
 }
 
+/** A row's inputs as values, and the device's result as a word. */
 export interface Observation extends Case {
   readonly d: Word;
 }
@@ -50,7 +56,7 @@ export function productExponents(formats: Formats, { a, b }: Case): number[] {
 export class Transcript {
   readonly formats: Formats;
   readonly evaluate: Evaluate;
-  /** The shortest rows first. */
+  /** In order of k, since short rows are the quickest way to find a miss. */
   readonly sets: Answered[] = [];
 
   constructor(formats: Formats, evaluate: Evaluate, sets: readonly Answered[] = []) {
@@ -59,6 +65,7 @@ export class Transcript {
     for (const set of sets) this.add(set);
   }
 
+  /** The number of rows. */
   get size(): number {
     return this.sets.reduce((total, set) => total + set.d.length, 0);
   }
@@ -77,7 +84,7 @@ export class Transcript {
     return misses;
   }
 
-  /** Stops after the set that takes the count past `enough`. */
+  /** The rows that `unit` gets wrong. It stops early, after the set that takes their count past `enough`. */
   async misses(unit: Unit, enough = Infinity): Promise<Place[]> {
     let misses: Place[] = [];
     for (const set of this.sets) {

@@ -1,4 +1,5 @@
-// The smallest cases that the closest model gets wrong.
+// For the report on a device that no model reproduces: the smallest rows that the closest model gets wrong, as these
+// say most about what the device does instead. Reports call them unexplained.
 import { sliceBatch } from '../../arithmetic/formats/batch.js';
 import { toHex } from '../../arithmetic/formats/words.js';
 import type { Unit } from '../../arithmetic/models/model.js';
@@ -18,6 +19,7 @@ export interface Disagreement extends VectorRow {
 
 const CASES_KEPT = 5;
 const MISSES_SORTED = 200;
+/** Each step of shrinking starts the device once. */
 const STARTS_TO_SHRINK = 16;
 
 export function disagreement(unit: Unit, { set, row }: Place): Disagreement {
@@ -28,7 +30,7 @@ export function disagreement(unit: Unit, { set, row }: Place): Disagreement {
   };
 }
 
-/** Padding may matter to such a device, so a shrunk case is kept just as it was asked. */
+/** Simplifies a case while the device still differs from `unit`. Padding may matter, so it gives the row as asked. */
 async function shrunk(host: FitHost, unit: Unit, failing: Case): Promise<Place | undefined> {
   const asked = new Map<Case, Place>();
   let starts = 0;
@@ -43,7 +45,7 @@ async function shrunk(host: FitHost, unit: Unit, failing: Case): Promise<Place |
   return asked.get(smallest);
 }
 
-/** With a device at hand, the first is shrunk further. */
+/** The smallest first. With a device at hand, the first is shrunk further. */
 export async function unexplainedCases({ best, misses }: Solution, host?: FitHost): Promise<Disagreement[]> {
   const smallest = misses
     .map((place) => ({ place, subject: caseOf(best.formats, place.set.batch, place.row) }))

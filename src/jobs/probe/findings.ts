@@ -1,5 +1,6 @@
-// Each feature's value, with a vector from the transcript that shows it.
-
+// probe's report, read from the solution of a fit (../fit/investigate.ts). A finding is one feature's value, with a row
+// of the transcript that shows it: one that would have had another result under the nearest other value. The features
+// are the model's parameters, and two more that Khattak and Mikaitis report: normalisation and carry bits.
 import { exponentOf } from '../../arithmetic/formats/binary64.js';
 import type { ParameterName, Unit } from '../../arithmetic/models/model.js';
 import { resolveUnit } from '../../arithmetic/models/resolve.js';
@@ -32,8 +33,8 @@ export interface Finding {
   other?: string;
 }
 
-/** Of the rows that `rival` gets wrong: one from the feature's own test if there is one, with the fewest terms. */
-async function contrast(
+/** A row that `rival` gets wrong: the first from the feature's own test if there is one, else that with fewest terms. */
+async function rowAgainst(
   transcript: Transcript,
   test: string,
   rival: Unit,
@@ -53,7 +54,7 @@ async function contrast(
   return { vector, against, other };
 }
 
-/** The reading most easily taken for `value`. */
+/** The value most easily mistaken for `value`. */
 function nearestOther(name: ParameterName, value: ParameterValue): ParameterValue {
   const values: readonly ParameterValue[] = VALUES[name];
   const place = values.indexOf(value);
@@ -72,7 +73,7 @@ async function parameterFinding(
   const rival = isBlockUnit(best)
     ? withValue(best, name, other)
     : resolveUnit(`${best.model.kind},${against}`, best.formats);
-  return { feature: name, value, ...(await contrast(reproduced, name, rival, against)) };
+  return { feature: name, value, ...(await rowAgainst(reproduced, name, rival, against)) };
 }
 
 /** Normalising after each addition is what blocks of one product do. */
@@ -86,7 +87,7 @@ async function normalisation(solution: Solution, best: BlockUnit): Promise<Findi
     ? (['each addition', 'once a block', 2] as const)
     : (['once a block', 'each addition', 1] as const);
   const rival = withValue(best, 'blockSize', blockSize);
-  return { feature, value, ...(await contrast(solution.reproduced, feature, rival, against)) };
+  return { feature, value, ...(await rowAgainst(solution.reproduced, feature, rival, against)) };
 }
 
 /** The bits that a row's sum needs above the two integer bits of a product; -1 if the result hides the sum. */
@@ -100,7 +101,7 @@ function carriesNeeded(unit: Unit, place: Place): number {
   return Math.max(-1, ...needs);
 }
 
-/** The bound holds whichever of the remaining models is the true one. */
+/** The most carry bits that a test is seen to need. Each counts by the surviving model in which it needs fewest. */
 function carryBits({ reproduced, witnesses }: Solution, best: BlockUnit): Finding {
   const units = [best, ...witnesses];
   let finding: Finding = { feature: 'carryBits', value: null };
@@ -119,7 +120,7 @@ function carryBits({ reproduced, witnesses }: Solution, best: BlockUnit): Findin
   return finding;
 }
 
-/** For a device that is not `isReadable`, every feature is undetermined. */
+/** A device that no model comes near is not `isReadable`, and every feature of it is undetermined. */
 export async function findingsOf(
   solution: Solution,
   candidates: Partial<Candidates>,
