@@ -1,11 +1,16 @@
 // The whole build: kernels to host/generated, then the package to dist, with its page and types.
-// Kernels and the worker are embedded as text, so that no bundler has assets to find.
+// Kernels and the worker are embedded as text, so that no bundler has assets to find. --kernels stops after them.
 import { execFileSync } from 'node:child_process';
 import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import asc from 'assemblyscript/asc';
 import { type BuildOptions, build } from 'esbuild';
 import { build as buildPage } from 'vite';
+
+/** An editor or an archive may have given the sources CRLF. The kernels' templates look for LF. */
+function readSource(path: string): string {
+  return readFileSync(path, 'utf8').replaceAll('\r\n', '\n');
+}
 
 function embed(file: string, name: string, value: unknown): void {
   mkdirSync('host/generated', { recursive: true });
@@ -18,7 +23,7 @@ async function buildSimd(): Promise<void> {
   const { error, stderr } = await asc.main(['shaders/simd/index.ts', ...flags.split(' ')], {
     readFile(name, folder) {
       const path = join(folder, name);
-      return existsSync(path) ? readFileSync(path, 'utf8').replace(/^\/\/ @inline/gm, '@inline') : null;
+      return existsSync(path) ? readSource(path).replace(/^\/\/ @inline/gm, '@inline') : null;
     },
     writeFile: (_, binary) => embed('simd', 'KERNELS_BASE64', Buffer.from(binary).toString('base64')),
   });
@@ -26,10 +31,7 @@ async function buildSimd(): Promise<void> {
 }
 
 function buildWgsl(): void {
-  const read = (file: string): string[] => [
-    file.replace('.wgsl', ''),
-    readFileSync(`shaders/wgsl/${file}`, 'utf8'),
-  ];
+  const read = (file: string): string[] => [file.replace('.wgsl', ''), readSource(`shaders/wgsl/${file}`)];
   embed('wgsl', 'WGSL', Object.fromEntries(readdirSync('shaders/wgsl').map(read)));
 }
 
@@ -78,6 +80,7 @@ function emitTypes(): void {
 await buildSimd();
 buildWgsl();
 await buildWorker();
+if (process.argv.includes('--kernels')) process.exit();
 rmSync('dist', { recursive: true, force: true });
 await bundleLibrary();
 await bundleCommand();
