@@ -12,7 +12,7 @@ export type { SweepComparison, SweepReport } from '../src/jobs/sweep/report.js';
 export type { VerifyReport } from '../src/jobs/verify/checked-set.js';
 export { dotManyBits, fromBits, toBits } from './api/bits.js';
 export { type DotOptions, dot, dotBits, type ExplainOptions, type Explanation, explain } from './api/dot.js';
-export { type EnginesReport, engines } from './api/engines.js';
+export { adapters, type EnginesReport, engines } from './api/engines.js';
 export { type FitOptions, type FitReport, fit } from './api/fit.js';
 export { type GemmOptions, type GemmReport, type GemmResult, gemm, gemmBits } from './api/gemm.js';
 export { type HuntOptions, type HuntReport, hunt } from './api/hunt.js';

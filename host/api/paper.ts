@@ -7,7 +7,7 @@ import { UNIFORM_ENSEMBLES } from '../../src/data/sampling/ensembles.js';
 import { MISMATCH_TABLE, planFor } from '../../src/jobs/paper/experiments.js';
 import { joinEngines, type SweepReport } from '../../src/jobs/sweep/report.js';
 import { resolveSweep } from '../jobs/sweep/resolve.js';
-import type { EngineOptions, ProgressOptions } from '../options/running.js';
+import { type EngineOptions, engineOptionsOf, type ProgressOptions } from '../options/running.js';
 import type { FormatOptions, ModelSpec } from '../options/units.js';
 import { formatsMatching, onlyAgainst, unitsOn } from '../options/units.js';
 import { type SweepOptions, sweep } from './sweep.js';
@@ -65,14 +65,14 @@ async function runSeries(
   jobs: readonly SweepOptions[],
   options: SeriesOptions,
 ): Promise<[SeriesTotals, SweepReport[]]> {
-  const { engine, threads, signal, seed } = options;
+  const { seed } = options;
   const total = jobs.reduce((sum, job) => sum + resolveSweep({ ...job, seed }).range.count, 0);
   const totals: SeriesTotals = { version: 1, engine: '', samples: 0, seconds: 0 };
   const reports: SweepReport[] = [];
   for (const job of jobs) {
     const onProgress: SweepOptions['onProgress'] = ({ done, seconds }) =>
       options.onProgress?.({ done: totals.samples + done, total, seconds: totals.seconds + seconds });
-    const report = await sweep({ ...job, engine, threads, signal, seed, onProgress });
+    const report = await sweep({ ...job, ...engineOptionsOf(options), seed, onProgress });
     reports.push(report);
     totals.engine = joinEngines(totals.engine, report.engine);
     totals.samples += report.samples;

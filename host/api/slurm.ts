@@ -9,13 +9,24 @@ import { shardRange } from '../../src/jobs/sweep/shards.js';
 import { checkEngineOptions } from '../engines/select.js';
 import { onFile } from '../files/system-errors.js';
 import { checkWritable, writeFileAtomically } from '../files/write.js';
-import { submit, withoutArray } from '../jobs/slurm/sbatch.js';
-import { type ArrayPlan, checkpointName, jobFlags, mergeScript, sweepScript } from '../jobs/slurm/scripts.js';
+import { checkArray } from '../jobs/slurm/array.js';
+import { type SortedOptions, sortOptions } from '../jobs/slurm/options.js';
+import { JobFailure, submit, submitArray, WITHHELD_VARIABLES } from '../jobs/slurm/sbatch.js';
+import {
+  type ArrayPlan,
+  checkpointName,
+  jobFlags,
+  mergeScript,
+  partName,
+  slurmCanLogIn,
+  sweepScript,
+} from '../jobs/slurm/scripts.js';
 import { loadCheckpoint } from '../jobs/sweep/checkpoint.js';
 import { resolveSweep } from '../jobs/sweep/resolve.js';
 import type { SweepOptions } from './sweep.js';
 
-export interface SlurmOptions extends Omit<SweepOptions, 'shard' | 'checkpoint' | 'signal' | 'onProgress'> {
+export interface SlurmOptions
+  extends Omit<SweepOptions, 'shard' | 'checkpoint' | 'signal' | 'onProgress' | 'onFallback'> {
   /** Tasks in the array. */
   shards: number;
   /** A folder that all nodes see, for scripts, logs, checkpoints and parts. Default: one named after the sweep. */
@@ -52,6 +63,7 @@ function planArray(options: SlurmOptions): ArrayPlan {
     range,
     shards,
     engine: checkEngineOptions(options),
+    adapter: options.adapter?.toString(),
     threads: options.threads,
     dir,
     output,
@@ -69,23 +81,35 @@ function prepareFolder({ job, range, shards, dir, output }: ArrayPlan): void {
   }
 }
 
+function checkedOptions(words: readonly string[], { dir, shards }: ArrayPlan): SortedOptions {
+  const { path, process } = platform.node('Submitting to Slurm');
+  const sorted = sortOptions(words, process.env);
+  if (sorted.array)
+    checkArray(sorted.array, shards, (shard) => platform.exists(path.join(dir, partName(shard))));
+  const relative = sorted.logs.find((log) => !path.isAbsolute(log));
+  if (relative !== undefined && !slurmCanLogIn(dir)) {
+    throw new InputError(
+      `Slurm cannot open the log ${quote(relative)} in a folder with % or \\ in its path. Give the log an absolute path, or use another --dir.`,
+    );
+  }
+  return sorted;
+}
+
 /** Submits a sweep as a Slurm job array, with a merge job that waits for it. */
 export async function slurm(options: SlurmOptions): Promise<SlurmReport> {
   const { path } = platform.node('Submitting to Slurm');
   const plan = planArray(options);
   const { dir, output } = plan;
-  const own = options.sbatch ?? [];
-  if (own.length > 0 && !own[0].startsWith('-'))
-    throw new InputError(`${quote(own[0])} is no sbatch option.`);
+  const own = checkedOptions(options.sbatch ?? [], plan);
   const common = ['--parsable', `--chdir=${dir}`];
   const [forSweep, forMerge] = [
-    [...common, ...own],
-    [...common, ...withoutArray(own)],
+    [...common, ...own.forSweep],
+    [...common, ...own.forMerge],
   ];
   const scripts = {
     sweep: sweepScript(plan),
     merge: mergeScript(plan),
-    submit: `id=$(sbatch ${shellCommand(forSweep)} sweep.sh)\nsbatch ${shellCommand(forMerge)} --dependency="afterok:\${id%%;*}" merge.sh\n`,
+    submit: `unset ${WITHHELD_VARIABLES.join(' ')}\nid=$(sbatch ${shellCommand(forSweep)} sweep.sh)\nsbatch ${shellCommand(forMerge)} --dependency="afterok:\${id%%;*}" merge.sh\n`,
   };
   if (options.print) return { version: 1, dir, output, scripts, jobs: null };
 
@@ -93,8 +117,9 @@ export async function slurm(options: SlurmOptions): Promise<SlurmReport> {
   const [sweepPath, mergePath] = [path.join(dir, 'sweep.sh'), path.join(dir, 'merge.sh')];
   writeFileAtomically(sweepPath, [scripts.sweep]);
   writeFileAtomically(mergePath, [scripts.merge]);
-  const sweep = await submit([...forSweep, sweepPath]);
+  const sweep = await submitArray([...forSweep, sweepPath], plan.shards);
   const merge = await submit([...forMerge, `--dependency=afterok:${sweep}`, mergePath]).catch((error) => {
+    if (error instanceof JobFailure) throw error;
     throw new InputError(
       `Job ${sweep} is queued, but its merge job is not. ${messageOf(error)}\nWhen it ends, run: ${shellCommand(['bash', mergePath])}`,
     );

@@ -1,7 +1,7 @@
 import type { Range } from '../../src/data/sampling/ensembles.js';
 import { EXAMPLES_KEPT, type SweepJob } from '../../src/data/tally/tally.js';
 import { joinEngines, joinReports, reportOf, type SweepReport } from '../../src/jobs/sweep/report.js';
-import { type Engine, WrongBitsError } from '../engines/engine.js';
+import { type Engine, enginesUsed, WrongBitsError } from '../engines/engine.js';
 import { withEngine } from '../engines/select.js';
 import { runBatches } from '../jobs/sweep/batches.js';
 import { loadCheckpoint, saveCheckpoint } from '../jobs/sweep/checkpoint.js';
@@ -41,7 +41,7 @@ async function* advance(
       tallier.examples(tallied, i, EXAMPLES_KEPT - kept.examples.length),
     );
     report = joinReports(report, reportOf(job, tallied.range, tallied.tally, examples));
-    yield { ...report, engine: joinEngines(before.engine, engine.name) };
+    yield { ...report, engine: joinEngines(before.engine, enginesUsed(engine)) };
   }
 }
 

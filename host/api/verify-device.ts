@@ -27,6 +27,7 @@ import { askDevice } from '../device/protocol.js';
 import { withEngine } from '../engines/select.js';
 import { samplerAt } from '../jobs/sweep/wind.js';
 import type { EngineOptions, ProgressOptions } from '../options/running.js';
+import { engineOptionsOf } from '../options/running.js';
 import { type ModelOptions, unitOf } from '../options/units.js';
 import { Pacer } from '../pacing/pacer.js';
 import { sweep } from './sweep.js';
@@ -103,9 +104,10 @@ class EnsembleCheck {
     const { options, set } = this;
     const { formats } = this.sampling;
     const batch = joinBatches(formats, ranges.map(this.draw));
-    const computed = await withEngine(options, formats, (engine) => {
+    const computed = await withEngine(options, formats, async (engine) => {
+      const words = await engine.evaluate(set.unit, batch);
       this.engines = joinEngines(this.engines, engine.name);
-      return engine.evaluate(set.unit, batch);
+      return words;
     });
     const recorded = await askDevice(options, formats, batch);
     let row = 0;
@@ -119,10 +121,10 @@ class EnsembleCheck {
   }
 
   private async modelDigest({ start, count }: Range): Promise<string> {
-    const { bounds, engine, threads, signal } = this.options;
+    const { bounds } = this.options;
     const { formats, ensemble, k, seed } = this.sampling;
     const job = { ...formatNames(formats), model: this.set.unit.name, ensemble, bounds, k, seed };
-    const report = await sweep({ ...job, start, samples: count, engine, threads, signal });
+    const report = await sweep({ ...job, start, samples: count, ...engineOptionsOf(this.options) });
     this.engines = joinEngines(this.engines, report.engine);
     return report.digest;
   }

@@ -32,6 +32,14 @@ const program = new Command('tcemu')
   .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, 'tcemu:')) })
   .configureHelp({ subcommandTerm: (command) => command.name() })
   .exitOverride();
+// Flags become the library's options, so this reaches every command that uses an engine.
+program.hook('preAction', (_, command) => {
+  const said = new Set<string>();
+  command.setOptionValue('onFallback', (reason: string) => {
+    if (!said.has(reason)) remark(reason);
+    said.add(reason);
+  });
+});
 for (const register of COMMANDS) register(program);
 
 program.parseAsync().catch((error) => {

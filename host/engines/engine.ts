@@ -21,7 +21,10 @@ export interface Binary64Tile {
  * worker or device was lost. No call changes or takes over its arguments.
  */
 export interface Engine {
+  /** Under `auto` this, the description and the slots change if a kernel does not compile. */
   readonly name: EngineName;
+  /** Where the name can change, the engines that have answered calls. */
+  readonly answered?: ReadonlySet<EngineName>;
   /** What does the work, for people: an adapter's name, a thread count. */
   readonly description: string;
   /** How many calls to keep in flight for full speed. */
@@ -40,6 +43,14 @@ export interface Engine {
 
 /** The engine ran, but disagreed with the reference. No other engine is tried in its place. */
 export class WrongBitsError extends EngineError {}
+
+/** A device could not compile a kernel. It has given no wrong result, so `auto` goes on with another engine. */
+export class CompileError extends EngineError {}
+
+/** For a report, once the work is done: the engines that did it, as `wasm` or `wasm+webgpu`. */
+export function enginesUsed(engine: Engine): string {
+  return [...(engine.answered?.size ? engine.answered : [engine.name])].sort().join('+');
+}
 
 export const MAX_TILE_ELEMENTS = 2 ** 24;
 export const MAX_TALLY_COUNT = 2 ** 30;

@@ -1,84 +1,102 @@
-// Chooses an engine, and shares it between calls that overlap or follow each other closely.
+// Chooses an engine. When `auto` cannot have the fastest, it says why.
 import { platform } from '#platform';
 import type { Formats } from '../../src/arithmetic/formats/format.js';
 import { integerIn, oneOf } from '../../src/base/checks.js';
-import { EngineError } from '../../src/base/errors.js';
+import { EngineError, InputError, quote } from '../../src/base/errors.js';
 import { LIMITS } from '../../src/base/limits.js';
 import type { EngineOptions } from '../options/running.js';
-import { type Engine, WrongBitsError } from './engine.js';
+import { NoGpuError } from '../platform/adapters.js';
+import { type Engine, type EngineName, WrongBitsError } from './engine.js';
+import { type Lease, lease } from './lease.js';
 import { scalarEngine } from './scalar.js';
+import { withStandby } from './standby.js';
 import type { WasmEngine } from './wasm/engine.js';
 
-const IDLE_MS = 1000;
-
-interface Shared {
-  readonly opening: Promise<Engine>;
-  users: number;
-  idleTimer?: ReturnType<typeof setTimeout>;
-}
-
-const shared = new Map<string, Shared>();
-
-interface Lease<E extends Engine = Engine> {
-  readonly engine: E;
-  release(): void;
-}
-
-async function lease<E extends Engine>(key: string, open: () => Promise<E>): Promise<Lease<E>> {
-  const entry = shared.get(key) ?? { opening: open(), users: 0 };
-  shared.set(key, entry);
-  clearTimeout(entry.idleTimer);
-  entry.users++;
-  const close = (): void => {
-    shared.delete(key);
-    entry.opening.then((engine) => engine.close()).catch(() => undefined);
-  };
-  const release = (): void => {
-    if (--entry.users > 0) return;
-    entry.idleTimer = setTimeout(close, IDLE_MS);
-    entry.idleTimer.unref?.();
-  };
-  // A failure is remembered for as long as an engine would be, so that `auto` does not search at every call.
-  const engine = await entry.opening.catch((error) => {
-    release();
-    throw error;
-  });
-  return { engine: engine as E, release };
-}
+const SCALAR: Lease = { engine: scalarEngine, release: () => undefined };
 
 function leaseWasm({ threads }: EngineOptions): Promise<Lease<WasmEngine>> {
   const count = threads ?? Math.min(platform.cores(), LIMITS.threads);
   return lease(`wasm ${count}`, async () => (await import('./wasm/engine.js')).openWasm(count));
 }
 
-function leaseWebgpu(allowSoftware: boolean): Promise<Lease> {
-  return lease(`webgpu ${allowSoftware}`, async () => {
-    const adapter = await platform.requestAdapter(allowSoftware);
-    return (await import('./webgpu/engine.js')).openWebgpu(adapter, () =>
-      platform.requestAdapter(allowSoftware),
-    );
+function leaseWebgpu(allowSoftware: boolean, choice: string | undefined): Promise<Lease> {
+  const request = () => platform.requestAdapter(allowSoftware, choice);
+  return lease(JSON.stringify(['webgpu', allowSoftware, choice]), async () => {
+    const handle = await request();
+    if (!allowSoftware && !handle.adapter.info)
+      throw new EngineError('The WebGPU adapter has no info, so it may be a slow software one.');
+    return (await import('./webgpu/engine.js')).openWebgpu(handle, request);
   });
 }
 
-function orUnavailable(error: unknown): undefined {
-  if (error instanceof EngineError && !(error instanceof WrongBitsError)) return undefined;
-  throw error;
+/** Whether `auto` may go on to another engine. */
+function isUnavailable(error: unknown): error is EngineError {
+  return error instanceof EngineError && !(error instanceof WrongBitsError);
 }
 
-export function checkEngineOptions(options: EngineOptions): 'auto' | Engine['name'] {
-  if (options.threads !== undefined) integerIn('threads', options.threads, 1, LIMITS.threads);
-  return oneOf('engine', options.engine ?? 'auto', ['auto', 'webgpu', 'wasm', 'scalar']);
+const warned = new Set<string>();
+
+function warnOnce(reason: string): void {
+  if (!warned.has(reason)) console.warn(`tcemu: ${reason}`);
+  warned.add(reason);
+}
+
+function tellFallback({ onFallback = warnOnce }: EngineOptions, from: EngineName, cause: EngineError): void {
+  if (cause instanceof NoGpuError) return;
+  const what = from === 'wasm' ? 'wasm to the far slower scalar engine' : 'webgpu to the CPU';
+  onFallback(`auto falls back from ${what}. ${cause.message}`);
+}
+
+function leaseWasmIfAny(options: EngineOptions): Promise<Lease<WasmEngine> | undefined> {
+  return leaseWasm(options).catch((error) => {
+    if (!isUnavailable(error)) throw error;
+    tellFallback(options, 'wasm', error);
+    return undefined;
+  });
+}
+
+async function leaseCpu(options: EngineOptions): Promise<Lease> {
+  return (await leaseWasmIfAny(options)) ?? SCALAR;
+}
+
+async function leaseFastest(options: EngineOptions): Promise<Lease> {
+  const fallBack = async (cause: unknown): Promise<Lease> => {
+    if (!isUnavailable(cause)) throw cause;
+    tellFallback(options, 'webgpu', cause);
+    return leaseCpu(options);
+  };
+  // An adapter that the user chose is used even if it is a software one.
+  const choice = options.adapter?.toString();
+  const first = await leaseWebgpu(choice !== undefined, choice).catch(fallBack);
+  if (first.engine.name !== 'webgpu') return first;
+  let second: Promise<Lease> | undefined;
+  return {
+    engine: withStandby(first.engine, async (cause) => {
+      second = fallBack(cause);
+      return (await second).engine;
+    }),
+    release() {
+      first.release();
+      second?.then((cpu) => cpu.release()).catch(() => undefined);
+    },
+  };
+}
+
+export function checkEngineOptions({ engine, threads, adapter }: EngineOptions): 'auto' | EngineName {
+  if (threads !== undefined) integerIn('threads', threads, 1, LIMITS.threads);
+  const isName = typeof adapter === 'string' && adapter.trim() !== '';
+  if (adapter !== undefined && !isName && !(Number.isInteger(adapter) && Number(adapter) >= 0))
+    throw new InputError(`adapter must be a number or a name from tcemu engines, not ${quote(adapter)}.`);
+  return oneOf('engine', engine ?? 'auto', ['auto', 'webgpu', 'wasm', 'scalar']);
 }
 
 async function choose(options: EngineOptions, formats: Formats | undefined): Promise<Lease> {
   const name = checkEngineOptions(options);
-  const scalar = { engine: scalarEngine, release: (): void => undefined };
   const fitsGpu = formats?.a.width !== 64;
-  if (name === 'scalar') return scalar;
+  if (name === 'scalar') return SCALAR;
   if (name === 'wasm') return leaseWasm(options);
-  if (name === 'webgpu') return fitsGpu ? leaseWebgpu(true) : scalar;
-  const gpu = fitsGpu ? await leaseWebgpu(false).catch(orUnavailable) : undefined;
-  return gpu ?? (await leaseWasm(options).catch(orUnavailable)) ?? scalar;
+  if (name === 'webgpu') return fitsGpu ? leaseWebgpu(true, options.adapter?.toString()) : SCALAR;
+  return fitsGpu ? leaseFastest(options) : leaseCpu(options);
 }
 
 async function using<E extends Engine, T>(
@@ -106,6 +124,6 @@ export async function withWasm<T>(
   options: EngineOptions,
   work: (engine: WasmEngine) => Promise<T>,
 ): Promise<T | undefined> {
-  const wasm = await leaseWasm(options).catch(orUnavailable);
+  const wasm = await leaseWasmIfAny(options);
   return wasm && using(wasm, work);
 }

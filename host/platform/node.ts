@@ -4,23 +4,10 @@ import { availableParallelism } from 'node:os';
 import * as path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Worker } from 'node:worker_threads';
-import type { Endpoint } from 'comlink';
-import { requestDawnAdapter } from './dawn.js';
+import { listDawnAdapters, requestDawnAdapter } from './dawn.js';
+import { endpointOf } from './endpoint.js';
 import type { Platform } from './platform.js';
-
-type Listener = (event: { data: unknown }) => void;
-
-function endpointOf(worker: Worker): Endpoint {
-  const listeners = new Set<Listener>();
-  worker.on('message', (data) => {
-    for (const listener of [...listeners]) listener({ data });
-  });
-  return {
-    postMessage: (message, transfers) => worker.postMessage(message, transfers as ArrayBuffer[]),
-    addEventListener: (_, listener) => listeners.add(listener as unknown as Listener),
-    removeEventListener: (_, listener) => listeners.delete(listener as unknown as Listener),
-  };
-}
+import { addressSpace, startProcess } from './processes.js';
 
 export const platform: Platform = {
   cores: availableParallelism,
@@ -32,12 +19,18 @@ export const platform: Platform = {
     worker.on('error', (error) => onDeath(error.message));
     worker.on('exit', (status) => onDeath(`it exited with status ${status}`));
     return {
-      endpoint: endpointOf(worker),
+      endpoint: endpointOf(worker, (message, transfers) =>
+        worker.postMessage(message, transfers as ArrayBuffer[]),
+      ),
       keepAlive: (keep) => (keep ? worker.ref() : worker.unref()),
       terminate: () => void worker.terminate(),
     };
   },
 
+  addressSpace,
+  startProcess,
+
+  listAdapters: listDawnAdapters,
   requestAdapter: requestDawnAdapter,
 
   exists: fs.existsSync,
@@ -46,6 +39,7 @@ export const platform: Platform = {
     fs,
     path,
     childProcess,
+    process,
     program: [process.execPath, fileURLToPath(new URL('cli.cjs', import.meta.url))],
   }),
 };

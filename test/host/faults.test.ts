@@ -1,9 +1,10 @@
 // Real workers are killed, real devices destroyed and real shaders corrupted, under a running sweep.
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { scratch } from '../support/cli.js';
+import { cliPath, scratch, start } from '../support/cli.js';
 import { needsWebgpu, stable } from '../support/engines.js';
+import { root } from '../support/needs.js';
 
 const JOB = { model: 'v100', against: ['t4'], in: 'fp16', k: 4 };
 
@@ -65,6 +66,49 @@ describe.runIf(await needsWebgpu())('devices', () => {
     });
   }
 
+  const breakShaders = (isBroken) =>
+    intercept('GPUDevice', 'createShaderModule', (original, { code }) =>
+      original({ code: isBroken(code) ? `${code}\nconst broken = nowhere;` : code }),
+    );
+  const isSweep = (code) => code.includes('mix32');
+
+  test.each([
+    ['its first check', () => true],
+    ['a later kernel', isSweep],
+  ])('when a device cannot compile %s, auto goes on and webgpu fails', async (_, isBroken) => {
+    const { sweep } = await freshLibrary();
+    await breakShaders(isBroken);
+    const onFallback = vi.fn();
+    const report = await sweep({ ...job, engine: 'auto', adapter: 0, onFallback });
+    expect(report.engine).toBe('wasm');
+    expect(stable(report)).toEqual(stable(await sweep({ ...job, engine: 'wasm' })));
+    expect(onFallback.mock.calls).toEqual([[expect.stringMatching(/could not compile a kernel: .*nowhere/)]]);
+    await expect(sweep(job)).rejects.toThrow(/could not compile a kernel: .*nowhere/);
+  });
+
+  test('a job that changes engines midway names both', async () => {
+    const { plan } = await freshLibrary();
+    let kernels = 0;
+    await breakShaders((code) => isSweep(code) && ++kernels > 1);
+    const options = { model: 'v100', against: 't4', in: 'fp16', out: 'fp32', samples: 50 };
+    expect((await plan({ ...options, adapter: 0, onFallback: vi.fn() })).engine).toBe('wasm+webgpu');
+  });
+
+  test('a shader error stays off stdout', async () => {
+    const preload = join(scratch(), 'break.cjs');
+    writeFileSync(
+      preload,
+      `import(${JSON.stringify(join(root, 'node_modules/webgpu/index.js'))}).then(({ globals: { GPUDevice: { prototype } } }) => {
+        const original = prototype.createShaderModule;
+        prototype.createShaderModule = function () { return original.call(this, { code: 'const broken = nowhere;' }); };
+      });`,
+    );
+    const words = 'sweep --model v100 --in fp16 -n 100 --adapter 0 --json'.split(' ');
+    const { stdout, stderr } = await start(process.execPath, ['-r', preload, cliPath, ...words]).done;
+    expect(JSON.parse(stdout).engine).toBe('wasm');
+    expect(stderr).toMatch(/^auto falls back from webgpu to the CPU.*nowhere/m);
+  });
+
   test('a device destroyed midway is replaced, and its batches counted once', async () => {
     const { sweep } = await freshLibrary();
     const devices = [];
@@ -90,6 +134,7 @@ describe.runIf(await needsWebgpu())('devices', () => {
     await intercept('GPUDevice', 'createShaderModule', (original, { code }) =>
       original({ code: code.replace(right, wrong) }),
     );
+    await expect(sweep({ ...job, engine: 'auto', adapter: 0 })).rejects.toThrow(`wrong bits ${where}`);
     await expect(sweep(job)).rejects.toMatchObject({
       name: 'EngineError',
       message: expect.stringContaining(`wrong bits ${where}`),

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { scratch, start, tcemu, tcemuJson } from '../support/cli.js';
+import { cliPath, scratch, start, tcemu, tcemuJson } from '../support/cli.js';
 import { stable } from '../support/engines.js';
 import { needs } from '../support/needs.js';
 import { until } from '../support/wait.js';
@@ -110,6 +110,49 @@ describe.runIf(needs('a Slurm cluster for tests (.ci/with-slurm starts one)', pr
       expect(log).toContain(`Resuming after ${saved.samples.toLocaleString('en-US')} samples`);
       expect(stable(readJson(output))).toEqual(stable(await tcemuJson(['sweep', ...job])));
       expect(readdirSync(cwd)).toEqual([AWKWARD]);
+    });
+
+    const SMALL = [...JOB, '-n', '1e4'];
+
+    async function finished(words, options) {
+      const report = await tcemuJson(['slurm', ...SMALL, '--shards', '2', ...words], options);
+      await until(async () => (await run('squeue', '-h', '-j', report.jobs.merge)) === '', 200);
+      expect(stable(readJson(report.output))).toEqual(stable(await tcemuJson(['sweep', ...SMALL])));
+      return report;
+    }
+
+    test.each([
+      ['100%a %j', ['--quiet'], {}],
+      ['back\\slash%', ['-vQ', '--qui', '--wait'], { SBATCH_ARRAY_INX: '0-1%2' }],
+    ])('the folder %j, with %j, gets its logs and its report', async (folder, own, variables) => {
+      const env = { ...process.env, ...variables };
+      const { dir } = await finished(['--dir', folder, '--', ...own], { cwd: scratch(), env });
+      for (const log of ['task-0.log', 'task-1.log', 'merge.log'])
+        expect(readFileSync(join(dir, log), 'utf8')).toMatch(/digest/i);
+    });
+
+    test('tasks run on wasm under the ulimit -v of the shell that submits', async () => {
+      const cwd = scratch();
+      const words = [process.execPath, cliPath, 'slurm', ...SMALL, '--shards', '1', '--json'];
+      const { stdout } = await start('bash', ['-c', 'ulimit -v 8000000; exec "$@"', 'bash', ...words], {
+        cwd,
+      }).done;
+      const { jobs, output } = JSON.parse(stdout);
+      await until(async () => (await run('squeue', '-h', '-j', jobs.merge)) === '', 200);
+      expect(readJson(output).engine).toBe('wasm');
+    });
+
+    test.each([
+      [['--shards', '1002'], {}, 'MaxArraySize of 1001, so nothing was queued. Use --shards 1001'],
+      [['--shards', '4', '--', '--array=0-1'], {}, 'leaves out shard 2'],
+      [['--shards', '4'], { SBATCH_ARRAY_INX: '0-2' }, 'SBATCH_ARRAY_INX "0-2" leaves out shard 3'],
+    ])('%j with %j queues nothing', async (words, variables, message) => {
+      const result = await tcemu(['slurm', ...JOB, ...words], {
+        cwd: scratch(),
+        env: { ...process.env, ...variables },
+      });
+      expect(result).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
+      expect(await run('squeue', '-h', '-t', 'PENDING,RUNNING')).toBe('');
     });
 
     test("sbatch's refusal is passed on", async () => {

@@ -45,6 +45,23 @@ describe.runIf(needsChromium())('the views, on WebGPU', () => {
     expect(await page.textContent('#commands pre')).toMatch(/--engine webgpu$/);
   });
 
+  test.each([
+    ['is rejected', 'Promise.reject(new Error("blocked"))', 'WebGPU: none in this browser'],
+    ['has no info', 'Promise.resolve({})', 'WebGPU, an unnamed adapter'],
+  ])('when the adapter %s, Automatic is WebAssembly', async (_, answer, label) => {
+    const page = await open('#/models');
+    await page.route('**/*.js', async (route) => {
+      const response = await route.fetch();
+      const body = `GPU.prototype.requestAdapter = () => ${answer};${await response.text()}`;
+      await route.fulfill({ response, body });
+    });
+    await page.reload();
+    await follow(page, '#/sweep?v=1&samples=1e3', 'sweep');
+    expect((await pageReport(page)).engine).toBe('wasm');
+    expect(await page.textContent('[name=engine] [value=auto]')).toBe('Automatic: WebAssembly');
+    expect(await page.textContent('[name=engine] [value=webgpu]')).toBe(label);
+  });
+
   test('Compare, and a hunt into Explain', async () => {
     const page = await onWebgpu('#/compare?v=1&in=e2m1&samples=500&k=4', 'compare');
     const options = { model: 'b200', in: 'e2m1', k: 4, engine: 'wasm' };

@@ -1,4 +1,5 @@
 // The choice of engine. It is no part of a link, since every engine gives the same bits.
+import { adapters } from 'tcemu';
 import { fill, h } from '../kit/dom.js';
 
 export interface EnginePicker {
@@ -6,19 +7,6 @@ export interface EnginePicker {
   /** Nothing for the automatic choice. */
   choice(): string | undefined;
   describe(engine: string): string;
-}
-
-/** Only asks for the adapter's name: the library's `engines` also compiles for it, which can take seconds. */
-async function findAdapter(): Promise<{ name: string; isSoftware: boolean } | undefined> {
-  const gpu: GPU | undefined = navigator.gpu;
-  const adapter = await gpu?.requestAdapter({ powerPreference: 'high-performance' }).catch(() => null);
-  if (!adapter) return undefined;
-  const { vendor, architecture, device, description, isFallbackAdapter } = adapter.info;
-  const name = `${vendor} ${architecture} ${device} ${description}`.trim();
-  return {
-    name,
-    isSoftware: isFallbackAdapter || /swiftshader|llvmpipe|lavapipe|basic render|\bwarp\b/i.test(name),
-  };
 }
 
 export function enginePicker(onchange: () => void): EnginePicker {
@@ -32,10 +20,11 @@ export function enginePicker(onchange: () => void): EnginePicker {
   const options = Object.entries(labels).map(([value, label]) => h('option', { value }, label));
   const select = h('select', { name: 'engine', onchange }, options);
 
-  void findAdapter().then((adapter) => {
+  // Not in the page's worker, which Cancel may end before it answers.
+  void adapters().then(([adapter]) => {
     const [auto, webgpu] = options;
-    const isHardware = adapter?.isSoftware === false;
-    const device = isHardware ? adapter.name || 'hardware adapter' : 'software adapter';
+    const isHardware = adapter?.software === false;
+    const device = adapter?.software ? 'software adapter' : adapter?.name;
     labels.webgpu = adapter ? `WebGPU, ${device}` : 'WebGPU: none in this browser';
     fill(webgpu, labels.webgpu);
     webgpu.disabled = adapter === undefined;

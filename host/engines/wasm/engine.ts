@@ -1,5 +1,7 @@
+import { platform } from '#platform';
 import { EngineError, messageOf } from '../../../src/base/errors.js';
 import { KERNELS_BASE64 } from '../../generated/simd.js';
+import { WASM_RESERVATION } from '../../platform/platform.js';
 import type { Binary64Tile, Engine } from '../engine.js';
 import { callKernels, Kernels, type Method } from './kernels.js';
 import type { Pool } from './pool.js';
@@ -16,43 +18,68 @@ const PRODUCTS_PER_ELEMENT = 48;
 
 let compiled: Promise<WebAssembly.Module> | undefined;
 
-function compile(): Promise<WebAssembly.Module> {
+function kernelBytes(): Uint8Array<ArrayBuffer> {
   const text = atob(KERNELS_BASE64);
   const bytes = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-  return WebAssembly.compile(bytes);
+  return bytes;
+}
+
+/** The least call there is. It shows whether a worker can get its memory. */
+const TRIAL: Binary64Tile = { rows: 1, cols: 1, k: 1, a: new Float64Array(1), b: new Float64Array(1) };
+
+function unavailable(error: unknown): EngineError {
+  const { limit } = platform.addressSpace();
+  return new EngineError(
+    Number.isFinite(limit)
+      ? `WebAssembly does not run under ulimit -v ${limit / 1024} (${messageOf(error)}). It needs 2000000 from Node 20.15 on, and 16000000 before.`
+      : `WebAssembly SIMD does not run here (${messageOf(error)}).`,
+  );
 }
 
 export async function openWasm(threads: number): Promise<WasmEngine> {
+  // Under `ulimit -v`, threads that do not all fit in this process become processes.
+  const instancesThatFit = platform.addressSpace().free / WASM_RESERVATION;
+  const startProcess = instancesThatFit < threads + 1 ? platform.startProcess : undefined;
   let module: WebAssembly.Module;
-  let local: Kernels;
-  try {
-    compiled ??= compile();
-    module = await compiled;
-    local = new Kernels(await WebAssembly.instantiate(module));
-  } catch (error) {
-    throw new EngineError(`WebAssembly SIMD does not run here (${messageOf(error)}). Use --engine scalar.`);
-  }
+  let local: Kernels | undefined;
   let pool: Promise<Pool> | undefined;
+  const close = (): void => void pool?.then((started) => started.close());
+  try {
+    compiled ??= WebAssembly.compile(kernelBytes());
+    module = await compiled;
+    if (instancesThatFit >= 1) local = new Kernels(await WebAssembly.instantiate(module));
+    else await call(0, 'multiplyBinary64', TRIAL);
+  } catch (error) {
+    close();
+    throw unavailable(error);
+  }
 
   async function call<M extends Method>(
     products: number,
     method: M,
     ...args: Parameters<Kernels[M]>
   ): Promise<ReturnType<Kernels[M]>> {
-    if (products < POOL_THRESHOLD) return callKernels(local, method, args);
-    pool ??= import('./pool.js').then(({ Pool }) => new Pool(module, threads));
+    if (local && products < POOL_THRESHOLD) return callKernels(local, method, args);
+    pool ??= import('./pool.js').then(
+      ({ Pool }) =>
+        new Pool(
+          startProcess
+            ? { size: threads, start: startProcess, code: kernelBytes() }
+            : { size: threads, start: platform.startWorker, code: module },
+        ),
+    );
     return (await pool).call(method, args);
   }
 
   return {
     name: 'wasm',
-    description: `WebAssembly SIMD, ${threads} thread${threads === 1 ? '' : 's'}`,
+    description: `WebAssembly SIMD, ${threads} thread${threads === 1 ? '' : 's'}${startProcess ? ', in processes because of ulimit -v' : ''}`,
     slots: 2 * threads,
     evaluate: (unit, batch) => call(batch.a.length, 'evaluate', unit, batch),
     multiply: (unit, tile) => call(tile.c.length * (tile.k + PRODUCTS_PER_ELEMENT), 'multiply', unit, tile),
     multiplyBinary64: (tile) => call((tile.rows * tile.cols * tile.k) / 4, 'multiplyBinary64', tile),
     tally: (job, range) => call(range.count * job.sampling.k * job.units.length, 'tally', job, range),
-    close: () => void pool?.then((started) => started.close()),
+    close,
   };
 }

@@ -1,9 +1,8 @@
 // Workers that start when there is work for them, and are replaced when they die.
 import { type Remote, transfer, wrap } from 'comlink';
-import { platform } from '#platform';
 import { EngineError, messageOf } from '../../../src/base/errors.js';
 import { WORKER_SOURCE } from '../../generated/worker.js';
-import type { WorkerHandle } from '../../platform/platform.js';
+import type { Platform, WorkerHandle } from '../../platform/platform.js';
 import type { Kernels, Method } from './kernels.js';
 import type { WorkerService } from './worker.js';
 
@@ -34,21 +33,31 @@ function detachable<Args extends unknown[]>(args: Args): Args {
   return transfer(copies, buffers) as Args;
 }
 
+/** A process answers with a view into its message. Callers expect an array with a buffer of its own. */
+function owned(result: unknown): unknown {
+  const isPart = ArrayBuffer.isView(result) && result.byteLength !== result.buffer.byteLength;
+  return isPart ? Uint8Array.prototype.slice.call(result) : result;
+}
+
+export interface PoolPlan {
+  readonly size: number;
+  readonly start: Platform['startWorker'];
+  readonly code: Parameters<WorkerService['load']>[0];
+}
+
 export class Pool {
   private readonly members = new Set<Member>();
-  private readonly module: WebAssembly.Module;
-  private readonly size: number;
+  private readonly plan: PoolPlan;
 
-  constructor(module: WebAssembly.Module, size: number) {
-    this.module = module;
-    this.size = size;
+  constructor(plan: PoolPlan) {
+    this.plan = plan;
   }
 
   private spawn(): Member {
     const calls: Member['calls'] = new Set();
-    const handle = platform.startWorker(WORKER_SOURCE, (cause) => this.retire(member, cause));
+    const handle = this.plan.start(WORKER_SOURCE, (cause) => this.retire(member, cause));
     const member: Member = { handle, service: wrap<WorkerService>(handle.endpoint), calls };
-    member.service.load(this.module).catch((error) => this.retire(member, messageOf(error)));
+    member.service.load(this.plan.code).catch((error) => this.retire(member, messageOf(error)));
     this.members.add(member);
     return member;
   }
@@ -61,7 +70,7 @@ export class Pool {
 
   private leastBusy(): Member {
     const [member] = [...this.members].sort((x, y) => x.calls.size - y.calls.size);
-    return member && (member.calls.size === 0 || this.members.size >= this.size) ? member : this.spawn();
+    return member && (member.calls.size === 0 || this.members.size >= this.plan.size) ? member : this.spawn();
   }
 
   private attempt(method: Method, args: Parameters<Kernels[Method]>): Promise<unknown> {
@@ -84,7 +93,7 @@ export class Pool {
   async call<M extends Method>(method: M, args: Parameters<Kernels[M]>): Promise<ReturnType<Kernels[M]>> {
     for (let attempts = 1; ; attempts++) {
       try {
-        return (await this.attempt(method, args)) as ReturnType<Kernels[M]>;
+        return owned(await this.attempt(method, args)) as ReturnType<Kernels[M]>;
       } catch (error) {
         if (error instanceof WorkerDeath && attempts < MAX_ATTEMPTS) continue;
         const what = error instanceof WorkerDeath ? `died ${attempts} times in a row` : 'failed';

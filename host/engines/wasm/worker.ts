@@ -5,9 +5,11 @@ import { callKernels, Kernels, type Method } from './kernels.js';
 let kernels: Promise<Kernels> | undefined;
 
 const service = {
-  /** The module comes compiled, so that all threads share its optimised code. */
-  load(module: WebAssembly.Module): void {
+  /** A thread gets the module compiled, so that all share its optimised code. A process gets its bytes. */
+  async load(code: WebAssembly.Module | Uint8Array<ArrayBuffer>): Promise<void> {
+    const module = code instanceof WebAssembly.Module ? code : new WebAssembly.Module(code);
     kernels = WebAssembly.instantiate(module).then((instance) => new Kernels(instance));
+    await kernels;
   },
   async call(method: Method, args: Parameters<Kernels[Method]>): Promise<unknown> {
     const result = callKernels(await (kernels as Promise<Kernels>), method, args);

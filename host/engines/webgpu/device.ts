@@ -1,6 +1,8 @@
 // The one owner of a GPUDevice: its pipelines, its error scopes and its loss.
 import { EngineError, messageOf } from '../../../src/base/errors.js';
+import { nameOf } from '../../platform/adapters.js';
 import type { AdapterHandle } from '../../platform/platform.js';
+import { CompileError } from '../engine.js';
 
 // GPUBufferUsage and GPUMapMode, which are no globals in Node.
 const [MAP_READ, COPY_SRC, COPY_DST, UNIFORM, STORAGE] = [0x1, 0x4, 0x8, 0x40, 0x80];
@@ -48,15 +50,32 @@ export class Device {
     return this.gpu.limits.maxComputeWorkgroupsPerDimension;
   }
 
+  /** Dawn prints on stdout any error that no scope takes. */
+  private async compile(code: string): Promise<GPUComputePipeline> {
+    const { gpu } = this;
+    const scopes = ['out-of-memory', 'internal', 'validation'] as const;
+    const create = async (): Promise<GPUComputePipeline> =>
+      gpu.createComputePipelineAsync({
+        layout: 'auto',
+        compute: { module: gpu.createShaderModule({ code }) },
+      });
+    for (const scope of scopes) gpu.pushErrorScope(scope);
+    const creating = create();
+    const popping = Promise.all(scopes.map(() => gpu.popErrorScope().catch(() => null)));
+    const [created] = await Promise.allSettled([creating]);
+    const scoped = (await popping).find(Boolean);
+    if (created.status === 'fulfilled' && !scoped) return created.value;
+    // The module's error has the line and the cause; the pipeline's says only that the module is invalid.
+    const cause = scoped?.message ?? messageOf((created as PromiseRejectedResult).reason);
+    throw new CompileError(
+      `The WebGPU device (${nameOf(this.handle.adapter)}) could not compile a kernel: ${cause.trim().split('\n')[0]}`,
+    );
+  }
+
   /** Compiles once for each `key`, which must cover all that the source depends on. */
   pipeline(key: unknown, source: () => string): Promise<GPUComputePipeline> {
     const name = JSON.stringify(key);
-    const compile = (): Promise<GPUComputePipeline> =>
-      this.gpu.createComputePipelineAsync({
-        layout: 'auto',
-        compute: { module: this.gpu.createShaderModule({ code: source() }) },
-      });
-    const pipeline = this.pipelines.get(name) ?? compile();
+    const pipeline = this.pipelines.get(name) ?? this.compile(source());
     // The map's order is that of last use.
     this.pipelines.delete(name);
     this.pipelines.set(name, pipeline);

@@ -4,8 +4,9 @@ import { evaluateBatch } from '../../../src/arithmetic/reference/bulk.js';
 import { EngineError, messageOf } from '../../../src/base/errors.js';
 import { createSampler } from '../../../src/data/sampling/draw.js';
 import { resolveSampling } from '../../../src/data/sampling/ensembles.js';
+import { nameOf } from '../../platform/adapters.js';
 import { type AdapterHandle, isSoftware } from '../../platform/platform.js';
-import { type Engine, WrongBitsError } from '../engine.js';
+import { CompileError, type Engine, WrongBitsError } from '../engine.js';
 import { Device } from './device.js';
 import { evaluate, multiply } from './products.js';
 import { tally } from './sweeps.js';
@@ -21,9 +22,7 @@ const CHECKED_MODELS = [
 ];
 
 function describeAdapter({ adapter }: AdapterHandle): string {
-  const { vendor, architecture, device, description } = adapter.info;
-  const name =
-    [vendor, architecture, device || description].filter(Boolean).join(' ') || 'an unnamed adapter';
+  const name = nameOf(adapter);
   return isSoftware(adapter) ? `${name}, a software adapter` : name;
 }
 
@@ -42,7 +41,10 @@ async function checkDevice(device: Device): Promise<void> {
       );
     }
   };
-  await Promise.all(CHECKED_MODELS.map(check));
+  const outcomes = await Promise.allSettled(CHECKED_MODELS.map(check));
+  const errors = outcomes.flatMap((outcome) => (outcome.status === 'rejected' ? [outcome.reason] : []));
+  // A kernel that does not compile must not hide the wrong bits of another.
+  if (errors.length > 0) throw errors.find((error) => error instanceof WrongBitsError) ?? errors[0];
 }
 
 export async function openWebgpu(
@@ -72,7 +74,9 @@ export async function openWebgpu(
         if (error instanceof WrongBitsError) throw error;
         await new Promise((resolve) => setTimeout(resolve, LOSS_GRACE_MS));
         if (device.lostBecause === undefined)
-          throw new EngineError(`WebGPU failed: ${messageOf(error).split('\n')[0]}`);
+          throw error instanceof CompileError
+            ? error
+            : new EngineError(`WebGPU failed: ${messageOf(error).split('\n')[0]}`);
         if (connection === used) connection = undefined;
         if (attempts === MAX_ATTEMPTS) {
           throw new EngineError(

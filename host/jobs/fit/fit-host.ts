@@ -35,7 +35,8 @@ export async function withSearchEngine<T>(
   formats: Formats,
   work: (engine: Engine) => Promise<T>,
 ): Promise<T> {
-  if (checkEngineOptions(options) !== 'auto') return withEngine(options, formats, work);
+  if (checkEngineOptions(options) !== 'auto' || options.adapter !== undefined)
+    return withEngine(options, formats, work);
   return (await withWasm(options, work)) ?? work(scalarEngine);
 }
 

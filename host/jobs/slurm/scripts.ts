@@ -5,6 +5,8 @@ import { shellCommand, shellWord } from '../../../src/base/shell.js';
 import type { Range } from '../../../src/data/sampling/ensembles.js';
 import type { SweepJob } from '../../../src/data/tally/tally.js';
 
+const TASK = '$SLURM_ARRAY_TASK_ID';
+
 export interface ArrayPlan {
   /** The words that start tcemu. */
   readonly program: readonly string[];
@@ -12,6 +14,7 @@ export interface ArrayPlan {
   readonly range: Range;
   readonly shards: number;
   readonly engine: string;
+  readonly adapter: string | undefined;
   readonly threads: number | undefined;
   /** Absolute paths. */
   readonly dir: string;
@@ -44,40 +47,54 @@ export function jobFlags(
 }
 
 export const checkpointName = (shard: number | string): string => `checkpoint-${shard}.json`;
+export const partName = (shard: number | string): string => `part-${shard}.json`;
 
-function script(directives: readonly string[], dir: string, command: string): string {
-  const header = directives.map((directive) => `#SBATCH ${directive}`);
+/** Slurm reads `%` and `\` as patterns in the whole path of a log, and kills a job whose log it cannot open. */
+export const slurmCanLogIn = (dir: string): boolean => !/[%\\]/.test(dir);
+
+function script(directives: readonly string[], dir: string, log: string, command: string): string {
+  const slurmLogs = slurmCanLogIn(dir);
+  const ownLog = `if [ /dev/stdout -ef /dev/null ]; then exec >> "${log.replace('%a', TASK)}" 2>&1; fi`;
   return [
     '#!/bin/bash',
-    ...header,
+    ...[...directives, `--output=${slurmLogs ? log : '/dev/null'}`].map(
+      (directive) => `#SBATCH ${directive}`,
+    ),
     'set -eu',
     `mkdir -p ${shellWord(dir)}`,
     `cd ${shellWord(dir)}`,
+    ...(slurmLogs ? [] : [ownLog]),
     command,
     '',
   ].join('\n');
 }
 
-export function sweepScript({ program, job, range, shards, engine, threads, dir }: ArrayPlan): string {
-  const task = '$SLURM_ARRAY_TASK_ID';
+export function sweepScript({
+  program,
+  job,
+  range,
+  shards,
+  engine,
+  adapter,
+  threads,
+  dir,
+}: ArrayPlan): string {
   const words = [
     // exec, so that the SIGTERM of a requeue or a time limit reaches tcemu, which then saves its checkpoint.
     `exec ${shellCommand([...program, 'sweep'])}`,
-    shellCommand([...jobFlags(job, range), `--engine=${engine}`]),
-    `--threads="${threads ?? `\${SLURM_CPUS_PER_TASK:-\${SLURM_CPUS_ON_NODE:-1}}`}" --shard="${task}/${shards}"`,
-    `--checkpoint="${checkpointName(task)}" --output="part-${task}.json"`,
+    shellCommand([
+      ...jobFlags(job, range),
+      `--engine=${engine}`,
+      ...(adapter === undefined ? [] : [`--adapter=${adapter}`]),
+    ]),
+    `--threads="${threads ?? `\${SLURM_CPUS_PER_TASK:-\${SLURM_CPUS_ON_NODE:-1}}`}" --shard="${TASK}/${shards}"`,
+    `--checkpoint="${checkpointName(TASK)}" --output="${partName(TASK)}"`,
   ];
-  const directives = [
-    '--job-name=tcemu-sweep',
-    `--array=0-${shards - 1}`,
-    '--requeue',
-    '--output=task-%a.log',
-    '--open-mode=append',
-  ];
-  return script(directives, dir, words.join(' \\\n  '));
+  const directives = ['--job-name=tcemu-sweep', `--array=0-${shards - 1}`, '--requeue', '--open-mode=append'];
+  return script(directives, dir, 'task-%a.log', words.join(' \\\n  '));
 }
 
 export function mergeScript({ program, shards, dir, output }: ArrayPlan): string {
-  const command = `exec ${shellCommand([...program, 'merge', `--output=${output}`])} part-{0..${shards - 1}}.json`;
-  return script(['--job-name=tcemu-merge', '--output=merge.log', '--kill-on-invalid-dep=yes'], dir, command);
+  const command = `exec ${shellCommand([...program, 'merge', `--output=${output}`])} ${partName(`{0..${shards - 1}}`)}`;
+  return script(['--job-name=tcemu-merge', '--kill-on-invalid-dep=yes'], dir, 'merge.log', command);
 }

@@ -12,7 +12,7 @@ const RECHECK_PRODUCTS = 2 ** 10;
 const RECHECK_EVERY_MS = 2000;
 
 /** Yields the batches in the order of their indices. */
-export function runBatches(
+export async function* runBatches(
   engine: Engine,
   job: SweepJob,
   tallier: Tallier,
@@ -40,19 +40,23 @@ export function runBatches(
     return tallied;
   }
 
+  const end = whole.start + whole.count;
+  let { start } = whole;
+
+  /** Ends early if `auto` changes engines, since the next has another number of slots. */
   function* tasks(): Generator<() => Promise<Tallied>> {
-    const end = whole.start + whole.count;
-    for (let start = whole.start; start < end; ) {
+    const { name } = engine;
+    while (start < end && engine.name === name) {
       const isRecheck = performance.now() >= recheckDue;
       if (isRecheck) recheckDue = Infinity;
       // Batches shrink toward the end, so that the workers finish together.
       const share = Math.max(Math.ceil((end - start) / engine.slots), Math.ceil(size / 16));
       const wanted = isRecheck ? samplesIn(RECHECK_PRODUCTS) : Math.min(size, share);
       const range = { start, count: Math.min(wanted, end - start, tallier.maxCount(start)) };
-      yield () => (isRecheck ? rechecked(range) : timed(range));
       start += range.count;
+      yield () => (isRecheck ? rechecked(range) : timed(range));
     }
   }
 
-  return inOrder(tasks(), engine.slots);
+  while (start < end) yield* inOrder(tasks(), engine.slots);
 }
