@@ -1,13 +1,27 @@
 import { InputError } from '../../src/base/errors.js';
 import { type MatrixLike, viewOfValues } from '../../src/data/matrix/matrix.js';
 import { writeFileAtomically } from '../files/write.js';
-import { sourceOfBytes, sourceOfPath } from '../matrix/bytes.js';
-import { readSource } from '../matrix/read.js';
-import type { FileMatrix, ReadOptions } from '../matrix/stored.js';
+import { type ByteSource, sourceOfBytes, sourceOfPath } from '../matrix/bytes.js';
+import { findArray, splitAtExtension, splitsOf } from '../matrix/names.js';
+import { containerOf, readSource } from '../matrix/read.js';
+import { type FileMatrix, type ReadOptions, UnknownArray } from '../matrix/stored.js';
 import { matrixPieces, type WriteOptions } from '../matrix/write.js';
 
 /** A path (in Node), or a file's name and content. Either name may end in `:NAME` to choose an array. */
 export type MatrixFile = string | { name: string; bytes: Uint8Array | ArrayBuffer };
+
+/** With no disk to ask and no extension to go by, a colon chooses an array if the content has one of that name. */
+async function readByAnyName(source: ByteSource, name: string, options: ReadOptions): Promise<FileMatrix> {
+  const splits = options.variable === undefined && containerOf(source) ? splitsOf(name) : [];
+  for (const { file, variable } of splits) {
+    try {
+      return await readSource(source, file, { ...options, variable });
+    } catch (error) {
+      if (!(error instanceof UnknownArray)) throw error;
+    }
+  }
+  return readSource(source, name, options);
+}
 
 /** Reads .npy, .npz, .safetensors, .mat, CSV, TSV or spaced text. */
 export async function readMatrix(file: MatrixFile, options: ReadOptions = {}): Promise<FileMatrix> {
@@ -16,14 +30,16 @@ export async function readMatrix(file: MatrixFile, options: ReadOptions = {}): P
   if (typeof given !== 'string' || (typeof file !== 'string' && bytes?.byteLength === undefined)) {
     throw new InputError("Give a matrix file's path, or { name, bytes }.");
   }
-  const [, name = given, variable = options.variable] =
-    /^(.*\.(?:npz|safetensors|mat)):([^\\]+)$/is.exec(given) ?? [];
+  const named = bytes ? splitAtExtension(given) : findArray(given);
   const source = bytes
     ? sourceOfBytes(ArrayBuffer.isView(bytes) ? bytes : new Uint8Array(bytes))
-    : sourceOfPath(name);
+    : sourceOfPath(named?.file ?? given);
   try {
-    const matrix = await readSource(source, name, { ...options, variable });
-    return { ...matrix, notes: matrix.notes.map((note) => `${given}: ${note}`) };
+    const matrix = await (named
+      ? readSource(source, named.file, { ...options, variable: named.variable ?? options.variable })
+      : readByAnyName(source, given, options));
+    const notes = named?.note ? [named.note, ...matrix.notes] : matrix.notes;
+    return { ...matrix, notes: notes.map((note) => `${given}: ${note}`) };
   } catch (error) {
     if (!(error instanceof InputError) || error.cause !== undefined) throw error;
     throw new InputError(`${given}${'line' in error ? `:${error.line}` : ''}: ${error.message}`);

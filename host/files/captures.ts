@@ -8,7 +8,14 @@ import {
   resolveFormats,
 } from '../../src/arithmetic/formats/format.js';
 import { roundTo } from '../../src/arithmetic/formats/round.js';
-import { decode, encode, toHex, type Word, type Words } from '../../src/arithmetic/formats/words.js';
+import {
+  decode,
+  encode,
+  fromFp32Word,
+  toHex,
+  type Word,
+  type Words,
+} from '../../src/arithmetic/formats/words.js';
 import { at, InputError, quote } from '../../src/base/errors.js';
 import { checkLengths } from '../../src/data/vector-row.js';
 import type { RecordedRow } from './recorded-row.js';
@@ -78,14 +85,6 @@ export function captureSets(files: readonly SourceFile[]): CaptureSet[] {
     if (member) groups.set(member.group, [...(groups.get(member.group) ?? []), member]);
   }
   return [...groups.values()].flatMap(setsOfGroup);
-}
-
-/** An fp32 word in `format`, or nothing if its value is not one of the format's. */
-function fromFp32Word(format: Format, word: number): Word | undefined {
-  if (format.width === 32) return word;
-  const value = decode(fp32, word);
-  const fits = Number.isNaN(value) ? format.hasNaN : roundTo(format, value, 'rne') === value;
-  return fits ? encode(format, value) : undefined;
 }
 
 function parseOperands(format: Format, texts: readonly string[], words: Words): void {

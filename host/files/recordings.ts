@@ -70,6 +70,9 @@ export async function* readRecordings(sources: Source | readonly Source[]): Asyn
       /\.(jsonl|ndjson)$/i.test(file.path) ||
       (!file.incidental && !asCaptureFile(file) && (captures.length === 0 || /\.json$/i.test(file.path))),
   );
+  // Beside other recordings, a folder's .json files are reports and models. Alone, they may be what was meant.
+  if (captures.length + vectorFiles.length === 0)
+    vectorFiles.push(...files.filter(({ path }) => /\.json$/i.test(path)));
   const streams = [
     ...captures.map((set) => gather(set.files[2].path, readCaptureRows(set))),
     ...vectorFiles.map((file) => gather(file.path, readVectorRows(file))),

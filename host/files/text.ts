@@ -21,7 +21,7 @@ export function decodeText(bytes: Uint8Array): string {
   return decoderFor(bytes).decode(bytes);
 }
 
-async function* decodeChunks(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<string> {
+export async function* decodeChunks(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<string> {
   let decoder: TextDecoder | undefined;
   let start = new Uint8Array(0);
   for await (const chunk of chunks) {
@@ -45,6 +45,8 @@ export interface Line {
   readonly number: number;
   /** Trimmed, and never empty. */
   readonly text: string;
+  /** How many characters were trimmed from its start. */
+  readonly indent?: number;
 }
 
 /** The lines that are not blank, a chunk's worth at a time. Any of LF, CRLF and CR ends a line. */
@@ -52,6 +54,7 @@ export async function* readLines(name: string, chunks: AsyncIterable<Uint8Array>
   let [number, partial, afterReturn] = [1, '', false];
   // Ctrl-Z is the end-of-file mark of old Windows tools.
   const tidy = (text: string): string => (text.endsWith('\x1a') ? text.slice(0, -1) : text).trim();
+  const lineOf = (text: string): Line => ({ number: number++, text: tidy(text), indent: text.search(/\S/) });
   try {
     for await (const text of decodeChunks(chunks)) {
       if (text === '') continue;
@@ -62,13 +65,11 @@ export async function* readLines(name: string, chunks: AsyncIterable<Uint8Array>
         throw new InputError(`The line is longer than the limit of ${LIMITS.lineLength} characters.`);
       }
       partial = pieces.pop() as string;
-      yield pieces
-        .map((piece) => ({ number: number++, text: tidy(piece) }))
-        .filter((line) => line.text !== '');
+      yield pieces.map(lineOf).filter((line) => line.text !== '');
     }
   } catch (error) {
     const isOurs = error instanceof InputError && error.cause === undefined;
     throw isOurs ? new InputError(`${name}:${number}: ${error.message}`) : error;
   }
-  if (tidy(partial) !== '') yield [{ number, text: tidy(partial) }];
+  if (tidy(partial) !== '') yield [lineOf(partial)];
 }

@@ -12,6 +12,24 @@ interface Draft {
   discard(): void;
 }
 
+/** The waits before each new try, in milliseconds: 2.5 s in all. */
+const RENAME_WAITS = [10, 20, 40, 80, 160, 320, 640, 1280];
+const PASSING_REFUSALS = ['EPERM', 'EBUSY', 'EACCES'];
+
+/** On Windows a virus scanner or an indexer holds a new file for a moment. */
+function renamePatiently(rename: () => void): void {
+  for (const wait of RENAME_WAITS) {
+    try {
+      rename();
+      return;
+    } catch (error) {
+      if (!PASSING_REFUSALS.includes((error as { code: string }).code)) throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, wait);
+    }
+  }
+  rename();
+}
+
 function openDraft(path: string): Draft {
   const { fs, path: paths } = platform.node('Writing a file');
   const attempt = <T>(action: () => T): T => onFile('write', path, action);
@@ -34,7 +52,7 @@ function openDraft(path: string): Draft {
       attempt(() => {
         if (!inPlace) fs.fsyncSync(file);
         close();
-        if (!inPlace) fs.renameSync(draft, target);
+        if (!inPlace) renamePatiently(() => fs.renameSync(draft, target));
       }),
     discard() {
       if (!inPlace) fs.rmSync(draft, { force: true });

@@ -22,7 +22,8 @@ export function inflating(compressed: Stream, claimed?: number): Stream {
         throw damaged('its compressed data ends early');
       const input = compressed.take(Math.min(PUSH_BYTES, compressed.remaining));
       try {
-        inflater.push(input, compressed.remaining === 0);
+        // Never marked as the last: a stream may lack its final block, and one that ends early is caught above.
+        inflater.push(input);
       } catch (error) {
         throw damaged(`its compressed data cannot be expanded (${messageOf(error)})`);
       }

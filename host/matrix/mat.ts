@@ -14,6 +14,8 @@ import {
 const HEADER_BYTES = 128;
 const VERSION_7_3 = 0x0200;
 const [MATRIX, COMPRESSED] = [14, 15];
+/** Some writers flush their zlib stream and never end it. It then closes with this, which no checksum can equal. */
+const FLUSH_MARK = 0x0000ffff;
 const COMPLEX_FLAG = 0x800;
 /** Of a variable's flags, dimensions or name. */
 const MAX_FIELD_BYTES = 4096;
@@ -80,9 +82,12 @@ class MatFile {
 
   /** A zlib stream is 2 bytes of header, deflated data, and a big-endian checksum. */
   private expand(start: number, length: number): Stream {
-    const deflated = streamOf(this.source, start + 2, length - 6);
-    const sum = unsigned(streamOf(this.source, start + length - 4).take(4), 0, 4, false);
-    const stream = checked(inflating(deflated), ADLER32, sum);
+    checkRoom(6, length);
+    const last = unsigned(streamOf(this.source, start + length - 4).take(4), 0, 4, false);
+    const stream =
+      last === FLUSH_MARK
+        ? inflating(streamOf(this.source, start + 2, length - 2))
+        : checked(inflating(streamOf(this.source, start + 2, length - 6)), ADLER32, last);
     if (this.tag(stream).type !== MATRIX) throw damaged('a compressed element is not a variable');
     return stream;
   }

@@ -1,4 +1,5 @@
 // NumPy's .npy: a magic string, a Python dictionary, then the elements.
+import { FORMATS } from '../../src/arithmetic/formats/format.js';
 import { InputError, quote } from '../../src/base/errors.js';
 import { damaged, type Stream, textOf, unsigned } from './bytes.js';
 import {
@@ -24,8 +25,8 @@ function elementType(descr: string): ElementType {
     );
   }
   if (kind === 'b' && size === 1) return { kind: 'u', size };
-  // ml_dtypes gives its float8_e5m2 NumPy's letter for floats.
-  if (kind === 'f' && size === 1) return { kind: 'V', size };
+  // ml_dtypes gives NumPy's letter for floats to its float8_e5m2, and to no other type.
+  if (kind === 'f' && size === 1) return { kind, size, format: FORMATS.e5m2 };
   const known = kind as keyof typeof SIZES;
   if (SIZES[known]?.includes(size)) return { kind: known, size };
   throw new InputError(`The array's dtype is ${quote(descr)}. Save it with a float or integer dtype.`);

@@ -82,6 +82,12 @@ function readEntries(directory: Uint8Array): Map<string, Entry> {
   return entries;
 }
 
+/** SciPy's save_npz writes the places of the values beside them, under names that depend on the layout. */
+function isSparse(names: readonly string[]): boolean {
+  const places = [['indices', 'indptr'], ['row', 'col'], ['coords'], ['offsets']];
+  return places.some((own) => ['format', 'shape', 'data', ...own].every((name) => names.includes(name)));
+}
+
 export function readNpz(source: ByteSource, options: ReadOptions): FileMatrix {
   const entries = readEntries(readDirectory(source));
   const members = [...entries.keys()];
@@ -92,7 +98,7 @@ export function readNpz(source: ByteSource, options: ReadOptions): FileMatrix {
   if (names.length === 0 && members.length > 0) {
     throw new InputError('This zip archive holds no .npy array. If it is a spreadsheet, save it as CSV.');
   }
-  if (names.includes('format') && names.includes('shape') && names.includes('data')) {
+  if (isSparse(names)) {
     throw new InputError('This is a sparse matrix. Save its toarray() as .npy.');
   }
   const entry = entries.get(`${chooseName(names, options.variable)}.npy`) as Entry;

@@ -16,31 +16,35 @@ function refuseVariable({ variable }: ReadOptions): void {
     throw new InputError('The file holds one matrix, which has no name. Leave the name out.');
 }
 
+const startOf = (source: ByteSource): string =>
+  String.fromCharCode(...source.copy(0, Math.min(source.size, 128)));
+
+/** Which of the formats that hold arrays by name a file has, if any. */
+export function containerOf(source: ByteSource): 'safetensors' | 'npz' | 'mat' | undefined {
+  const start = startOf(source);
+  // A safetensors file has no magic string: its first bytes are a length, which may look like anything.
+  if (start.startsWith('\0\0\0\0{', 4)) return 'safetensors';
+  if (start.startsWith('PK\x03\x04') || start.startsWith('PK\x05\x06')) return 'npz';
+  const hasMark = start.startsWith('\0\x01IM', 124) || start.startsWith('\x01\0MI', 124);
+  return hasMark || /^MATLAB \d\.\d MAT-file/.test(start) ? 'mat' : undefined;
+}
+
 export async function readSource(
   source: ByteSource,
   name: string,
   options: ReadOptions,
 ): Promise<FileMatrix> {
   if (source.size === 0) throw new InputError('The file is empty.');
-  const start = String.fromCharCode(...source.copy(0, Math.min(source.size, 128)));
+  const start = startOf(source);
   const extension = /\.(npy|npz|safetensors|mat)$/i.exec(name)?.[1].toLowerCase();
   if (start.startsWith('\x93NUMPY')) {
     refuseVariable(options);
     return (await import('./npy.js')).readNpy(streamOf(source), options);
   }
-  // A safetensors file has no magic string: its first bytes are a length, which may look like anything.
-  if (start.startsWith('\0\0\0\0{', 4))
-    return (await import('./safetensors.js')).readSafetensors(source, options);
-  if (start.startsWith('PK\x03\x04') || start.startsWith('PK\x05\x06')) {
-    return (await import('./npz.js')).readNpz(source, options);
-  }
-  if (
-    /^MATLAB \d\.\d MAT-file/.test(start) ||
-    start.startsWith('\0\x01IM', 124) ||
-    start.startsWith('\x01\0MI', 124)
-  ) {
-    return (await import('./mat.js')).readMat(source, options);
-  }
+  const container = containerOf(source);
+  if (container === 'safetensors') return (await import('./safetensors.js')).readSafetensors(source, options);
+  if (container === 'npz') return (await import('./npz.js')).readNpz(source, options);
+  if (container === 'mat') return (await import('./mat.js')).readMat(source, options);
   const refusal = REFUSALS.find(([magic]) => magic.test(start));
   if (refusal) throw new InputError(refusal[1]);
   if (extension === 'mat' && start.includes('\0\0\0')) {

@@ -3,6 +3,7 @@
 import { FORMATS } from '../../src/arithmetic/formats/format.js';
 import { isRecord } from '../../src/base/checks.js';
 import { InputError, quote } from '../../src/base/errors.js';
+import { parseJson } from '../files/json-fault.js';
 import { type ByteSource, damaged, streamOf, textOf, unsigned } from './bytes.js';
 import {
   chooseName,
@@ -30,12 +31,12 @@ const TYPES = new Map<unknown, ElementType>([
 ]);
 
 function parseHeader(bytes: Uint8Array): Record<string, unknown> {
-  try {
-    const header: unknown = JSON.parse(textOf(bytes));
-    if (isRecord(header)) return header;
-  } catch {
-    // Refused below.
-  }
+  const header = parseJson(
+    textOf(bytes),
+    ({ line, column, cause }) =>
+      new InputError(`Its header is not valid JSON at line ${line}, column ${column}: ${cause}`),
+  );
+  if (isRecord(header)) return header;
   throw damaged('its header is not a JSON object');
 }
 

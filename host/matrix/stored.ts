@@ -12,7 +12,7 @@ import { fromExtended, fromInteger64 } from './wide.js';
 export interface ReadOptions {
   /** The format of a raw array's bit patterns. Integers and floats too wide for binary64 are read to suit it. */
   format?: string;
-  /** Take an integer array as bit patterns of `format` too. */
+  /** Take an integer array, or hex words in text, as bit patterns of `format` too. */
   bits?: boolean;
   /** The decimal mark of a text file, `.` or `,`. Default: the one that the file shows. */
   decimal?: string;
@@ -54,6 +54,9 @@ const ARRAYS: Record<string, new (buffer: ArrayBuffer) => Numbers> = {
 
 const MAX_NAMES_SHOWN = 12;
 
+/** The file holds no array of the wanted name. */
+export class UnknownArray extends InputError {}
+
 export function chooseName(names: readonly string[], wanted: string | undefined): string {
   if (names.length === 0) throw new InputError('The file holds no array.');
   if (wanted === undefined ? names.length === 1 : names.includes(wanted)) return wanted ?? names[0];
@@ -61,7 +64,7 @@ export function chooseName(names: readonly string[], wanted: string | undefined)
   const listed = alike.length > 0 ? alike : names;
   const shown = listed.slice(0, MAX_NAMES_SHOWN).map((name) => name.replace(/\p{Cc}/gu, '?').slice(0, 100));
   if (listed.length > shown.length) shown.push(`and ${listed.length - shown.length} more`);
-  if (wanted !== undefined) throw unknownName('array', wanted, shown);
+  if (wanted !== undefined) throw new UnknownArray(unknownName('array', wanted, shown).message);
   throw new InputError(
     `The file holds ${names.length} arrays: ${shown.join(', ')}. Choose one as FILE:NAME.`,
   );
@@ -128,6 +131,10 @@ export function readElements(stream: Stream, layout: Layout, options: ReadOption
   if (layout.bigEndian) swapBytes(bytes, size);
   const buffer = bytes.buffer as ArrayBuffer;
   const notes: string[] = [];
+  if (kind === 'V')
+    notes.push(
+      `The file does not say what its ${size}-byte elements are. They were taken as ${format?.name}.`,
+    );
   const toNearest = options.format === undefined || findFormat(options.format).name === 'fp64';
   let data: Numbers;
   if (format) data = decodeWords(format, size, buffer);

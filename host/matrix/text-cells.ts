@@ -77,6 +77,8 @@ export function refuseCell(cell: string, column: number, mark: DecimalMark): Inp
       `${place} does not fit the decimal mark, which is "${mark}". Use one mark throughout.`,
     );
   }
+  if (/^(?:0x[\da-f]+|(?:[\da-f]{4}){1,4})$/i.test(cell))
+    return new InputError(`${place} is not a number. For a table of hex words alone, give --bits.`);
   if (/\d[ij]\)?$/.test(cell))
     return new InputError(`${place} is complex. Save the real and imaginary parts apart.`);
   return new InputError(`${place} is not a number. Correct it, or start a line of remarks with #.`);

@@ -82,7 +82,7 @@ export function firstOf<Item>(items: Iterable<Item>, count: number): Item[] {
 }
 
 /** The separator that gives the most numbers and the least else. */
-export function findSeparator(text: string, mark: DecimalMark | undefined): string {
+export function findSeparator(text: string, mark: DecimalMark | undefined, isValue = isNumber): string {
   const stated = EXCEL_SEPARATOR.exec(/^[^\r\n]{0,10}/.exec(text)?.[0] ?? '')?.[1];
   if (stated !== undefined && SEPARATORS.includes(stated)) return stated;
   const sample = firstOf(linesOf(text), SAMPLE_ROWS).map((line) => line.text.slice(0, SAMPLE_LENGTH));
@@ -90,7 +90,7 @@ export function findSeparator(text: string, mark: DecimalMark | undefined): stri
     let score = 0;
     for (const line of sample) {
       const cells = splitLine(line, separator).filter((cell) => cell !== '');
-      const numbers = cells.filter(isNumber);
+      const numbers = cells.filter(isValue);
       // Beside other cells, 1 234 is worth what a split at spaces would make of it.
       const gain = cells.length > 1 ? numbers.flatMap((cell) => cell.split(' ')).length : numbers.length;
       // One cell that is no number, such as a row's label, costs less than a number gains.
@@ -110,6 +110,10 @@ export function* rowsOf(text: string, separator: string): Generator<Row> {
     const cells = splitLine(line.text, separator);
     if (cells.length > 0) yield { line: line.number, cells };
   }
+}
+
+export function* rowsFrom(first: Row, text: string, separator: string): Generator<Row> {
+  for (const row of rowsOf(text, separator)) if (row.line >= first.line) yield row;
 }
 
 /** The first rows: fewer if they are long, but a header and two more. */

@@ -1,13 +1,16 @@
 // CSV, TSV and spaced text.
+import { type Format, findFormat } from '../../src/arithmetic/formats/format.js';
+import { decode, parseHex } from '../../src/arithmetic/formats/words.js';
 import { oneOf } from '../../src/base/checks.js';
-import { InputError, quote } from '../../src/base/errors.js';
+import { InputError, messageOf, quote } from '../../src/base/errors.js';
 import { checkSize } from '../../src/data/matrix/matrix.js';
 import { decodeText } from '../files/text.js';
 import type { ByteSource } from './bytes.js';
 import type { FileMatrix, ReadOptions } from './stored.js';
 import { cellValue, type DecimalMark, isNumber, isWord, markShown, refuseCell } from './text-cells.js';
 import { findLayout, type TextLayout } from './text-layout.js';
-import { findSeparator, firstOf, headOf, LineError, type Row, rowsOf } from './text-rows.js';
+import { findSeparator, firstOf, headOf, LineError, type Row, rowsFrom, rowsOf } from './text-rows.js';
+import { findWordTable, type WordTable } from './text-words.js';
 
 /** Below the longest string that JavaScript engines allow. */
 const MAX_TEXT_BYTES = 500_000_000;
@@ -73,7 +76,10 @@ function checkRow({ line, cells }: Row, { first, margin, label }: TextLayout): v
   }
 }
 
-function readRows(rows: Iterable<Row>, layout: TextLayout, mark: DecimalMark): FileMatrix {
+/** `column` counts from 1. */
+type CellReader = (cell: string, line: number, column: number) => number;
+
+function readRows(rows: Iterable<Row>, layout: TextLayout, readCell: CellReader): FileMatrix {
   const skipped = layout.margin + (layout.label ? 1 : 0);
   const cols = layout.first.cells.length - skipped;
   let data = new Float64Array(cols);
@@ -87,13 +93,40 @@ function readRows(rows: Iterable<Row>, layout: TextLayout, mark: DecimalMark): F
       data = larger;
     }
     for (let column = skipped; column < row.cells.length; column++) {
-      const value = cellValue(row.cells[column], mark);
-      if (typeof value !== 'number')
-        throw new LineError(row.line, refuseCell(row.cells[column], column + 1, mark).message);
-      data[length++] = value;
+      data[length++] = readCell(row.cells[column], row.line, column + 1);
     }
   }
   return { rows: length / cols, cols, data: data.slice(0, length), notes: layout.notes };
+}
+
+function readNumbers(text: string, stated: DecimalMark | undefined): FileMatrix {
+  const separator = findSeparator(text, stated);
+  const layout = findLayout(headOf(rowsOf(text, separator)));
+  const body = (): Iterable<Row> => rowsFrom(layout.first, text, separator);
+  const mayHoldCommas = text.includes(separator === ',' ? '"' : ',');
+  const mark = stated ?? (mayHoldCommas ? findMark(body()) : '.');
+  return readRows(body(), layout, (cell, line, column) => {
+    const value = cellValue(cell, mark);
+    if (typeof value !== 'number') throw new LineError(line, refuseCell(cell, column, mark).message);
+    return value;
+  });
+}
+
+function readWords({ body, layout }: WordTable, format: Format | undefined): FileMatrix {
+  if (format === undefined) throw new InputError('The table holds hex words. Say which format they have.');
+  return readRows(body(), layout, (cell, line, column) => {
+    try {
+      if (format.width === 64 && /^(?:0x)?(?!0+$)[\da-f]{8}$/i.test(cell))
+        throw new InputError(`${quote(cell)} has 8 digits, but a word of fp64 has 16.`);
+      return decode(format, parseHex(format, cell));
+    } catch (error) {
+      throw new LineError(line, `Column ${column}: ${messageOf(error)}`);
+    }
+  });
+}
+
+function withNote(matrix: FileMatrix, note: string | false | undefined): FileMatrix {
+  return note ? { ...matrix, notes: [...matrix.notes, note] } : matrix;
 }
 
 export function readText(source: ByteSource, options: ReadOptions): FileMatrix {
@@ -107,11 +140,21 @@ export function readText(source: ByteSource, options: ReadOptions): FileMatrix {
   const text = whole.endsWith('\x1a') ? whole.slice(0, -1) : whole;
   refuseOtherFormats(text);
   const mark = options.decimal === undefined ? undefined : oneOf('decimal mark', options.decimal, ['.', ',']);
-  const separator = findSeparator(text, mark);
-  const layout = findLayout(headOf(rowsOf(text, separator)));
-  function* body(): Generator<Row> {
-    for (const row of rowsOf(text, separator)) if (row.line >= layout.first.line) yield row;
+  const format = options.format === undefined ? undefined : findFormat(options.format);
+  const words = findWordTable(text, { format, mark, expected: Boolean(options.bits) });
+  if (options.bits) {
+    // One --bits serves all of a command's files, and some of them may hold plain values.
+    if (!words)
+      return withNote(readNumbers(text, mark), 'The cells are not hex words, so they were read as values.');
+    const note = `The cells were read as hex words of ${format?.name}, not as decimal numbers.`;
+    return withNote(readWords(words, format), !words.isCertain && note);
   }
-  const mayHoldCommas = text.includes(separator === ',' ? '"' : ',');
-  return readRows(body(), layout, mark ?? (mayHoldCommas ? findMark(body()) : '.'));
+  const cure = 'If they are bit patterns, give --bits.';
+  try {
+    const note = `The cells look like hex words, but were read as decimal numbers. ${cure}`;
+    return withNote(readNumbers(text, mark), words && note);
+  } catch (error) {
+    if (!words || !(error instanceof InputError)) throw error;
+    throw new LineError(words.layout.first.line, `The cells look like hex words, not numbers. ${cure}`);
+  }
 }

@@ -7,7 +7,7 @@ import { at, InputError, quote } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 
 /** A row without `version` has this one. */
-const VECTOR_VERSION = 1;
+export const VECTOR_VERSION = 1;
 
 /** An inner product and its result, as hex bit patterns. */
 export interface VectorRow {

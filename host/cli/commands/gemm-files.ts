@@ -10,7 +10,7 @@ import { remark } from '../output.js';
 export type ReadFlags = Pick<ReadOptions, 'bits' | 'decimal'>;
 
 export const readOptions = (): Option[] => [
-  new Option('--bits', 'integer arrays hold bit patterns of their format, not values'),
+  new Option('--bits', 'integer arrays, and hex words in text, are bit patterns of their format'),
   new Option('--decimal <mark>', 'decimal mark of text files, . or , (default: as each file shows)'),
 ];
 

@@ -62,7 +62,7 @@ function parseFinite(text: string, given: string): Dyadic {
   const terms = text.length <= MAX_LENGTH ? readTerms(text) : undefined;
   if (terms === undefined) {
     throw new InputError(
-      `${quote(given)} is not a value. Write 1.5, 2^-23, 1+2^-10, 0x1.8p-3, inf, nan, or bits as 0x3e00.`,
+      `${quote(given)} is not a value. Write 1.5, 0x1.8p-3, 1+2**-10, inf, nan, or bits as 0x3e00.`,
     );
   }
   if (terms.some((term) => Math.max(Math.abs(term.exp), Math.abs(term.places)) > MAX_EXPONENT)) {
@@ -92,7 +92,11 @@ export function parseWord(format: Format, given: string, rounding: Rounding, cou
   const negative = text.startsWith('-');
   counts.total++;
   if (/^0x[\da-f]+$/.test(text)) return parseHex(format, text);
-  if (/^0b[01]{1,64}$/.test(text)) return parseHex(format, `0x${BigInt(text).toString(16)}`);
+  if (/^0b[01]{1,64}$/.test(text)) {
+    // 32 digits may be an fp32 word, which is known by its length.
+    const digits = BigInt(text).toString(16);
+    return parseHex(format, `0x${text.length === 2 + 32 ? digits.padStart(8, '0') : digits}`);
+  }
   if (/^[+-]?nan$/.test(text)) {
     if (!format.hasNaN) throw refuseNaN(format);
     return encode(format, Number.NaN);

@@ -1,8 +1,8 @@
 // A word is a bit pattern; a value is the number it stands for.
 import { InputError, quote } from '../../base/errors.js';
 import { bitsOf, isNegative, numberOf, powerOfTwo } from './binary64.js';
-import type { Format } from './format.js';
-import { exponentIn } from './round.js';
+import { FORMATS, type Format } from './format.js';
+import { exponentIn, roundTo } from './round.js';
 
 /** A bit pattern: a bigint for fp64, otherwise a number. */
 export type Word = number | bigint;
@@ -67,15 +67,31 @@ export function toHex(format: Format, word: Word): string {
   return word.toString(16).padStart(2 * Math.ceil(format.width / 8), '0');
 }
 
-/** Reads a word in either letter case, with or without 0x. */
+/** An fp32 word in `format`, or nothing if its value is not one of the format's. */
+export function fromFp32Word(format: Format, word: number): Word | undefined {
+  if (format.width === 32) return word;
+  const value = decode(FORMATS.fp32, word);
+  const fits = Number.isNaN(value) ? format.hasNaN : roundTo(format, value, 'rne') === value;
+  return fits ? encode(format, value) : undefined;
+}
+
+/**
+ * Reads a word in either letter case, with or without 0x. Eight digits that are too much for the format are an fp32
+ * word. A word padded with zeros is never mistaken for one: as fp32 it would lie below every narrower format's range.
+ */
 export function parseHex(format: Format, text: unknown): Word {
   const digits = typeof text === 'string' ? /^(?:0x)?([0-9a-f]{1,16})$/i.exec(text.trim())?.[1] : undefined;
   if (digits === undefined) throw new InputError(`${quote(text)} is not a word of hex digits.`);
-  const word = format.width === 64 ? BigInt(`0x${digits}`) : Number.parseInt(digits, 16);
-  if (word >= powerOfTwo(format.width)) {
-    throw new InputError(`${quote(text)} does not fit the ${format.width} bits of ${format.name}.`);
-  }
-  return word;
+  if (format.width === 64) return BigInt(`0x${digits}`);
+  const word = Number.parseInt(digits, 16);
+  if (word < powerOfTwo(format.width)) return word;
+  const tooWide = `${quote(text)} does not fit the ${format.width} bits of ${format.name}`;
+  if (digits.length !== 8) throw new InputError(`${tooWide}.`);
+  const narrowed = fromFp32Word(format, word);
+  if (narrowed !== undefined) return narrowed;
+  throw new InputError(
+    `${tooWide}, and as an fp32 word it is ${decode(FORMATS.fp32, word)}, which is no ${format.name} value.`,
+  );
 }
 
 /** Checks a caller's bit patterns, and gives them in the format's own kind of array. */
