@@ -2,7 +2,7 @@
 import { type Format, resolveFormats } from '../../src/arithmetic/formats/format.js';
 import { formatValue } from '../../src/arithmetic/formats/literal.js';
 import { decode, parseHex } from '../../src/arithmetic/formats/words.js';
-import { shellCommand } from '../../src/base/shell.js';
+import { portableCommand } from '../../src/base/shell.js';
 import type { VectorRow } from '../../src/data/vector-row.js';
 
 const MAX_SHOWN = 128;
@@ -50,5 +50,6 @@ export function explainCommand(row: VectorRow, model: string, against?: string):
   const words = ['--model', model, ...(against ? ['--against', against] : []), '--in', row.in];
   if (row.out === 'fp16') words.push('--out', row.out);
   words.push('--a', a.join(','), '--b', b.join(','), '--c', c, '--explain');
-  return `tcemu dot ${shellCommand(words)}`;
+  // cmd.exe drops a ^, even a quoted one when PowerShell calls it.
+  return `tcemu dot ${portableCommand(words.map((word) => word.replaceAll('2^', '0x1p')))}`;
 }

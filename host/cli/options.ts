@@ -4,6 +4,7 @@ import { parseCount, parseNumber } from '../../src/arithmetic/formats/literal.js
 import { oneOf } from '../../src/base/checks.js';
 import { at } from '../../src/base/errors.js';
 import { type Bounds, ENSEMBLES } from '../../src/data/sampling/ensembles.js';
+import { doubtAboutCaret, joinLists, splitList } from './shells.js';
 
 export interface JsonFlag {
   json?: boolean;
@@ -20,20 +21,40 @@ function parsed<T>(flags: string, description: string, parse: (text: string, pre
   );
 }
 
+/** An option whose text holds numbers, which the shell may have changed. */
+function numeric<T>(flags: string, description: string, parse: (text: string, previous: T) => T): Option {
+  const option: Option = parsed<T>(flags, description, (text, previous) => {
+    const doubt = doubtAboutCaret(option.long ?? flags, text);
+    if (doubt) process.stderr.write(`${doubt}\n`);
+    return parse(text, previous);
+  });
+  return option;
+}
+
+/** Typed values, which stay text until their format is known. */
+export const valuesOption = (flags: string, description: string): Option =>
+  numeric(flags, description, String);
+
+export const countsOption = (flags: string, description: string): Option =>
+  numeric<number[]>(flags, description, (text, previous = []) => [
+    ...previous,
+    ...splitList(text).map(parseCount),
+  ]);
+
 /** A whole number, written as 1000, 1e8 or 2^32. */
 export const countOption = (flags: string, description: string): Option =>
-  parsed(flags, description, parseCount);
+  numeric(flags, description, parseCount);
 
 /** A real number, written as 1.5, -2^-3 or 0x1p4. */
 export const numberOption = (flags: string, description: string): Option =>
-  parsed(flags, description, parseNumber);
+  numeric(flags, description, parseNumber);
 
 export const repeatedOption = (flags: string, description: string): Option =>
   parsed<string[]>(flags, description, (text, previous = []) => [...previous, text]);
 
 /** `2^7` bounds a, b and c alike; `1,1,0` in that order; `c=0` by name. */
 function parseBounds(text: string, previous: Partial<Bounds> = {}): Partial<Bounds> {
-  const parts = text.split(',');
+  const parts = splitList(text);
   if (parts.length === 1 && !text.includes('=')) parts.push(text, text);
   const bounds = parts.map((part, place) => {
     const [name, value] = part.includes('=') ? part.split(/=(.*)/) : ['abc'[place] ?? part, part];
@@ -75,7 +96,7 @@ export const generatorOption = (): Option =>
 
 /** All that fixes a stream of samples, but for the ensemble. */
 export const streamOptions = (): Option[] => [
-  parsed('--bounds <bounds>', 'your own bounds for a uniform ensemble, as a=1,b=1,c=2^-10', parseBounds),
+  numeric('--bounds <bounds>', 'your own bounds for a uniform ensemble, as a=1,b=1,c=0x1p-10', parseBounds),
   generatorOption(),
   kOption(),
   seedOption(),
@@ -101,5 +122,7 @@ export function addCommand(
 ): Command {
   const command = program.command(definition.usage).description(definition.summary);
   for (const option of definition.options.flat()) command.addOption(option);
+  const parseOptions = command.parseOptions.bind(command);
+  command.parseOptions = (words) => parseOptions(joinLists(words));
   return command.addHelpText('after', `\nExample:\n  ${definition.example}`);
 }

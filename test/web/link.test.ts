@@ -17,7 +17,7 @@ describe('links', () => {
       '#/hunt?v=1&model=&against=&in=fp16&out=fp32&ensemble=&samples=3e7&seed=0&k=',
       '#/compare?v=1&in=fp16&out=fp32&ensemble=narrow&samples=1e6&seed=0&k=',
       '#/verify?v=1&model=',
-      '#/gemm?v=1&model=h100&against=a100&in=fp16&out=fp32&alpha=&beta=&transpose-a=&transpose-b=&promote=&split-k=&array-a=&array-b=&array-c=',
+      '#/gemm?v=1&model=h100&against=a100&in=fp16&out=fp32&alpha=&beta=&transpose-a=&transpose-b=&promote=&split-k=&array-a=&array-b=&array-c=&bits=',
       '#/multiword?v=1&paper=&model=v100;a100;b200;b200,rounding=rne&in=fp16&words=1,2,3&split=rne&seed=1&max-n=1e5',
       '#/models?v=1&in=fp16&out=fp32',
     ]);
@@ -51,7 +51,7 @@ describe('links', () => {
 });
 
 test('a shell reads back every word of a command line', () => {
-  const words = ["it's", 'two words', '$HOME', '`true`', '3*2^-5', 'a;b', '"', '\\', '~', 'x\n', '!1', 'é'];
+  const words = ["it's", 'two words', '$HOME', '`true`', '3*2**-5', 'a;b', '"', '\\', '~', 'x\n', '!1', 'é'];
   const line = commandLine('dot', { a: words, empty: '', off: false, on: true }, ['-x.npy']);
   const heard = execFileSync('sh', ['-c', `tcemu() { printf '%s\\0' "$@"; }; ${line}`], { encoding: 'utf8' });
   expect(heard.split('\0')).toEqual([

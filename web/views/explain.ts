@@ -100,7 +100,7 @@ export const explainView: View = {
         form.text('a', 'a'),
         form.text('b', 'b'),
         form.text('c', 'c', '0'),
-        note('Write 1.5, -2^-23, 1+2^-10, 0x1.8p-3, inf, nan, or bits as 0x3e00.'),
+        note('Write 1.5, -2^-23, 1+2^-10, 0x1.8p-3, inf, nan, or bits as 0x3e00 or 0x3fc00000.'),
         modelField(form, 'model', 'Model'),
         modelField(form, 'against', 'Against', 'none'),
         formatFields(form),

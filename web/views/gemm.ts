@@ -32,6 +32,7 @@ const RARELY_SET = [
   'array-a',
   'array-b',
   'array-c',
+  'bits',
 ];
 
 const files: (NamedFile | undefined)[] = [];
@@ -134,6 +135,7 @@ export const gemmView: View = {
       RARELY_SET.some((name) => form.values[name]),
       row(form.text('alpha', 'α', '1'), form.text('beta', 'β', '1')),
       row(form.checkbox('transpose-a', 'Transpose A'), form.checkbox('transpose-b', 'Transpose B')),
+      form.checkbox('bits', 'Integers and hex words are bit patterns (--bits)'),
       row(form.text('promote', 'Promote every', 'never'), form.text('split-k', 'Split k in', '1')),
       row(
         MATRICES.map((name) =>
@@ -154,6 +156,7 @@ export const gemmView: View = {
     const switches = {
       'transpose-a': flags['transpose-a'] !== '',
       'transpose-b': flags['transpose-b'] !== '',
+      bits: flags.bits !== '',
     };
     const paths = isReady ? chosen.map(({ name }) => name) : ['A.npy', 'B.npy'];
     run.showCommands(

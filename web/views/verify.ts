@@ -88,7 +88,7 @@ export const verifyView: View = {
     );
     if (files.length === 0) {
       return run.wait(
-        'Give a folder of captures (a_GPU_FORMAT.txt with its b_, c_ and d_ files), or vector files (.jsonl) with one inner product a line, in hex:',
+        'Give a folder of captures (a_GPU_FORMAT.txt with its b_, c_ and d_ files), or vector files (.jsonl, or a list in .json) with rows in hex:',
         h(
           'pre',
           { class: 'command' },

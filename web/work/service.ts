@@ -124,10 +124,11 @@ const service = {
   ): Promise<Product> {
     const { in: input, out } = tcemu.models({ model: given.model, ...formatsOf(given) }).models[0];
     const [formatA, formatB = formatA] = input.split(',');
+    const bits = switchOf('bits', given.bits);
     const matrices = [];
     for (const [i, { name, file }] of files.entries()) {
       const format = [formatA, formatB, out][i];
-      matrices.push(await tcemu.readMatrix({ name, bytes: await file.arrayBuffer() }, { format }));
+      matrices.push(await tcemu.readMatrix({ name, bytes: await file.arrayBuffer() }, { format, bits }));
     }
     const [a, b, c] = matrices;
     const options = {
@@ -168,7 +169,12 @@ const service = {
       model: splitList(given.model),
       in: given.in,
       words:
-        given.words === '' ? undefined : given.words.split(',').map((text) => countOf('Words', text) ?? 0),
+        given.words === ''
+          ? undefined
+          : given.words
+              .trim()
+              .split(/\s*,\s*|(?<=\d)\s+(?=\d)/)
+              .map((text) => countOf('Words', text) ?? 0),
       split: given.split || undefined,
       seed: countOf('Seed', given.seed),
     });

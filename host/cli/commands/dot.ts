@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { formatNames, resolveFormats } from '../../../src/arithmetic/formats/format.js';
+import { type Format, formatNames, resolveFormats } from '../../../src/arithmetic/formats/format.js';
 import { describeRounding } from '../../../src/arithmetic/formats/quantise.js';
 import { InputError } from '../../../src/base/errors.js';
 import { parseRow, toRow } from '../../../src/data/vector-row.js';
@@ -30,6 +30,17 @@ type DotArguments = [a: string[], b: string[], c: string, options: ExplainOption
 function splitValues(text: string): string[] {
   const bare = text.trim().replace(/^\[(.*)\]$/s, '$1');
   return bare.split(bare.includes(',') || /\s[-+*]\s/.test(bare) ? ',' : /\s+/);
+}
+
+/** Values that are valid as they stand, but were more likely meant as bit patterns of another kind. */
+function doubtAboutWords(name: string, format: Format, values: readonly string[]): string | undefined {
+  const find = (pattern: RegExp): string | undefined => values.find((value) => pattern.test(value.trim()));
+  const bare = find(/^(?:[3-7]e00|[3-7][\de]{3}0000)$/i);
+  if (bare) return `${name}: ${bare} was read as a decimal number. For a bit pattern, write 0x before it.`;
+  const short = format.width === 64 && find(/^0x(?!0+$)[\da-f]{8}$/i);
+  return short
+    ? `${name}: ${short} was read as an fp64 word with leading zeros, not as an fp32 word.`
+    : undefined;
 }
 
 function typedOperands(flags: Flags): DotArguments {
@@ -84,6 +95,9 @@ async function run(flags: Flags): Promise<void> {
   const report = explanation ?? dotReport(...operands);
   if (flags.engine !== undefined) report.engine = await confirmOnEngine(report, flags);
   const { a, b, out } = resolveFormats(report.in, report.out);
+  remark(doubtAboutWords('a', a, operands[0]));
+  remark(doubtAboutWords('b', b, operands[1]));
+  remark(doubtAboutWords('c', out, [operands[2]]));
   remark(describeRounding('a', a.name, report.rounding.a));
   remark(describeRounding('b', b.name, report.rounding.b));
   remark(describeRounding('c', out.name, report.rounding.c));
@@ -98,14 +112,18 @@ export function registerDot(program: Command): void {
     .addCommand(program, {
       usage: 'dot',
       summary: 'compute one inner product, and with --explain show its bits',
-      example: 'tcemu dot --model v100 --in fp16 --a 1.5,2^-12,2^-12 --b 1.5,2^-11,2^-11 --c 0 --explain',
+      example:
+        'tcemu dot --model v100 --in fp16 --a 1.5,0x1p-12,0x1p-12 --b 1.5,0x1p-11,0x1p-11 --c 0 --explain',
       options: [
         flag.modelOption(),
         new Option('--against <model>', 'a second model, shown beside the first'),
         flag.formatOptions({ required: false }),
-        new Option('--a <values>', 'such as 1.5,-2^-23,1+2^-10,0x1.8p-3,inf,nan, or bit patterns as 0x3e00'),
-        new Option('--b <values>', 'as many as in --a'),
-        new Option('--c <value>', 'the addend (default: 0)'),
+        flag.valuesOption(
+          '--a <values>',
+          'such as 1.5,-0x1.8p-3,1+0x1p-10,inf,nan, or bit patterns as 0x3e00 or 0x3fc00000',
+        ),
+        flag.valuesOption('--b <values>', 'as many as in --a'),
+        flag.valuesOption('--c <value>', 'the addend (default: 0)'),
         new Option('--vector <file>', 'take the inputs from a vector file').conflicts([
           'a',
           'b',

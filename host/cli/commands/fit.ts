@@ -55,7 +55,7 @@ export function registerFit(program: Command): void {
     .addCommand(program, {
       usage: 'fit [paths...]',
       summary: 'find the model of a device, or of captures and vector files',
-      example: "tcemu fit --device 'ssh gpubox tcemu-ref --in fp16' --in fp16 -o gpubox.json",
+      example: 'tcemu fit --device "ssh gpubox tcemu-ref --in fp16" --in fp16 -o gpubox.json',
       options: [
         flag.deviceOptions(),
         flag.modelOption(),

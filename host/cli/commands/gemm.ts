@@ -3,6 +3,7 @@ import { findFormat } from '../../../src/arithmetic/formats/format.js';
 import { describeRounding } from '../../../src/arithmetic/formats/quantise.js';
 import { decode, parseHex } from '../../../src/arithmetic/formats/words.js';
 import { InputError } from '../../../src/base/errors.js';
+import { portableCommand } from '../../../src/base/shell.js';
 import { shapeText } from '../../../src/data/matrix/matrix.js';
 import type { Accuracy } from '../../../src/jobs/gemm/accuracy.js';
 import {
@@ -88,8 +89,8 @@ function offerExample({ comparisons }: GemmReport, path: string | undefined): st
     return path === undefined ? [] : [`Nothing differs, so ${path} was not written.`];
   if (path === undefined) return ['Add --example worst.jsonl to save that element for tcemu dot --explain.'];
   writeFileAtomically(path, [`${JSON.stringify(differing.example)}\n`]);
-  const word = /^[\w./-]+$/.test(path) ? path : `'${path.replaceAll("'", "'\\''")}'`;
-  return [`Explain it with: tcemu dot --vector ${word} --against ${differing.against} --explain`];
+  const words = ['--vector', path, '--against', differing.against, '--explain'];
+  return [`Explain it with: tcemu dot ${portableCommand(words)}`];
 }
 
 async function run(pathA: string, pathB: string, pathC: string | undefined, flags: Flags): Promise<void> {

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { merge } from '../../api/merge.js';
 import * as flag from '../options.js';
+import { expandWildcards } from '../shells.js';
 import { deliverSweep } from './sweep.js';
 
 export function registerMerge(program: Command): void {
@@ -11,5 +12,7 @@ export function registerMerge(program: Command): void {
       example: 'tcemu merge part-*.json -o whole.json',
       options: [flag.outputOption('write the JSON report'), flag.jsonOption()],
     })
-    .action((parts: string[], flags: flag.OutputFlag & flag.JsonFlag) => deliverSweep(flags, merge(parts)));
+    .action((parts: string[], flags: flag.OutputFlag & flag.JsonFlag) =>
+      deliverSweep(flags, merge(expandWildcards(parts))),
+    );
 }

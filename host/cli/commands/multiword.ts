@@ -2,9 +2,8 @@ import { mkdirSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { type Command, Option } from 'commander';
 import { resolveFormats } from '../../../src/arithmetic/formats/format.js';
-import { parseCount } from '../../../src/arithmetic/formats/literal.js';
 import { describeRounding } from '../../../src/arithmetic/formats/quantise.js';
-import { at, InputError } from '../../../src/base/errors.js';
+import { InputError } from '../../../src/base/errors.js';
 import { groupBy } from '../../../src/base/lists.js';
 import type { Matrix } from '../../../src/data/matrix/matrix.js';
 import { writeMatrix } from '../../api/matrix.js';
@@ -31,13 +30,6 @@ interface Outcome {
 
 const PAPER_FOLDER = 'multiword';
 const REPORT_NAME = 'report.json';
-
-function countsOption(flags: string, description: string): Option {
-  const option = new Option(flags, description);
-  return option.argParser((text: string, previous: number[] = []) =>
-    at(option.long ?? flags, () => [...previous, ...text.split(',').map(parseCount)]),
-  );
-}
 
 const wordsText = (words: number): string => (words === 1 ? '1 word' : `${words} words`);
 
@@ -135,9 +127,9 @@ export function registerMultiword(program: Command): void {
         new Option('--paper', `redo Khattak and Mikaitis's three figures (default folder: ${PAPER_FOLDER})`),
         flag.repeatedOption(flag.modelOption().flags, `${flag.modelOption().description}; may be repeated`),
         flag.formatOptions({ required: false })[0],
-        countsOption('--words <counts>', 'words for each value (default: 1,2,3)'),
+        flag.countsOption('--words <counts>', 'words for each value (default: 1,2,3)'),
         new Option('--split <mode>', 'rounding of the split: rne, rz, ru or rd (default: rne)'),
-        countsOption(
+        flag.countsOption(
           '--sizes <counts>',
           'inner dimensions n of the random matrices (default: 20 from 10 to 1e6)',
         ),

@@ -50,7 +50,7 @@ export function registerProbe(program: Command): void {
     .addCommand(program, {
       usage: 'probe',
       summary: 'run the feature tests on a device or a model, and show the vector behind each finding',
-      example: "tcemu probe --device './tcemu-ref --in fp16' --in fp16",
+      example: 'tcemu probe --device "./tcemu-ref --in fp16" --in fp16',
       options: [
         flag.deviceOptions(),
         flag.modelOption(),

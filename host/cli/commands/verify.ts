@@ -7,6 +7,7 @@ import { describeVerify } from '../describe-verify.js';
 import * as flag from '../options.js';
 import { printReport } from '../output.js';
 import { withProgress } from '../progress.js';
+import { expandWildcards } from '../shells.js';
 import { runVerifyDevice, verifyDeviceOptions } from '../verify-device.js';
 
 type Flags = VerifyDeviceOptions & flag.JsonFlag;
@@ -22,7 +23,7 @@ function check(paths: string[], flags: Flags): Promise<VerifyReport> {
   const stray = verifyDeviceOptions().find((option) => option.attributeName() in flags);
   if (stray)
     throw new InputError(`${stray.long} goes with --device. Files bring their own formats and samples.`);
-  return withProgress('samples', (onProgress) => verify(paths, { ...flags, onProgress }));
+  return withProgress('samples', (onProgress) => verify(expandWildcards(paths), { ...flags, onProgress }));
 }
 
 async function run(paths: string[], flags: Flags): Promise<void> {
@@ -37,7 +38,7 @@ export function registerVerify(program: Command): void {
       usage: 'verify [paths...]',
       summary: 'check recorded results, or a device, against the models',
       example:
-        "tcemu verify captures/ vectors.jsonl\n  tcemu verify --device './tcemu-ref --in fp16' --model h100 --in fp16",
+        'tcemu verify captures/ vectors.jsonl\n  tcemu verify --device "./tcemu-ref --in fp16" --model h100 --in fp16',
       options: [flag.modelOption(), verifyDeviceOptions(), flag.engineOptions(), flag.jsonOption()],
     })
     .action(run);
