@@ -22,7 +22,9 @@ describe('tcemu fit --device', () => {
     const [file, starts] = ['model.json', 'starts'].map((name) => join(scratch(), name));
     const device = `echo >> '${starts}'; ${deviceFor(model, input)}`;
     const report = await tcemuJson(['fit', '--device', device, '--in', input, '-o', file]);
-    expect({ ...report.parameters, kind: 'block' }).toEqual(resolveUnit(model, resolveFormats(input)).model);
+    expect({ widenInputs: false, ...report.parameters, kind: 'block' }).toEqual(
+      resolveUnit(model, resolveFormats(input)).model,
+    );
     expect(readFileSync(starts, 'utf8').length).toBeLessThanOrEqual(7);
     const check = await tcemuJson(['sweep', '--model', file, '--against', model, '--in', input, '-n', '1e4']);
     expect(check.comparisons[0].mismatches).toBe(0);
