@@ -108,7 +108,7 @@ test.each([
 });
 
 test('lines and their numbers do not depend on the encoding, or on where chunks end', async () => {
-  const lines = fc.array(fc.constantFrom('', ' ', 'ab', 'é€😀 x'), { maxLength: 8 });
+  const lines = fc.array(fc.constantFrom('', ' ', 'ab', '  c', 'é€😀 x'), { maxLength: 8 });
   const property = fc.asyncProperty(
     lines,
     fc.constantFrom('\n', '\r\n', '\r'),
@@ -122,7 +122,13 @@ test('lines and their numbers do not depend on the encoding, or on where chunks 
       const read = [];
       for await (const some of readLines('file', chunks())) read.push(...some);
       expect(read).toEqual(
-        texts.map((text, i) => ({ number: i + 1, text: text.trim() })).filter(({ text }) => text),
+        texts
+          .map((text, i) => ({
+            number: i + 1,
+            text: text.trim(),
+            indent: text.length - text.trimStart().length,
+          }))
+          .filter(({ text }) => text),
       );
     },
   );

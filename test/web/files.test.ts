@@ -68,6 +68,15 @@ describe.runIf(needsChromium())('files', () => {
     expect(await page.textContent('.alert')).toMatch(/40.9.*40.7/);
   });
 
+  test('hex words are read as bit patterns when the link asks for it', async () => {
+    const words = (name) => ({ name, mimeType: 'text/plain', buffer: Buffer.from('40400000 40000000\n') });
+    const page = await open('#/gemm?v=1&in=bf16&transpose-b=true&bits=true');
+    await page.setInputFiles('#matrix-A', [words('A.txt'), words('B.txt')]);
+    await finished(page);
+    expect(String(await download(page, 'Download D.csv')).trim()).toBe('13');
+    expect(await page.textContent('#commands pre')).toContain(' --bits ');
+  });
+
   test('a bad file is named, with its line', async () => {
     const file = (name, text) => ({ name, mimeType: 'text/plain', buffer: Buffer.from(text) });
     const page = await open('#/verify');

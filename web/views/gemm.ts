@@ -135,7 +135,7 @@ export const gemmView: View = {
       RARELY_SET.some((name) => form.values[name]),
       row(form.text('alpha', 'α', '1'), form.text('beta', 'β', '1')),
       row(form.checkbox('transpose-a', 'Transpose A'), form.checkbox('transpose-b', 'Transpose B')),
-      form.checkbox('bits', 'Integers and hex words are bit patterns (--bits)'),
+      form.checkbox('bits', 'Files hold bit patterns (--bits)'),
       row(form.text('promote', 'Promote every', 'never'), form.text('split-k', 'Split k in', '1')),
       row(
         MATRICES.map((name) =>
