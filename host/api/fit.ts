@@ -9,6 +9,7 @@ import { solve } from '../../src/jobs/fit/solve.js';
 import { reportedPart } from '../../src/jobs/fit/space.js';
 import { Transcript } from '../../src/jobs/fit/transcript.js';
 import { unexplainedCases } from '../../src/jobs/fit/unexplained.js';
+import { enginesUsed } from '../engines/engine.js';
 import type { Source } from '../files/sources.js';
 import { openFitHost, pacedEvaluate, type SubjectOptions, withSearchEngine } from '../jobs/fit/fit-host.js';
 import { readChosen } from '../jobs/fit/recorded.js';
@@ -79,7 +80,12 @@ export async function fit(options: FitOptions): Promise<FitReport> {
       : solve(transcript, () => pacer.breathe()));
     const { name, model } = solution.best;
     return {
-      ...conclude(solution, valuesLeft(solution), engine.name, await unexplainedCases(solution, host)),
+      ...conclude(
+        solution,
+        valuesLeft(solution),
+        enginesUsed(engine),
+        await unexplainedCases(solution, host),
+      ),
       model: name,
       parameters:
         model.kind === 'block' ? reportedPart<ModelParameters>(formats, model) : { rounding: model.rounding },

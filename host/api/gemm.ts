@@ -24,7 +24,7 @@ import {
   type ScheduleOptions,
 } from '../../src/jobs/gemm/problem.js';
 import { type Floats, floatsOf } from '../../src/jobs/gemm/schedule.js';
-import type { EngineName } from '../engines/engine.js';
+import { enginesUsed } from '../engines/engine.js';
 import { withEngine } from '../engines/select.js';
 import { Multiplier } from '../jobs/gemm/multiplier.js';
 import type { EngineOptions, ProgressOptions } from '../options/running.js';
@@ -61,7 +61,7 @@ export interface GemmComparison {
 
 export interface GemmReport {
   version: 1;
-  engine: EngineName;
+  engine: string;
   model: string;
   in: string;
   out: string;
@@ -143,7 +143,12 @@ async function multiply(
         error: errors[index + 1] ?? null,
       });
     }
-    const head = { version: 1, engine: engine.name, model: unit.name, ...formatNames(formats) } as const;
+    const head = {
+      version: 1,
+      engine: enginesUsed(engine),
+      model: unit.name,
+      ...formatNames(formats),
+    } as const;
     const error = errors[0] ?? null;
     return {
       d,

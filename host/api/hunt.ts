@@ -13,6 +13,7 @@ import { type Cause, findCause } from '../../src/jobs/explain/cause.js';
 import { type Ground, huntingGrounds } from '../../src/jobs/hunt/aim.js';
 import { compareCases, shrink } from '../../src/jobs/hunt/shrink.js';
 import type { Engine } from '../engines/engine.js';
+import { enginesUsed } from '../engines/engine.js';
 import { withEngine } from '../engines/select.js';
 import { runBatches } from '../jobs/sweep/batches.js';
 import { Tallier } from '../jobs/sweep/tallier.js';
@@ -111,8 +112,8 @@ export async function hunt(options: HuntOptions): Promise<HuntReport> {
   const pacer = new Pacer(options);
   const proof = proofOfSameness(unit, other) ?? null;
   const { engine, cases, samples } = await withEngine(options, formats, async (open) => ({
-    engine: open.name,
     ...(proof ? { cases: [], samples: 0 } : await search(open, [unit, other], grounds, limit, pacer)),
+    engine: enginesUsed(open),
   }));
 
   const result = (of: Unit, { a, b, c }: Case): number => innerProduct(of, a, b, c);

@@ -9,7 +9,7 @@ import { Mt19937 } from '../../src/data/sampling/mt19937.js';
 import { type OperandCounts, type Problem, resolveProblem } from '../../src/jobs/gemm/problem.js';
 import { drawMatrices, OUTER_SIZE, skipMatrices } from '../../src/jobs/multiword/matrices.js';
 import { type CurvePlan, PAPER_SEED, PAPER_SIZES, paperCurves } from '../../src/jobs/multiword/plan.js';
-import type { EngineName } from '../engines/engine.js';
+import { enginesUsed } from '../engines/engine.js';
 import { withEngine } from '../engines/select.js';
 import { Multiplier } from '../jobs/gemm/multiplier.js';
 import { passesFor, pointsOf } from '../jobs/multiword/points.js';
@@ -58,7 +58,7 @@ export interface MultiwordCurve {
 
 export interface MultiwordReport {
   version: 1;
-  engine: EngineName;
+  engine: string;
   seconds: number;
   curves: MultiwordCurve[];
 }
@@ -154,6 +154,6 @@ export async function multiword(options: MultiwordOptions = {}): Promise<Multiwo
         options.onPoint?.({ ...names, ...point }, product);
       }
     }
-    return { version: 1, engine: engine.name, seconds: multiplier.pacer.seconds, curves };
+    return { version: 1, engine: enginesUsed(engine), seconds: multiplier.pacer.seconds, curves };
   });
 }

@@ -7,6 +7,7 @@ import { parameterNamesFor, reportedPart, VALUES } from '../../src/jobs/fit/spac
 import { Transcript } from '../../src/jobs/fit/transcript.js';
 import { unexplainedCases } from '../../src/jobs/fit/unexplained.js';
 import { type Finding, findingsOf } from '../../src/jobs/probe/findings.js';
+import { enginesUsed } from '../engines/engine.js';
 import { openFitHost, type SubjectOptions, withSearchEngine } from '../jobs/fit/fit-host.js';
 import type { FormatOptions } from '../options/units.js';
 import { Pacer } from '../pacing/pacer.js';
@@ -42,7 +43,7 @@ export async function probe(options: ProbeOptions): Promise<ProbeReport> {
       values[name]?.length === 1 ? values[name][0] : null,
     ]);
     return {
-      ...conclude(solution, values, engine.name, await unexplainedCases(solution)),
+      ...conclude(solution, values, enginesUsed(engine), await unexplainedCases(solution)),
       parameters: Object.fromEntries(pinned),
       findings,
     };

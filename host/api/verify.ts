@@ -37,9 +37,10 @@ export async function verify(
     const key = JSON.stringify([path, opened.unit.name, formatNames(formats)]);
     const set = sets.get(key) ?? opened;
     sets.set(key, set);
-    const computed = await withEngine(options, formats, (engine) => {
+    const computed = await withEngine(options, formats, async (engine) => {
+      const words = await engine.evaluate(set.unit, batch);
       engines = joinEngines(engines, engine.name);
-      return engine.evaluate(set.unit, batch);
+      return words;
     });
     for (const [i, { line, stray }] of rows.entries())
       set.add(batch, i, stray ?? d[i], computed[i], { line });

@@ -58,6 +58,7 @@ describe.runIf(needsChromium())('the views, on WebGPU', () => {
     await page.reload();
     await follow(page, '#/sweep?v=1&samples=1e3', 'sweep');
     expect((await pageReport(page)).engine).toBe('wasm');
+    expect(await page.textContent('.notice')).toMatch(/^auto falls back from webgpu.*(blocked|no info)/);
     expect(await page.textContent('[name=engine] [value=auto]')).toBe('Automatic: WebAssembly');
     expect(await page.textContent('[name=engine] [value=webgpu]')).toBe(label);
   });

@@ -79,6 +79,13 @@ export class Panel {
     this.meter.enter(state);
   }
 
+  private async showFallbacks({ work }: Run): Promise<void> {
+    for (const reason of await work.takeFallbacks()) {
+      if (!this.messages.textContent?.includes(reason))
+        this.messages.append(h('p', { class: 'notice' }, reason));
+    }
+  }
+
   private newRun(): Run {
     const { catalogue, engine, forward } = this.around;
     const whileCurrent =
@@ -98,7 +105,10 @@ export class Panel {
       }),
       showCommands: whileCurrent((...lines) => fill(this.commands, commandBox(lines))),
       showProgress: whileCurrent((progress, unit) => this.meter.show(progress, unit)),
-      ranOn: whileCurrent((name) => this.meter.showEngine(engine.describe(name))),
+      ranOn: whileCurrent((name) => {
+        this.meter.showEngine(engine.describe(name));
+        void this.showFallbacks(run);
+      }),
       wait: whileCurrent((request, example) => {
         run.show(card('', h('p', {}, request), example));
         this.enter('waiting');

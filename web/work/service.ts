@@ -63,7 +63,17 @@ function boundsOf(given: Settings): tcemu.SweepOptions['bounds'] {
 /** The last product stays here until it is downloaded, since it may be large. */
 let product: tcemu.GemmResult | undefined;
 
+/** Why `auto` has fallen back since the page last asked. */
+const fallbacks = new Set<string>();
+const onFallback = (reason: string): void => void fallbacks.add(reason);
+
 const service = {
+  takeFallbacks(): string[] {
+    const reasons = [...fallbacks];
+    fallbacks.clear();
+    return reasons;
+  },
+
   models: tcemu.models,
   explain: tcemu.explain,
   multiwordFigures: tcemu.multiwordFigures,
@@ -90,6 +100,7 @@ const service = {
       generator: given.generator || undefined,
       bounds: boundsOf(given),
       engine,
+      onFallback,
     };
     return reporting(listener, (onProgress) => tcemu.sweep({ ...options, onProgress }));
   },
@@ -100,7 +111,7 @@ const service = {
     listener: Listener<tcemu.Progress> = () => undefined,
   ): Promise<tcemu.HuntReport> {
     const { model, against } = given;
-    const options = { model, against, ...formatsOf(given), ...samplingOf(given), engine };
+    const options = { model, against, ...formatsOf(given), ...samplingOf(given), engine, onFallback };
     return reporting(listener, (onProgress) => tcemu.hunt({ ...options, onProgress }));
   },
 
@@ -112,7 +123,7 @@ const service = {
   ): Promise<tcemu.VerifyReport> {
     const sources = files.map(({ name, file }) => ({ name, stream: () => file.stream() }));
     return reporting(listener, (onProgress) =>
-      tcemu.verify(sources, { model: model || undefined, engine, onProgress }),
+      tcemu.verify(sources, { model: model || undefined, engine, onFallback, onProgress }),
     );
   },
 
@@ -144,6 +155,7 @@ const service = {
       splitK: countOf('Split k', given['split-k']),
       example: true,
       engine,
+      onFallback,
     };
     product = await reporting(listener, (onProgress) => tcemu.gemm(a, b, { ...options, onProgress }));
     const { rows, cols, data, report } = product;
@@ -183,6 +195,7 @@ const service = {
       ...(switchOf('paper', given.paper) ? { paper: true } : own()),
       maxN: countOf('Largest n', given['max-n']),
       engine,
+      onFallback,
       onPoint({ n, error, ...names }) {
         lastPoint = onCurve({ ...names, points: [{ n, error }] });
       },
