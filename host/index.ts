@@ -1,7 +1,6 @@
 // The package's public entry. Every name here is a promise: test/host/surface.test.ts pins them.
 
 export type { ModelEntry } from '../src/arithmetic/models/catalogue.js';
-export type { ModelParameters } from '../src/arithmetic/models/model.js';
 export { EngineError, InputError } from '../src/base/errors.js';
 export type { Matrix, MatrixLike } from '../src/data/matrix/matrix.js';
 export type { Example, VectorRow } from '../src/data/vector-row.js';
@@ -18,7 +17,7 @@ export { type GemmOptions, type GemmReport, type GemmResult, gemm, gemmBits } fr
 export { type HuntOptions, type HuntReport, hunt } from './api/hunt.js';
 export { matrixBytes, readMatrix, writeMatrix } from './api/matrix.js';
 export { merge } from './api/merge.js';
-export { type ModelsReport, models } from './api/models.js';
+export { type ModelParameters, type ModelsReport, models } from './api/models.js';
 export {
   type MultiwordCurve,
   type MultiwordOptions,

@@ -1,7 +1,6 @@
 import { formatNames } from '../../src/arithmetic/formats/format.js';
 import { encode, toHex } from '../../src/arithmetic/formats/words.js';
 import type { Unit } from '../../src/arithmetic/models/model.js';
-import { proofOfSameness } from '../../src/arithmetic/models/sameness.js';
 import { innerProduct } from '../../src/arithmetic/reference/inner-product.js';
 import { integerIn } from '../../src/base/checks.js';
 import { LIMITS } from '../../src/base/limits.js';
@@ -11,6 +10,7 @@ import { EXAMPLES_KEPT, type SweepJob } from '../../src/data/tally/tally.js';
 import { type Example, parseRow, toRow } from '../../src/data/vector-row.js';
 import { type Cause, findCause } from '../../src/jobs/explain/cause.js';
 import { type Ground, huntingGrounds } from '../../src/jobs/hunt/aim.js';
+import { proofOfSameness } from '../../src/jobs/hunt/sameness.js';
 import { compareCases, shrink } from '../../src/jobs/hunt/shrink.js';
 import type { Engine } from '../engines/engine.js';
 import { enginesUsed } from '../engines/engine.js';

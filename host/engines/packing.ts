@@ -19,10 +19,9 @@ export function packFormat(format: Format): PackedFields {
   return { width, exponentBits, fractionBits, padBits, minExp, maxExp, maxCode, infCode, nanCode };
 }
 
-/** Given the formats, widening is left out where it cannot change a result, which saves the kernels work. */
-export function packModel(model: Model, formats?: Formats): PackedFields {
+/** Widening is left out where it cannot change a result, which saves the kernels work. */
+export function packModel(model: Model, formats: Formats): PackedFields {
   const block = model.kind === 'block' ? model : undefined;
-  const widens = formats ? wideningCanShow(model, formats) : block?.widenInputs === true;
   return {
     kind: ['block', 'fma', 'exact'].indexOf(model.kind),
     blockSize: block?.blockSize ?? 1,
@@ -37,7 +36,7 @@ export function packModel(model: Model, formats?: Formats): PackedFields {
     interleaves: Number(block?.interleave === true),
     flushesInputs: Number(block?.subnormalInputs === 'flush'),
     flushesOutputs: Number(block?.subnormalOutputs === 'flush'),
-    widensInputs: Number(widens),
+    widensInputs: Number(wideningCanShow(model, formats)),
   };
 }
 

@@ -2,8 +2,8 @@ import { expect, test } from 'vitest';
 import { hunt } from '../../host/index.js';
 import { formatNames } from '../../src/arithmetic/formats/format.js';
 import { customUnit } from '../../src/arithmetic/models/resolve.js';
-import { proofOfSameness } from '../../src/arithmetic/models/sameness.js';
 import { evaluateBatch } from '../../src/arithmetic/reference/bulk.js';
+import { proofOfSameness } from '../../src/jobs/hunt/sameness.js';
 import { tcemu } from '../support/cli.js';
 import { firstDifference, hardBatch, label, randomUnits } from '../support/units.js';
 

@@ -84,7 +84,7 @@ export class Kernels {
     const { wasm } = this;
     const { distribution, k } = sampling;
     this.begin(sampling.formats);
-    const models = this.putWords(...units.map((unit) => packModel(unit.model)));
+    const models = this.putWords(...units.map((unit) => packModel(unit.model, unit.formats)));
     const table = this.put(packTable(distribution));
     const scales = packScales(sampling).map((scale) => this.putWords(scale));
     const packed = this.putWords([
@@ -112,7 +112,7 @@ export class Kernels {
     const d = allocateWords(formats.out, c.length);
     const step = 8 * Math.ceil(PRODUCTS_PER_CALL / (8 * k));
     this.begin(formats);
-    const packed = this.putWords(packModel(model));
+    const packed = this.putWords(packModel(model, formats));
     const sums = this.put(c);
     const scratch = this.reserve(wasm.evaluateScratchBytes(k));
     const kernel = formats.a.width === 64 ? wasm.evaluate64 : wasm.evaluate;
@@ -130,7 +130,7 @@ export class Kernels {
     const { wasm } = this;
     const { rows, cols, k } = tile;
     this.begin(formats);
-    const packed = this.putWords(packModel(model));
+    const packed = this.putWords(packModel(model, formats));
     const [a, b, c] = [tile.a, tile.b, tile.c].map((words) => this.put(words));
     if (formats.a.width === 64) {
       wasm.multiply64(packed, rows, cols, k, a, b, c);

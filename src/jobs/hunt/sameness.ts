@@ -1,6 +1,7 @@
 // Proofs that two models give the same bits on every input of their formats. Each rule finds a setting that no input
 // can bring into play. Where no rule applies the models may still be the same, and only a search can say more.
-import type { Format, Formats } from '../formats/format.js';
+
+import type { Format, Formats } from '../../arithmetic/formats/format.js';
 import {
   type BlockModel,
   keptBits,
@@ -8,7 +9,8 @@ import {
   PARAMETER_NAMES,
   type ParameterName,
   type Unit,
-} from './model.js';
+} from '../../arithmetic/models/model.js';
+import { wideningCanShow } from '../../arithmetic/reference/widening.js';
 
 /** Every value of the format is a multiple of 2 to this. */
 const lastBit = (format: Format): number => format.minExp - format.fractionBits;
@@ -30,19 +32,8 @@ function floorIsIdle(model: BlockModel, { a, b, out }: Formats): boolean {
   return !model.interleave || spares(out.minExp, Math.max(productBit, lastBit(out)));
 }
 
-/** Widening lowers the top exponent only where a subnormal operand set it. That matters if the grid then cut a term. */
-function wideningIsIdle(model: BlockModel, { a, b, out }: Formats): boolean {
-  if (model.subnormalInputs === 'flush') return true;
-  const productBit = lastBit(a) + lastBit(b);
-  const leastBit = model.addC === 'early' ? Math.min(productBit, lastBit(out)) : productBit;
-  const isIdleFor = (own: Format, other: Format): boolean =>
-    operandFormat({ ...model, widenInputs: true }, own).minExp === own.minExp ||
-    own.minExp + other.maxExp + 1 - keptBits(model) <= leastBit;
-  return isIdleFor(a, b) && isIdleFor(b, a);
-}
-
 function withoutIdleSettings(model: BlockModel, formats: Formats): BlockModel {
-  const plain = { ...model, widenInputs: model.widenInputs && !wideningIsIdle(model, formats) };
+  const plain = { ...model, widenInputs: wideningCanShow(model, formats) };
   return floorIsIdle(plain, formats) ? { ...plain, minExponent: null } : plain;
 }
 
