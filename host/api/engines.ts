@@ -3,7 +3,7 @@ import { EngineError } from '../../src/base/errors.js';
 import type { EngineName } from '../engines/engine.js';
 import { withEngine } from '../engines/select.js';
 import type { EngineOptions } from '../options/running.js';
-import type { AdapterEntry } from '../platform/adapters.js';
+import type { AdapterEntry } from '../platform/adapter-entry.js';
 
 export interface EngineEntry {
   name: EngineName;

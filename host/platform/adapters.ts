@@ -1,13 +1,7 @@
 // WebGPU adapters as users see and choose them.
-import { EngineError, InputError, messageOf, quote } from '../../src/base/errors.js';
 
-export interface AdapterEntry {
-  /** What the option `adapter` takes, as it does any part of the name. */
-  number: number;
-  name: string;
-  /** It runs on the CPU, so `auto` passes it by. Null if the adapter does not say, and `auto` does the same. */
-  software: boolean | null;
-}
+import { EngineError, InputError, messageOf, quote } from '../../src/base/errors.js';
+import type { AdapterEntry } from './adapter-entry.js';
 
 /** There is simply no GPU here, which is no news to the user. */
 export class NoGpuError extends EngineError {}

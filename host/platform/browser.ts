@@ -1,5 +1,6 @@
 import { InputError } from '../../src/base/errors.js';
-import { type AdapterEntry, chooseAdapter, NoGpuError, nameOf, rejection } from './adapters.js';
+import type { AdapterEntry } from './adapter-entry.js';
+import { chooseAdapter, NoGpuError, nameOf, rejection } from './adapters.js';
 import { type AdapterHandle, isSoftware, type Platform } from './platform.js';
 
 // A worker made from text needs no help from the user's bundler.

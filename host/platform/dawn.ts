@@ -1,6 +1,7 @@
 // WebGPU in Node: the optional `webgpu` package, on real hardware or on Chromium's SwiftShader.
 import { EngineError, InputError, messageOf } from '../../src/base/errors.js';
-import { type AdapterEntry, chooseAdapter, NoGpuError, rejection } from './adapters.js';
+import type { AdapterEntry } from './adapter-entry.js';
+import { chooseAdapter, NoGpuError, rejection } from './adapters.js';
 import { noAdapterAdvice, packageAdvice } from './advice.js';
 import { hasGpuDevice } from './gpu-devices.js';
 import { grantedGpus, grantRefusal } from './gpu-grant.js';

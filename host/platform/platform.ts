@@ -3,7 +3,7 @@ import type * as childProcess from 'node:child_process';
 import type * as fs from 'node:fs';
 import type * as path from 'node:path';
 import type { Endpoint } from 'comlink';
-import type { AdapterEntry } from './adapters.js';
+import type { AdapterEntry } from './adapter-entry.js';
 
 export interface WorkerHandle {
   readonly endpoint: Endpoint;

@@ -19,7 +19,7 @@ describe('links', () => {
       '#/verify?v=1&model=',
       '#/gemm?v=1&model=h100&against=a100&in=fp16&out=fp32&alpha=&beta=&transpose-a=&transpose-b=&promote=&split-k=&array-a=&array-b=&array-c=&bits=',
       '#/multiword?v=1&paper=&model=v100;a100;b200;b200,rounding=rne&in=fp16&words=1,2,3&split=rne&seed=1&max-n=1e5',
-      '#/models?v=1&in=fp16&out=fp32',
+      '#/models?v=1&in=fp16&out=fp32&model=',
     ]);
   });
 

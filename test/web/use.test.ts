@@ -34,7 +34,10 @@ describe.runIf(needsChromium())('using the page', () => {
   });
 
   test('Escape cancels, and so does leaving the view', async () => {
-    const page = await open('#/hunt?v=1&model=h100&against=h200&samples=1e15', { wait: false });
+    const page = await open(
+      '#/hunt?v=1&model=h100&against=h100,minExponent=-100&ensemble=narrow&samples=1e15',
+      { wait: false },
+    );
     await page.waitForSelector('#progress:not(:empty)');
     await page.keyboard.press('Escape');
     expect(await page.getAttribute('.panel', 'data-state')).toBe('cancelled');

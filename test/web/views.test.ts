@@ -143,10 +143,15 @@ describe.runIf(needsChromium())('the views, on wasm', () => {
   });
 
   test('a hunt that finds nothing says that it proves nothing', async () => {
-    const page = await open('#/hunt?v=1&model=h100&against=b200&samples=1000');
-    expect(await page.textContent('.output')).toMatch(
-      /No mismatch between H100 and B200 in 1,000 samples.*no proof/,
+    const page = await open(
+      '#/hunt?v=1&model=h100&against=b200,minExponent=-100&ensemble=narrow&samples=1000',
     );
+    expect(await page.textContent('.output')).toMatch(
+      /No mismatch between H100 and B200\S+ in 1,000 samples.*no proof/,
+    );
+    const proved = await open('#/hunt?v=1&model=rtx5090&against=b200');
+    expect(await proved.textContent('.output')).toContain('RTXPRO6000 and B200 are provably the same');
+    expect(await proved.inputValue('[name=model-card]')).toBe('rtx5090');
   });
 
   test('Multi-word draws each point of each curve', async () => {

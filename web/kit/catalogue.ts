@@ -19,10 +19,13 @@ export function entriesFor({ models }: ModelsReport, input: string): ModelEntry[
   return models.filter((entry) => entry.in === input.split(',')[0]);
 }
 
+/** Turing runs m8n8k4 as Volta does, so it is no generation of its own. */
+const isOlderUnit = ({ model }: ModelEntry): boolean => model.endsWith('/m8n8k4');
+
 /** The first GPU of each generation, through each instruction that changes its results, then the references. */
 export function generations(entries: readonly ModelEntry[]): ModelEntry[] {
   const current = entries.filter(
-    (entry) => entry.out === entries[0].out && entry.evidence.grade !== 'earlier',
+    (entry) => entry.out === entries[0].out && entry.evidence.grade !== 'earlier' && !isOlderUnit(entry),
   );
   return current.filter(({ model, architecture }) => {
     const first = current.find((entry) => entry.architecture === architecture);

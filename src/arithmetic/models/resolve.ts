@@ -116,9 +116,11 @@ export function modelText(base: string, settings: Partial<ModelParameters>): str
   return [base, ...given.map((name) => `${name}=${settings[name] ?? 'none'}`)].join(',');
 }
 
+/** A comma, or the space that PowerShell makes of it. */
+const BEFORE_SETTING = new RegExp(`\\s*,\\s*|\\s+(?=(?:${PARAMETER_NAMES.join('|')})\\s*=)`, 'i');
+
 export function resolveUnit(text: string, formats: Formats): Unit {
-  // PowerShell turns the commas into spaces.
-  const [baseText, ...settingTexts] = text.trim().split(/\s*,\s*|\s+(?=\w+\s*=)/);
+  const [baseText, ...settingTexts] = text.trim().split(BEFORE_SETTING);
   const { name, model, card } = baseModel(baseText, formats);
   const settings = parseSettings(settingTexts);
   const stray = Object.keys(settings).find((key) => key !== 'rounding');
