@@ -245,6 +245,7 @@ export function conformance(name) {
     test.each([
       ['captures', 150_000],
       ['vectors', 172],
+      ['reported', 964],
     ])('%s', async (folder, samples) => {
       expect(await verify(`${dataFolder}/${folder}`, { engine: name })).toMatchObject({
         engine: name,

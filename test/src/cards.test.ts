@@ -2,13 +2,12 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { dotBits, InputError, models, verify } from '../../host/index.js';
+import { dotBits, InputError, models } from '../../host/index.js';
 import { findFormat } from '../../src/arithmetic/formats/format.js';
 import { CAPABILITIES } from '../../src/arithmetic/models/cards.js';
 import { distinctUnits } from '../../src/arithmetic/models/catalogue.js';
 import { GPUS } from '../../src/arithmetic/models/gpus.js';
 import { scratch, tcemu } from '../support/cli.js';
-import { dataFolder, needsData } from '../support/needs.js';
 import { unit } from '../support/units.js';
 
 const NAMES = {
@@ -145,13 +144,6 @@ test('fp8 through mma.sync is widened, but not in a custom model with the same o
   const run = (model) => dotBits([0x01, 0x01], [0x78, 0x1c], 0, { model, in: 'e4m3,e5m2' });
   expect(run('h100/mma.sync')).toBe(0x42800001);
   expect(run('custom,interleave=true,minExponent=-133')).toBe(0x42800000);
-});
-
-test.runIf(needsData()).each(['scalar', 'wasm'])('the reported rows match on %s', async (engine) => {
-  expect(await verify(join(dataFolder, 'reported'), { engine })).toMatchObject({
-    samples: 964,
-    mismatches: 0,
-  });
 });
 
 describe('a format', () => {
