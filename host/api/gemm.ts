@@ -1,32 +1,24 @@
-import { type Format, formatNames } from '../../src/arithmetic/formats/format.js';
-import { ROUNDINGS } from '../../src/arithmetic/formats/round.js';
+import { type Format, findFormat, formatNames } from '../../src/arithmetic/formats/format.js';
 import type { Word, Words } from '../../src/arithmetic/formats/words.js';
 import { oneOf } from '../../src/base/checks.js';
-import {
-  type Matrix,
-  type MatrixLike,
-  type View,
-  viewOfValues,
-  viewOfWords,
-} from '../../src/data/matrix/matrix.js';
-import type { WordMatrix } from '../../src/data/matrix/pack.js';
+import { viewOfValues, viewOfWords } from '../../src/data/matrix/given.js';
+import type { Matrix, MatrixLike, View } from '../../src/data/matrix/matrix.js';
+import { batchIndex } from '../../src/data/matrix/stack.js';
 import type { Example } from '../../src/data/vector-row.js';
-import { type Accuracy, ErrorMeter } from '../../src/jobs/gemm/accuracy.js';
+import { type Floats, floatsOf } from '../../src/jobs/gemm/accumulator.js';
+import type { Accuracy } from '../../src/jobs/gemm/accuracy.js';
 import { compare, exampleOf, type WorstElement } from '../../src/jobs/gemm/compare.js';
-import {
-  type OperandCounts,
-  type Problem,
-  type ProblemOptions,
-  packOperands,
-  problemSize,
-  resolveProblem,
-  resolveSchedule,
-  type ScheduleOptions,
-} from '../../src/jobs/gemm/problem.js';
-import { type Floats, floatsOf } from '../../src/jobs/gemm/schedule.js';
-import { enginesUsed } from '../engines/engine.js';
+import type { Likeness } from '../../src/jobs/gemm/libraries.js';
+import { type OperandCounts, packOperands, roundedProblem } from '../../src/jobs/gemm/operands.js';
+import { type ProblemOptions, shapeOf } from '../../src/jobs/gemm/problem.js';
+import { remarksOn } from '../../src/jobs/gemm/remarks.js';
+import type { Schedule } from '../../src/jobs/gemm/schedule.js';
+import { scheduleOptions } from '../../src/jobs/gemm/schedule.js';
+import { setUpProduct } from '../../src/jobs/gemm/setup.js';
+import type { EngineName } from '../engines/engine.js';
 import { withEngine } from '../engines/select.js';
 import { Multiplier } from '../jobs/gemm/multiplier.js';
+import { measureErrors } from '../jobs/gemm/reference.js';
 import type { EngineOptions, ProgressOptions } from '../options/running.js';
 import { loadUnits, type ModelOptions, type ModelSpec, unitOf } from '../options/units.js';
 
@@ -35,12 +27,11 @@ const REFERENCES = ['given', 'rounded', 'none'] as const;
 export interface GemmOptions<Element = number>
   extends ModelOptions,
     ProblemOptions,
-    ScheduleOptions,
+    Schedule,
     EngineOptions,
     ProgressOptions {
+  /** As large as D; or one row or column of that, as a bias is. */
   c?: MatrixLike<Element>;
-  /** How A and B are rounded to the input format. Default: rne; rz for tf32. */
-  inputRounding?: string;
   /** Models to compare with. */
   against?: ModelSpec | readonly ModelSpec[];
   /** Give each comparison's worst element as a vector row too. */
@@ -65,14 +56,22 @@ export interface GemmReport {
   model: string;
   in: string;
   out: string;
-  /** A is m×k and B is k×n. */
-  shape: { m: number; n: number; k: number };
+  /** The format of D. */
+  store: string;
+  /** The options that were in force, but for the scales of A and B. */
+  schedule: Schedule;
+  /** What `like` stood for. */
+  like?: Likeness;
+  /** A is m×k and B is k×n. `batch` has the leading dimensions of a stack. */
+  shape: { m: number; n: number; k: number; batch?: number[] };
   /** The rounding of the operands and the product of `model`. */
   seconds: number;
   rounding: OperandCounts;
   reference: (typeof REFERENCES)[number];
   error: Accuracy | null;
   comparisons: GemmComparison[];
+  /** Where the options may not mean what a user of a library expects. */
+  remarks: string[];
 }
 
 /** The matrix D, with its report. */
@@ -80,60 +79,54 @@ export interface GemmResult<Data = Floats> extends Matrix<Data> {
   report: GemmReport;
 }
 
-async function measure(
-  multiplier: Multiplier,
-  problem: Problem,
-  results: readonly WordMatrix[],
-): Promise<Accuracy[]> {
-  const meters = results.map((d) => new ErrorMeter(d));
-  for await (const [region, values] of multiplier.reference(problem)) {
-    for (const meter of meters) meter.add(region, values);
-  }
-  const size = await multiplier.finish(problemSize(problem));
-  return meters.map((meter) => meter.finish(size));
-}
-
 async function multiply(
   given: { a: unknown; b: unknown },
   options: GemmOptions<Word>,
   check: (what: string, matrix: unknown, format: Format) => View,
-): Promise<{ d: WordMatrix; report: GemmReport }> {
+): Promise<GemmResult<Words>> {
   const unit = unitOf(options);
   const { formats } = unit;
   const others = loadUnits(options.against ?? [], formats);
-  const rounding =
-    options.inputRounding === undefined
-      ? undefined
-      : oneOf('input rounding', options.inputRounding, ROUNDINGS);
   const reference = oneOf('reference', options.reference ?? 'given', REFERENCES);
   const c = options.c === undefined ? undefined : check('C', options.c, formats.out);
-  const problem = resolveProblem(
+  const setup = setUpProduct(
+    unit,
     { a: check('A', given.a, formats.a), b: check('B', given.b, formats.b), c },
     options,
   );
-  const schedule = resolveSchedule(problem, options);
-  const shape = { m: problem.a.rows, n: problem.b.cols, k: problem.a.cols };
+  const { items, schedule, like } = setup;
+  const { rows, cols } = shapeOf(items[0]);
+  const stack = setup.batch.length > 0 ? { batch: [...setup.batch] } : {};
+  const shape = { m: rows, n: cols, k: items[0].a.cols, ...stack };
   const passes = 1 + others.length + (reference === 'none' ? 0 : 1);
 
   return withEngine(options, formats, async (engine) => {
-    const multiplier = new Multiplier(engine, options, passes * shape.m * shape.n * shape.k);
-    const operands = await multiplier.finish(packOperands(problem, formats, schedule, rounding));
-    const d = await multiplier.multiply(unit, operands, schedule);
+    const multiplier = new Multiplier(engine, options, passes * items.length * rows * cols * shape.k);
+    const operands = await multiplier.finish(packOperands(items, formats, schedule));
+    const d = await multiplier.multiplyStack(unit, operands.items, schedule);
     const { seconds } = multiplier.pacer;
 
     const results = [d];
-    for (const other of others) results.push(await multiplier.multiply(other, operands, schedule));
-    const measured =
-      reference === 'given' ? problem : { ...operands, alpha: 1, beta: 1, ...schedule.epilogue };
-    const errors = reference === 'none' ? [] : await measure(multiplier, measured, results);
+    for (const other of others) results.push(await multiplier.multiplyStack(other, operands.items, schedule));
+    const { scaleD = 1 } = schedule;
+    const measured = (
+      reference === 'given' ? items : operands.items.map((item) => roundedProblem(item, schedule))
+    ).map((problem) => ({ ...problem, alpha: scaleD * problem.alpha, beta: scaleD * problem.beta }));
+    const errors = reference === 'none' ? [] : await measureErrors(multiplier, measured, results);
 
     const comparisons: GemmComparison[] = [];
     for (const [index, other] of others.entries()) {
-      const { mismatches, worst } = await multiplier.finish(compare(d, results[index + 1]));
+      const { mismatches, worst: found } = await multiplier.finish(compare(d, results[index + 1]));
+      const item = Math.floor((found?.row ?? 0) / rows);
+      const worst = found && {
+        ...(stack.batch && { batch: batchIndex(stack.batch, item) }),
+        ...found,
+        row: found.row % rows,
+      };
       const example =
         options.example &&
         worst &&
-        (await multiplier.finish(exampleOf([unit, other], operands, schedule, worst)));
+        (await multiplier.finish(exampleOf([unit, other], operands.items[item], schedule, worst)));
       comparisons.push({
         against: other.name,
         mismatches,
@@ -143,32 +136,37 @@ async function multiply(
         error: errors[index + 1] ?? null,
       });
     }
-    const head = {
+    const report: GemmReport = {
       version: 1,
       engine: enginesUsed(engine),
       model: unit.name,
       ...formatNames(formats),
-    } as const;
-    const error = errors[0] ?? null;
-    return {
-      d,
-      report: { ...head, shape, seconds, rounding: operands.counts, reference, error, comparisons },
+      store: schedule.store.name,
+      schedule: scheduleOptions(schedule, formats),
+      ...(like && { like }),
+      shape,
+      seconds,
+      rounding: operands.counts,
+      reference,
+      error: errors[0] ?? null,
+      comparisons,
+      remarks: remarksOn(formats, schedule, operands.counts),
     };
+    return { rows, cols, ...stack, data: d.data, report };
   });
 }
 
 /** D = αAB + βC on a model. D's data is a Float32Array, or a Float64Array for fp64. */
 export async function gemm(a: MatrixLike, b: MatrixLike, options: GemmOptions): Promise<GemmResult> {
-  const { d, report } = await multiply({ a, b }, options, viewOfValues);
-  return { rows: d.rows, cols: d.cols, data: floatsOf(d.format, d.data), report };
+  const d = await multiply({ a, b }, options, viewOfValues);
+  return { ...d, data: floatsOf(findFormat(d.report.store), d.data) };
 }
 
-/** `gemm` with A, B, C and D as bit patterns of their formats. */
+/** `gemm` with A, B, C and D as bit patterns of their formats. C has the output format, and D the stored one. */
 export async function gemmBits(
   a: MatrixLike<Word>,
   b: MatrixLike<Word>,
   options: GemmOptions<Word>,
 ): Promise<GemmResult<Words>> {
-  const { d, report } = await multiply({ a, b }, options, viewOfWords);
-  return { rows: d.rows, cols: d.cols, data: d.data, report };
+  return multiply({ a, b }, options, viewOfWords);
 }

@@ -1,5 +1,6 @@
 import { InputError } from '../../src/base/errors.js';
-import { type MatrixLike, viewOfValues } from '../../src/data/matrix/matrix.js';
+import { viewOfValues } from '../../src/data/matrix/given.js';
+import type { MatrixLike } from '../../src/data/matrix/matrix.js';
 import { writeFileAtomically } from '../files/write.js';
 import { type ByteSource, sourceOfBytes, sourceOfPath } from '../matrix/bytes.js';
 import { findArray, splitAtExtension, splitsOf } from '../matrix/names.js';

@@ -4,9 +4,11 @@ import { integerIn, oneOf } from '../../src/base/checks.js';
 import { InputError } from '../../src/base/errors.js';
 import { LIMITS } from '../../src/base/limits.js';
 import { groupBy } from '../../src/base/lists.js';
-import { type Matrix, type MatrixLike, viewOfValues } from '../../src/data/matrix/matrix.js';
+import { viewOfValues } from '../../src/data/matrix/given.js';
+import type { Matrix, MatrixLike } from '../../src/data/matrix/matrix.js';
 import { Mt19937 } from '../../src/data/sampling/mt19937.js';
-import { type OperandCounts, type Problem, resolveProblem } from '../../src/jobs/gemm/problem.js';
+import type { OperandCounts } from '../../src/jobs/gemm/operands.js';
+import { type Problem, resolveProblems } from '../../src/jobs/gemm/problem.js';
 import { drawMatrices, OUTER_SIZE, skipMatrices } from '../../src/jobs/multiword/matrices.js';
 import { type CurvePlan, PAPER_SEED, PAPER_SIZES, paperCurves } from '../../src/jobs/multiword/plan.js';
 import { enginesUsed } from '../engines/engine.js';
@@ -100,7 +102,8 @@ interface MatrixPairs {
 
 function ownMatrices(options: MultiwordOptions, curves: CurvePlan[]): MatrixPairs {
   refuseBeside('your own matrices', options, ['sizes', 'maxN', 'seed']);
-  const problem = resolveProblem({ a: viewOfValues('A', options.a), b: viewOfValues('B', options.b) }, {});
+  const problem = resolveProblems({ a: viewOfValues('A', options.a), b: viewOfValues('B', options.b) }, {})
+    .items[0];
   return {
     products: passesFor(curves) * problem.a.rows * problem.a.cols * problem.b.cols,
     async *pairs() {
@@ -125,7 +128,7 @@ function drawnMatrices(options: MultiwordOptions, curves: CurvePlan[]): MatrixPa
       for (const round of rounds) {
         if (round !== rounds[0]) await multiplier.finish(skipMatrices(random, sum(sizes) - sum(kept)));
         for (const n of kept)
-          yield [resolveProblem(await multiplier.finish(drawMatrices(random, n)), {}), round];
+          yield [resolveProblems(await multiplier.finish(drawMatrices(random, n)), {}).items[0], round];
       }
     },
   };

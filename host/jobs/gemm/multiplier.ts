@@ -1,15 +1,18 @@
-// A whole product as calls of an engine, and its binary64 reference.
+// A whole product as calls of an engine.
 
-import { allocateWords, type Words } from '../../../src/arithmetic/formats/words.js';
+import { allocateWords, copyWords, type Words } from '../../../src/arithmetic/formats/words.js';
 import { stepLength, type Unit } from '../../../src/arithmetic/models/model.js';
 import type { Pausing } from '../../../src/base/pausing.js';
-import { putRegion, type Region, takeRegion, valuesOf } from '../../../src/data/matrix/matrix.js';
+import { putRegion, type Region } from '../../../src/data/matrix/matrix.js';
 import type { WordMatrix } from '../../../src/data/matrix/pack.js';
-import { regionShape, regionsOf, tileShape } from '../../../src/data/matrix/regions.js';
-import type { Operands } from '../../../src/jobs/gemm/compare.js';
-import type { Problem } from '../../../src/jobs/gemm/problem.js';
-import { Accumulator, isPlain, type Run, runsOf, type Schedule } from '../../../src/jobs/gemm/schedule.js';
-import { multiplyBinary64 } from '../../engines/binary64.js';
+import { regionsOf, tileShape } from '../../../src/data/matrix/regions.js';
+import { Accumulator, floatsOf, storedWords } from '../../../src/jobs/gemm/accumulator.js';
+import type { Operands } from '../../../src/jobs/gemm/operands.js';
+import { elementsOf, takeAddends, takeFactors } from '../../../src/jobs/gemm/operands.js';
+import { longestRun, type Run, runsOf } from '../../../src/jobs/gemm/order.js';
+import { shapeOf } from '../../../src/jobs/gemm/problem.js';
+import type { CheckedSchedule } from '../../../src/jobs/gemm/schedule.js';
+import { leavesSumAlone, plainSchedule, startsFromC } from '../../../src/jobs/gemm/schedule.js';
 import { type Engine, MAX_TILE_ELEMENTS } from '../../engines/engine.js';
 import type { EngineOptions, ProgressOptions } from '../../options/running.js';
 import { inOrder, tasksFor } from '../../pacing/in-order.js';
@@ -30,16 +33,11 @@ const IN_FLIGHT = 2 ** 23;
 const LEAST_SHARE = 2 ** 23;
 const CALL_MS = { least: 80, most: 500 };
 
-/** These fix the order in which the reference and its errors are summed. */
-const BINARY64 = { area: 2 ** 16, side: 512, depth: 1024 };
-/** Few, since each holds megabytes of copies. */
-const BINARY64_SLOTS = { least: 4, most: 16 };
-
 /** Products on one engine that share a count of progress. */
 export class Multiplier {
   readonly pacer: Pacer;
-  private readonly engine: Engine;
-  private readonly options: EngineOptions;
+  readonly engine: Engine;
+  readonly options: EngineOptions;
   private readonly total: number;
   private done = 0;
 
@@ -58,7 +56,8 @@ export class Multiplier {
     }
   }
 
-  private advance(products: number): Promise<void> {
+  /** Counts scalar products as done. */
+  advance(products: number): Promise<void> {
     this.done += products;
     return this.pacer.report(this.done, this.total);
   }
@@ -67,32 +66,51 @@ export class Multiplier {
   async multiplyEach(jobs: readonly { unit: Unit; operands: Operands }[]): Promise<WordMatrix[]> {
     const together = Math.min(jobs.length, this.engine.slots);
     const slots = Math.ceil(this.engine.slots / together);
-    const tasks = tasksFor(jobs, ({ unit, operands }) => this.multiply(unit, operands, {}, slots));
+    const tasks = tasksFor(jobs, ({ unit, operands }) =>
+      this.multiply(unit, operands, plainSchedule(unit.formats), slots),
+    );
     const results: WordMatrix[] = [];
     for await (const d of inOrder(tasks, together)) results.push(d);
     return results;
   }
 
+  /** The products of a stack, one below another. */
+  async multiplyStack(
+    unit: Unit,
+    items: readonly Operands[],
+    schedule: CheckedSchedule,
+  ): Promise<WordMatrix> {
+    if (items.length === 1) return this.multiply(unit, items[0], schedule);
+    const { rows, cols } = shapeOf(items[0]);
+    const data = allocateWords(schedule.store, items.length * rows * cols);
+    const together = Math.min(items.length, this.engine.slots);
+    const slots = Math.ceil(this.engine.slots / together);
+    const tasks = tasksFor(items.entries(), async ([item, operands]) =>
+      copyWords(data, (await this.multiply(unit, operands, schedule, slots)).data, item * rows * cols),
+    );
+    for await (const _ of inOrder(tasks, together));
+    return { rows: items.length * rows, cols, format: schedule.store, data };
+  }
+
   async multiply(
     unit: Unit,
-    { a, b, c }: Operands,
-    schedule: Schedule,
+    operands: Operands,
+    schedule: CheckedSchedule,
     slots = this.engine.slots,
   ): Promise<WordMatrix> {
     const { engine } = this;
     const { model, formats } = unit;
+    const { a, b } = operands;
     const d = {
-      rows: a.rows,
-      cols: b.cols,
-      format: formats.out,
-      data: allocateWords(formats.out, a.rows * b.cols),
+      ...shapeOf(operands),
+      format: schedule.store,
+      data: allocateWords(schedule.store, a.rows * b.cols),
     };
     const sizes = SIZES[engine.name];
     const cost = model.kind === 'block' ? 1 : REFERENCE_COST;
     // Adapters differ in speed a thousandfold, so calls grow and shrink by their time. The bits do not change.
     let callProducts = sizes.products / cost;
-    const [{ to: longestRun }] = runsOf(schedule, a.cols);
-    const step = model.kind === 'exact' ? longestRun : stepLength(model);
+    const step = model.kind === 'exact' ? longestRun(schedule, a.cols) : stepLength(model);
     const shape = tileShape(d, {
       area: Math.min(sizes.area, Math.ceil(callProducts / step)),
       side: Math.min(MAX_SIDE, Math.floor(MAX_TILE_ELEMENTS / step)),
@@ -104,15 +122,15 @@ export class Multiplier {
       LEAST_SHARE / (shape.rows * shape.cols),
     );
 
-    const sumRun = async ({ top, left, rows, cols }: Region, run: Run, start?: Words): Promise<Words> => {
+    const sumRun = async (tile: Region, run: Run, start?: Words): Promise<Words> => {
+      const { rows, cols } = tile;
       let sum = start ?? allocateWords(formats.out, rows * cols);
       for (let from = run.from; from < run.to; ) {
         const depth = Math.min(callProducts / (rows * cols), maxDepth);
         const k = Math.min(Math.max(Math.floor(depth / step), 1) * step, run.to - from);
-        const pieceA = takeRegion(a, { top, left: from, rows, cols: k });
-        const pieceB = takeRegion(b, { top: from, left, rows: k, cols });
+        const factors = takeFactors(operands, tile, run.strand, from, from + k);
         const began = performance.now();
-        sum = await engine.multiply(unit, { rows, cols, k, a: pieceA, b: pieceB, c: sum });
+        sum = await engine.multiply(unit, { rows, cols, ...factors, c: sum });
         const [elapsed, products] = [performance.now() - began, rows * cols * k];
         if (elapsed < CALL_MS.least) callProducts = Math.max(callProducts, 2 * products);
         if (elapsed > CALL_MS.most && 2 * products >= callProducts) callProducts /= 2;
@@ -122,45 +140,22 @@ export class Multiplier {
       return sum;
     };
 
+    const isUnitAlone = longestRun(schedule, a.cols) === a.cols && leavesSumAlone(schedule, formats);
     const sumTile = async (tile: Region): Promise<void> => {
-      const tileC = c && takeRegion(c, tile);
-      const accumulator = isPlain(schedule) ? undefined : new Accumulator(schedule, formats.out, tileC);
+      const accumulator = isUnitAlone ? undefined : new Accumulator(schedule, elementsOf(operands, tile));
       for (const run of runsOf(schedule, a.cols)) {
-        const sum = await sumRun(tile, run, run.takesC && !schedule.epilogue ? tileC : undefined);
-        if (accumulator) accumulator.add(run, sum);
+        const sum = await sumRun(
+          tile,
+          run,
+          startsFromC(schedule, run) ? takeAddends(operands, tile) : undefined,
+        );
+        if (accumulator) accumulator.add(run, floatsOf(formats.out, sum));
         else putRegion(d, tile, sum);
       }
-      if (accumulator) putRegion(d, tile, accumulator.finish());
+      if (accumulator) putRegion(d, tile, storedWords(schedule.store, accumulator.finish()));
     };
 
     for await (const _ of inOrder(tasksFor(regionsOf(d, shape), sumTile), slots));
     return d;
-  }
-
-  /** αAB + βC in binary64, region by region in an order that is the same on every engine. */
-  reference({ a, b, c, alpha, beta }: Problem): AsyncGenerator<[Region, Float64Array]> {
-    const d = { rows: a.rows, cols: b.cols };
-    const most = regionShape(d, BINARY64.area);
-    const shape = { rows: Math.min(most.rows, BINARY64.side), cols: Math.min(most.cols, BINARY64.side) };
-    const sumTile = async (tile: Region): Promise<[Region, Float64Array]> => {
-      const { top, left, rows, cols } = tile;
-      const sums = new Float64Array(rows * cols);
-      const [spaceA, spaceB] = [rows, cols].map(
-        (side) => new Float64Array(side * Math.min(BINARY64.depth, a.cols)),
-      );
-      for (let from = 0; from < a.cols; from += BINARY64.depth) {
-        const k = Math.min(BINARY64.depth, a.cols - from);
-        const pieceA = valuesOf(a, { top, left: from, rows, cols: k }, spaceA);
-        const pieceB = valuesOf(b, { top: from, left, rows: k, cols }, spaceB);
-        const piece = await multiplyBinary64(this.options, { rows, cols, k, a: pieceA, b: pieceB });
-        for (let i = 0; i < sums.length; i++) sums[i] += piece[i];
-        await this.advance(rows * cols * k);
-      }
-      const tileC = c && valuesOf(c, tile);
-      for (let i = 0; i < sums.length; i++) sums[i] = alpha * sums[i] + (tileC ? beta * tileC[i] : 0);
-      return [tile, sums];
-    };
-    const slots = Math.min(Math.max(this.engine.slots, BINARY64_SLOTS.least), BINARY64_SLOTS.most);
-    return inOrder(tasksFor(regionsOf(d, shape), sumTile), slots);
   }
 }

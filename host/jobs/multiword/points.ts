@@ -1,10 +1,12 @@
 // The multi-word products of one pair of matrices, with the work that curves can share done once.
+
 import type { Rounding } from '../../../src/arithmetic/formats/round.js';
 import { groupBy } from '../../../src/base/lists.js';
 import type { Matrix, Region } from '../../../src/data/matrix/matrix.js';
 import type { WordMatrix } from '../../../src/data/matrix/pack.js';
 import { ErrorMeter } from '../../../src/jobs/gemm/accuracy.js';
-import { type OperandCounts, type Problem, problemSize } from '../../../src/jobs/gemm/problem.js';
+import type { OperandCounts } from '../../../src/jobs/gemm/operands.js';
+import { type Problem, problemSize } from '../../../src/jobs/gemm/problem.js';
 import { type CurvePlan, wordPairs } from '../../../src/jobs/multiword/plan.js';
 import {
   type Factor,
@@ -16,6 +18,7 @@ import {
 } from '../../../src/jobs/multiword/split.js';
 import { inOrder } from '../../pacing/in-order.js';
 import type { Multiplier } from '../gemm/multiplier.js';
+import { referenceOf } from '../gemm/reference.js';
 
 export interface CurvePoint {
   readonly curve: CurvePlan;
@@ -64,7 +67,7 @@ export async function* pointsOf(
   ] as const;
   const size = await multiplier.finish(problemSize(problem));
   const reference: [Region, Float64Array][] = [];
-  for await (const tile of multiplier.reference(problem)) reference.push(tile);
+  for await (const tile of referenceOf(multiplier, problem)) reference.push(tile);
 
   const splitOf = ({ unit, words, splitAt }: CurvePlan): string =>
     `${unit.formats.a.name} ${words} ${splitAt(n)}`;

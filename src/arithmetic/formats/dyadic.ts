@@ -1,7 +1,9 @@
 // Exact binary fractions of any size, for what does not fit a JavaScript number.
+
 import { exponentOf, powerOfTwo } from './binary64.js';
 import type { Format } from './format.js';
-import { overflowed, type Rounding, roundToInteger } from './round.js';
+import type { InputRounding } from './round.js';
+import { overflowed, roundToInteger } from './round.js';
 
 /** sig · 2^exp */
 export interface Dyadic {
@@ -45,7 +47,7 @@ export function leadingExponent({ sig, exp }: Dyadic): number {
 export function roundDyadic(
   format: Format,
   value: Dyadic,
-  rounding: Rounding,
+  rounding: InputRounding,
 ): { value: number; overflow: boolean } {
   if (value.sig === 0n) return { value: 0, overflow: false };
   const sign = value.sig < 0n ? -1 : 1;

@@ -86,7 +86,11 @@ export function resolveFormats(input: unknown, output?: unknown): Formats {
   const outputs = outputsFor(a);
   const out = findFormat(output ?? outputs[0]);
   if (!outputs.includes(out.name)) {
-    throw new InputError(`${a.name} input has ${outputs.join(' or ')} output, not ${out.name}.`);
+    const isStore = a.width < 64 && out.width <= 16 && out.width >= 8;
+    const hint = isStore
+      ? ` That is the accumulator: for a product stored as ${out.name}, gemm has --store ${out.name}.`
+      : '';
+    throw new InputError(`${a.name} input has ${outputs.join(' or ')} output, not ${out.name}.${hint}`);
   }
   return { a, b, out };
 }

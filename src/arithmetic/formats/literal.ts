@@ -1,4 +1,5 @@
 // Values as people type them: 1.5, -2^-23, 1+3*2^-25, 0x1.8p-3, inf, nan, and the bit pattern 0x3e00.
+
 import { InputError, quote } from '../../base/errors.js';
 import {
   addDyadic,
@@ -11,7 +12,8 @@ import {
 } from './dyadic.js';
 import { FORMATS, type Format } from './format.js';
 import { type RoundingCounts, refuseNaN } from './quantise.js';
-import { type Rounding, roundTo } from './round.js';
+import type { InputRounding } from './round.js';
+import { roundTo } from './round.js';
 import { encode, parseHex, type Word } from './words.js';
 
 const MAX_LENGTH = 2000;
@@ -87,7 +89,12 @@ function tidy(text: string): string {
 }
 
 /** Rounds a typed value once to `format`, never through binary64, and adds to `counts`. */
-export function parseWord(format: Format, given: string, rounding: Rounding, counts: RoundingCounts): Word {
+export function parseWord(
+  format: Format,
+  given: string,
+  rounding: InputRounding,
+  counts: RoundingCounts,
+): Word {
   const text = tidy(given);
   const negative = text.startsWith('-');
   counts.total++;

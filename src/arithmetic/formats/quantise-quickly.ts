@@ -1,7 +1,8 @@
 // `quantise` on the bits of the values: several times as fast, which shows in the time of a product.
+
 import type { Format } from './format.js';
 import { quantise, type RoundingCounts } from './quantise.js';
-import type { Rounding } from './round.js';
+import type { InputRounding } from './round.js';
 import { allocateWords, maxFiniteCode, type Words } from './words.js';
 
 /** Leaves room in 31 bits for a carry, and below fp32's 23 for a half bit and a sticky bit. */
@@ -12,7 +13,7 @@ const SIG_BITS = SIG_FRACTION_BITS + 1;
  * For each sign and exponent field of binary64, four numbers that round a significand:
  * code = base + ((sig + nudge + (last kept bit & even)) >> shift)
  */
-function buildRules(format: Format, rounding: Rounding): Int32Array {
+function buildRules(format: Format, rounding: InputRounding): Int32Array {
   const { fractionBits, minExp, maxExp } = format;
   const rules = new Int32Array(4 * 4096);
   for (let top = 0; top < 4096; top++) {
@@ -21,17 +22,19 @@ function buildRules(format: Format, rounding: Rounding): Int32Array {
     const shift = Math.min(wanted, SIG_BITS);
     const lostBits = 2 ** shift - 1;
     // Below half of the least subnormal, the nearest is zero.
-    const toNearest = rounding === 'rne' && wanted === shift;
-    const nudge = toNearest ? lostBits >> 1 : rounding === (top >> 11 ? 'rd' : 'ru') ? lostBits : 0;
+    const toNearest = (rounding === 'rne' || rounding === 'rna') && wanted === shift;
+    const toEven = toNearest && rounding === 'rne';
+    const outward = rounding === (top >> 11 ? 'rd' : 'ru') ? lostBits : 0;
+    const nudge = toNearest ? (lostBits >> 1) + Number(!toEven) : outward;
     const base = exp > maxExp ? maxFiniteCode(format) : Math.max(exp - minExp, 0) << fractionBits;
-    rules.set([shift, nudge, Number(toNearest), base], 4 * top);
+    rules.set([shift, nudge, Number(toEven), base], 4 * top);
   }
   return rules;
 }
 
 const knownRules = new Map<string, Int32Array>();
 
-function rulesFor(format: Format, rounding: Rounding): Int32Array {
+function rulesFor(format: Format, rounding: InputRounding): Int32Array {
   const key = `${format.name} ${rounding}`;
   const rules = knownRules.get(key) ?? buildRules(format, rounding);
   knownRules.set(key, rules);
@@ -82,7 +85,7 @@ let space = new Int32Array(0);
 export function quantiseQuickly(
   format: Format,
   values: Float64Array,
-  rounding: Rounding,
+  rounding: InputRounding,
   counts: RoundingCounts,
 ): Words {
   const { length } = values;

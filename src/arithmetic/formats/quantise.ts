@@ -1,6 +1,7 @@
 import { InputError } from '../../base/errors.js';
 import type { Format } from './format.js';
-import { defaultRounding, type Rounding, roundTo, roundUnbounded } from './round.js';
+import type { InputRounding } from './round.js';
+import { defaultRounding, roundTo, roundUnbounded } from './round.js';
 import { allocateWords, encode, type Words } from './words.js';
 
 /** What rounding to a format did. Values that overflowed or became zero count as rounded too. */
@@ -23,7 +24,7 @@ export function refuseNaN(format: Format): InputError {
 export function quantise(
   format: Format,
   values: ArrayLike<number>,
-  rounding: Rounding = defaultRounding(format),
+  rounding: InputRounding = defaultRounding(format),
 ): { words: Words; counts: RoundingCounts } {
   const words = allocateWords(format, values.length);
   let [rounded, overflowed, zeroed] = [0, 0, 0];

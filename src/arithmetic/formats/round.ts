@@ -6,6 +6,10 @@ export const ROUNDINGS = ['rz', 'rne', 'ru', 'rd'] as const;
 /** Toward zero, to nearest even, toward +Inf, toward -Inf. */
 export type Rounding = (typeof ROUNDINGS)[number];
 
+/** Numbers may also enter a format to nearest with ties away from zero, as in cvt.rna.tf32. No unit rounds so. */
+export const INPUT_ROUNDINGS = [...ROUNDINGS, 'rna'] as const;
+export type InputRounding = (typeof INPUT_ROUNDINGS)[number];
+
 export const ROUNDING_PHRASES: Record<Rounding, string> = {
   rz: 'toward zero',
   rne: 'to nearest even',
@@ -13,7 +17,7 @@ export const ROUNDING_PHRASES: Record<Rounding, string> = {
   rd: 'toward -inf',
 };
 
-export function roundToInteger(value: number, rounding: Rounding): number {
+export function roundToInteger(value: number, rounding: InputRounding): number {
   switch (rounding) {
     case 'rz':
       return Math.trunc(value);
@@ -21,6 +25,8 @@ export function roundToInteger(value: number, rounding: Rounding): number {
       return Math.ceil(value);
     case 'rd':
       return Math.floor(value);
+    case 'rna':
+      return value < 0 ? -Math.round(-value) : Math.round(value);
     case 'rne': {
       const nearest = Math.round(value);
       return nearest - value === 0.5 ? 2 * Math.round(value / 2) : nearest;
@@ -41,7 +47,7 @@ export function isSubnormal(format: Format, value: number): boolean {
 export function roundUnbounded(
   format: Format,
   value: number,
-  rounding: Rounding,
+  rounding: InputRounding,
   fractionBits = format.fractionBits,
 ): number {
   const spacing = powerOfTwo(exponentIn(format, value) - fractionBits);
@@ -49,14 +55,14 @@ export function roundUnbounded(
 }
 
 /** What IEEE 754 gives for a finite value beyond the range. Formats without Inf saturate. */
-export function overflowed(format: Format, negative: boolean, rounding: Rounding): number {
-  const outward = rounding === 'rne' || rounding === (negative ? 'rd' : 'ru');
+export function overflowed(format: Format, negative: boolean, rounding: InputRounding): number {
+  const outward = rounding === 'rne' || rounding === 'rna' || rounding === (negative ? 'rd' : 'ru');
   const magnitude = outward && format.hasInf ? Infinity : format.maxValue;
   return negative ? -magnitude : magnitude;
 }
 
 /** IEEE 754 rounding. Formats without Inf saturate. NaN stays NaN. */
-export function roundTo(format: Format, value: number, rounding: Rounding): number {
+export function roundTo(format: Format, value: number, rounding: InputRounding): number {
   const rounded = roundUnbounded(format, value, rounding);
   if (!(Math.abs(rounded) > format.maxValue)) return rounded;
   return overflowed(format, value < 0, Number.isFinite(value) ? rounding : 'rne');

@@ -6,7 +6,7 @@ import type { Format } from './format.js';
 import { parseWord } from './literal.js';
 import type { RoundingCounts } from './quantise.js';
 import { quantise } from './quantise.js';
-import { defaultRounding, ROUNDINGS } from './round.js';
+import { defaultRounding, INPUT_ROUNDINGS } from './round.js';
 import type { Words } from './words.js';
 
 /** A number, or text: a decimal, 2^-23, 1+2^-10, a hex float, a bit pattern such as 0x3e00, inf or nan. */
@@ -19,7 +19,7 @@ export function readValues(
   values: ArrayLike<Value>,
   mode?: string,
 ): { words: Words; counts: RoundingCounts } {
-  const rounding = oneOf('input rounding', mode ?? defaultRounding(format), ROUNDINGS);
+  const rounding = oneOf('input rounding', mode ?? defaultRounding(format), INPUT_ROUNDINGS);
   if (!Array.isArray(values) && !ArrayBuffer.isView(values))
     throw new InputError(`${what} must be a list of numbers.`);
   if (values instanceof Float64Array || values instanceof Float32Array)

@@ -1,9 +1,8 @@
-// Matrices as callers give them, and the rectangular regions in which they are worked on.
+// Matrices, and the rectangular regions in which they are worked on.
 
 import type { Format } from '../../arithmetic/formats/format.js';
-import { allocateWords, checkWords, decode, type Word, type Words } from '../../arithmetic/formats/words.js';
-import { integerIn, isRecord } from '../../base/checks.js';
-import { InputError, quote } from '../../base/errors.js';
+import { decode, type Words } from '../../arithmetic/formats/words.js';
+import { InputError } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
 
 export interface Shape {
@@ -16,10 +15,14 @@ export interface Matrix<Data = ArrayLike<number>> extends Shape {
   readonly data: Data;
   /** Marks a one-dimensional array, which is a row as A and a column as B. */
   readonly vector?: boolean;
+  /** The leading dimensions of a stack of such matrices, which follow each other in `data`. */
+  readonly batch?: readonly number[];
 }
 
-/** A list of rows, or a flat array with its shape. */
-export type MatrixLike<Element = number> = readonly ArrayLike<Element>[] | Matrix<ArrayLike<Element>>;
+type Lists<Element> = readonly ArrayLike<Element>[] | readonly Lists<Element>[];
+
+/** A list of rows, or lists of those for a stack; or a flat array with its shape. */
+export type MatrixLike<Element = number> = Lists<Element> | Matrix<ArrayLike<Element>>;
 
 export type Numbers =
   Float64Array | Float32Array | Int8Array | Int16Array | Int32Array | Uint8Array | Uint16Array | Uint32Array;
@@ -35,75 +38,24 @@ export interface Region extends Shape {
   readonly left: number;
 }
 
-export function shapeText({ rows, cols }: Shape): string {
-  return `${rows}×${cols}`;
+export type StackShape = Shape & Pick<Matrix, 'batch' | 'vector'>;
+
+export function shapeText({ rows, cols, batch = [] }: StackShape): string {
+  return [...batch, rows, cols].join('×');
 }
 
-export function checkSize(what: string, shape: Shape): void {
-  const elements = shape.rows * shape.cols;
+export function itemCount({ batch = [] }: Pick<Matrix, 'batch'>): number {
+  return batch.reduce((count, side) => count * side, 1);
+}
+
+export function checkSize(what: string, shape: StackShape): void {
+  const elements = itemCount(shape) * shape.rows * shape.cols;
   if (!(elements > 0)) throw new InputError(`${what} is empty (${shapeText(shape)}).`);
   if (elements > LIMITS.matrixElements) {
     throw new InputError(
       `${what} is ${shapeText(shape)}, past the limit of ${LIMITS.matrixElements} elements. Work on it in parts.`,
     );
   }
-}
-
-function isList(value: unknown): value is ArrayLike<unknown> {
-  return Array.isArray(value) || (ArrayBuffer.isView(value) && !(value instanceof DataView));
-}
-
-function checkShape(what: string, given: unknown): Shape & { lists: ArrayLike<unknown>[]; vector?: boolean } {
-  if (Array.isArray(given) && isList(given[0])) {
-    const shape = { rows: given.length, cols: given[0].length };
-    checkSize(what, shape);
-    const ragged = given.findIndex((row) => !isList(row) || row.length !== shape.cols);
-    if (ragged < 0) return { ...shape, lists: given };
-    throw new InputError(`${what}[${ragged}] is not a row of ${shape.cols} values, as ${what}[0] is.`);
-  }
-  if (!isRecord(given) || !isList(given.data)) {
-    throw new InputError(`${what} must be a list of rows, or { rows, cols, data } with data in row order.`);
-  }
-  const side = (name: string): number => integerIn(`${what}.${name}`, given[name], 1, LIMITS.matrixElements);
-  const shape = { rows: side('rows'), cols: side('cols') };
-  checkSize(what, shape);
-  if (given.data.length !== shape.rows * shape.cols) {
-    throw new InputError(`${what} is ${shapeText(shape)}, but its data has ${given.data.length} values.`);
-  }
-  return { ...shape, lists: [given.data], vector: given.vector === true };
-}
-
-/** Checks a caller's values. A typed array is used in place. */
-export function viewOfValues(what: string, given: unknown): View {
-  const { lists, ...shape } = checkShape(what, given);
-  if (lists.length === 1 && !Array.isArray(lists[0]) && typeof lists[0][0] === 'number') {
-    return { ...shape, data: lists[0] as Numbers };
-  }
-  const data = new Float64Array(shape.rows * shape.cols);
-  let place = 0;
-  for (const list of lists) {
-    for (let i = 0; i < list.length; i++, place++) {
-      const value = list[i];
-      if (typeof value !== 'number') {
-        const where = `${what}[${Math.floor(place / shape.cols)}][${place % shape.cols}]`;
-        throw new InputError(`${where} must be a number, not the ${typeof value} ${quote(value)}.`);
-      }
-      data[place] = value;
-    }
-  }
-  return { ...shape, data };
-}
-
-/** Checks a caller's bit patterns. */
-export function viewOfWords(what: string, given: unknown, format: Format): View {
-  const { lists, ...shape } = checkShape(what, given);
-  if (lists.length === 1) return { ...shape, format, data: checkWords(what, format, lists[0] as Word[]) };
-  const words = { ...shape, format, data: allocateWords(format, shape.rows * shape.cols) };
-  for (const [top, list] of lists.entries()) {
-    const row = checkWords(`${what}[${top}]`, format, list as Word[]);
-    putRegion(words, { top, left: 0, rows: 1, cols: shape.cols }, row);
-  }
-  return words;
 }
 
 export function transposed(view: View): View {
@@ -166,4 +118,38 @@ export function valuesOf(view: View, region: Region, space?: Float64Array): Floa
     }
   }
   return values;
+}
+
+/** The elements at these rows and columns, in an array of the matrix's own kind. */
+export function pick<Data extends Numbers | Words>(
+  matrix: Matrix<Data> & { readonly byColumns?: boolean },
+  rows: ArrayLike<number>,
+  cols: ArrayLike<number>,
+): Matrix<Data> {
+  const data = new (matrix.data.constructor as new (length: number) => Data)(rows.length * cols.length);
+  const [from, to] = [matrix.data as Numbers, data as Numbers];
+  const [down, across] = matrix.byColumns ? [1, matrix.rows] : [matrix.cols, 1];
+  for (let row = 0, write = 0; row < rows.length; row++) {
+    const start = rows[row] * down;
+    for (let col = 0; col < cols.length; col++) to[write++] = from[start + cols[col] * across];
+  }
+  return { rows: rows.length, cols: cols.length, data };
+}
+
+/** A region of a matrix whose one row or column, if it has only one, is repeated. `take` reads the matrix itself. */
+export function spreadRegion<Data extends Numbers | Words>(
+  matrix: Shape,
+  region: Region,
+  take: (own: Region) => Data,
+): Data {
+  const own = {
+    ...region,
+    ...(matrix.rows === 1 && { top: 0, rows: 1 }),
+    ...(matrix.cols === 1 && { left: 0, cols: 1 }),
+  };
+  const data = take(own);
+  if (data.length === region.rows * region.cols) return data;
+  const lines = (side: keyof Shape): Int32Array =>
+    Int32Array.from({ length: region[side] }, (_, i) => i % own[side]);
+  return pick({ ...own, data }, lines('rows'), lines('cols')).data;
 }

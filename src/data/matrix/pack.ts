@@ -1,8 +1,9 @@
 // Rounding whole matrices to a format.
+
 import type { Format } from '../../arithmetic/formats/format.js';
 import { noRounding, type RoundingCounts } from '../../arithmetic/formats/quantise.js';
 import { quantiseQuickly } from '../../arithmetic/formats/quantise-quickly.js';
-import type { Rounding } from '../../arithmetic/formats/round.js';
+import type { InputRounding } from '../../arithmetic/formats/round.js';
 import { allocateWords, type Words } from '../../arithmetic/formats/words.js';
 import type { Pausing } from '../../base/pausing.js';
 import { type Matrix, putRegion, type View, valuesOf } from './matrix.js';
@@ -36,22 +37,26 @@ function wordsInPlace({ data, byColumns, format: own }: View, format: Format): W
   return isSame ? new BigUint64Array(data.buffer, data.byteOffset, data.length) : undefined;
 }
 
-/** `scale` times a matrix, rounded to `format`, in row order. It may share the view's memory. */
+/** `scale` times a matrix, rounded to `format`, in row order. It adds to `counts`, and may share the view's memory. */
 export function* pack(
   view: View,
   format: Format,
-  rounding: Rounding,
+  rounding: InputRounding,
   scale = 1,
-): Pausing<WordMatrix & { counts: RoundingCounts }> {
+  counts = noRounding(),
+): Pausing<WordMatrix> {
   const { rows, cols } = view;
   const ready = scale === 1 ? wordsInPlace(view, format) : undefined;
-  if (ready) return { rows, cols, format, data: ready, counts: { ...noRounding(), total: ready.length } };
-  const packed = { rows, cols, format, data: allocateWords(format, rows * cols), counts: noRounding() };
+  if (ready) {
+    counts.total += ready.length;
+    return { rows, cols, format, data: ready };
+  }
+  const packed = { rows, cols, format, data: allocateWords(format, rows * cols) };
   const space = new Float64Array(Math.min(CACHED_ELEMENTS, rows * cols));
   for (const region of regionsOf(view)) {
     const values = valuesOf(view, region, space);
-    if (scale !== 1) scaleRegion(values, scale, format, packed.counts);
-    putRegion(packed, region, quantiseQuickly(format, values, rounding, packed.counts));
+    if (scale !== 1) scaleRegion(values, scale, format, counts);
+    putRegion(packed, region, quantiseQuickly(format, values, rounding, counts));
     yield;
   }
   return packed;

@@ -1,6 +1,7 @@
 // How far a product lies from its binary64 reference.
 
 import type { Pausing } from '../../base/pausing.js';
+import type { Shape } from '../../data/matrix/matrix.js';
 import { type Region, type View, valuesOf } from '../../data/matrix/matrix.js';
 import { CACHED_ELEMENTS, regionsOf } from '../../data/matrix/regions.js';
 
@@ -20,11 +21,14 @@ function largestOf(values: Float64Array): number {
 }
 
 /** The largest sum of the finite magnitudes in a row. */
-export function* infinityNorm(view: View): Pausing<number> {
+export function* infinityNorm(
+  view: Shape,
+  read: (region: Region, space: Float64Array) => Float64Array,
+): Pausing<number> {
   const sums = new Float64Array(view.rows);
   const space = new Float64Array(CACHED_ELEMENTS);
   for (const region of regionsOf(view)) {
-    addRowSums(sums, region, valuesOf(view, region, space));
+    addRowSums(sums, region, read(region, space));
     yield;
   }
   return largestOf(sums);

@@ -1,23 +1,21 @@
 // Where two models' products differ.
+
 import { allocateWords, decode, toHex, ulpsBetween, type Word } from '../../arithmetic/formats/words.js';
 import type { Unit } from '../../arithmetic/models/model.js';
 import { evaluateBatch } from '../../arithmetic/reference/bulk.js';
 import type { Pausing } from '../../base/pausing.js';
-import { takeRegion } from '../../data/matrix/matrix.js';
 import type { WordMatrix } from '../../data/matrix/pack.js';
 import { CACHED_ELEMENTS } from '../../data/matrix/regions.js';
 import { type Example, toRow } from '../../data/vector-row.js';
-import { runsOf, type Schedule } from './schedule.js';
-
-/** AB + C in bit patterns. Without c, it is zero. */
-export interface Operands {
-  readonly a: WordMatrix;
-  readonly b: WordMatrix;
-  readonly c?: WordMatrix;
-}
+import type { Operands } from './operands.js';
+import { takeAddends, takeFactors } from './operands.js';
+import { runsOf } from './order.js';
+import type { CheckedSchedule } from './schedule.js';
+import { startsFromC } from './schedule.js';
 
 export interface WorstElement {
-  /** Counted from 0. */
+  /** In a stack, the matrix's place in each dimension. Like the others, counted from 0. */
+  batch?: number[];
   row: number;
   col: number;
   /** The two results, as hex bit patterns. */
@@ -66,21 +64,17 @@ export function* compare(
 /** The first of an element's runs on which two units differ, as a vector row. A plain schedule has one run. */
 export function* exampleOf(
   units: readonly [Unit, Unit],
-  { a, b, c }: Operands,
-  schedule: Schedule,
+  operands: Operands,
+  schedule: CheckedSchedule,
   { row, col }: WorstElement,
 ): Pausing<Example | undefined> {
   const [{ name, formats }] = units;
-  for (const { from, to, takesC } of runsOf(schedule, a.cols)) {
-    const k = to - from;
+  const element = { top: row, left: col, rows: 1, cols: 1 };
+  for (const run of runsOf(schedule, operands.a.cols)) {
+    const c = startsFromC(schedule, run) ? takeAddends(operands, element) : undefined;
     const batch = {
-      k,
-      a: takeRegion(a, { top: row, left: from, rows: 1, cols: k }),
-      b: takeRegion(b, { top: from, left: col, rows: k, cols: 1 }),
-      c:
-        c && takesC && !schedule.epilogue
-          ? takeRegion(c, { top: row, left: col, rows: 1, cols: 1 })
-          : allocateWords(formats.out, 1),
+      ...takeFactors(operands, element, run.strand, run.from, run.to),
+      c: c ?? allocateWords(formats.out, 1),
     };
     const [d, other] = units.map((unit) => evaluateBatch(unit, batch)[0]);
     if (d !== other)

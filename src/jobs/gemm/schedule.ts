@@ -1,107 +1,143 @@
-// A schedule is what a library does around the unit: promotion, split-k, and α and β after the product.
-// All of it is IEEE arithmetic to nearest even, in fp32 (fp64 for fp64).
-import type { Format } from '../../arithmetic/formats/format.js';
-import { FORMATS } from '../../arithmetic/formats/format.js';
-import { roundTo } from '../../arithmetic/formats/round.js';
-import { decodeAll, encodeAll, type Words } from '../../arithmetic/formats/words.js';
-import { fusedMultiplyAdd } from '../../arithmetic/reference/fused.js';
+// A schedule is what a library does around the unit: how it rounds the inputs, cuts k, adds the parts, and scales
+// and stores the sum. docs/schedules.md defines each option.
+import { FORMATS, type Format, type Formats, findFormat } from '../../arithmetic/formats/format.js';
+import { INPUT_ROUNDINGS, type InputRounding } from '../../arithmetic/formats/round.js';
+import { integerIn, oneOf } from '../../base/checks.js';
+import { InputError, quote } from '../../base/errors.js';
+import { LIMITS } from '../../base/limits.js';
+import type { MatrixLike } from '../../data/matrix/matrix.js';
+import { ONE_RUN, type Order, REDUCTIONS, type Run, SPLIT_LAYOUTS } from './order.js';
 
 export interface Schedule {
-  /** Products between two promotions to the accumulator. */
-  readonly promote?: number;
-  /** Parts of k that are summed apart. */
-  readonly splitK?: number;
+  /** A library whose options fill in those left out: cublas, torch, torch-fast, jax, cutlass, triton, deepgemm… */
+  like?: string;
+  /** How A and B are rounded to the input format: rne, rna, rz, ru or rd. Default: rne; rz for tf32. */
+  inputRounding?: string;
+  /** Every so many products, add the unit's sum to an fp32 accumulator and start it from zero again. */
+  promote?: number;
+  /** Sum this many parts of k apart. */
+  splitK?: number;
+  /** Cut k only at multiples of this. Default: 1. */
+  kTile?: number;
+  /** contiguous (the default), or interleaved: tile t goes to part t mod splitK. */
+  splitLayout?: string;
+  /** Accumulators that take the stripes of each tile in turn. Default: 1. */
+  slices?: number;
+  /** How the parts are added: fp32 (the default), serial, partials or pairwise. */
+  reduce?: string;
+  /** Apply α and β after the product, in fp32, and not to A and C before it. */
+  epilogue?: boolean;
+  /** A number; or a matrix, laid out as A is given, with a scale for each row or for each run of k. */
+  scaleA?: number | MatrixLike;
+  /** Likewise, for the columns of B. */
+  scaleB?: number | MatrixLike;
+  /** One more factor before an fp8 store. */
+  scaleD?: number;
+  /** The format that D is rounded to last: fp32, bf16, fp16, e4m3 or e5m2. Default: the output format. */
+  store?: string;
+}
+
+export interface CheckedSchedule extends Order {
+  /** Absent for each format's default. */
+  readonly inputRounding?: InputRounding;
   /** α and β, when they come after the product. */
   readonly epilogue?: { readonly alpha: number; readonly beta: number };
+  readonly scaleD?: number;
+  readonly store: Format;
 }
 
-/** A stretch of k that the unit sums without a break. */
-export interface Run {
-  readonly from: number;
-  readonly to: number;
-  /** Whether it starts from the c that the schedule starts from, and not from zero. */
-  readonly takesC: boolean;
-  readonly endsPart: boolean;
+export const STORES = [FORMATS.fp32, FORMATS.bf16, FORMATS.fp16, FORMATS.e5m2, FORMATS.e4m3];
+
+export function plainSchedule({ out }: Formats): CheckedSchedule {
+  return { ...ONE_RUN, store: out };
 }
 
-export function* runsOf({ promote, splitK = 1 }: Schedule, k: number): Generator<Run> {
-  const partLength = Math.ceil(k / splitK);
-  for (let start = 0; start < k; start += partLength) {
-    const end = Math.min(start + partLength, k);
-    for (let from = start; from < end; from += promote ?? partLength) {
-      const to = Math.min(from + (promote ?? partLength), end);
-      yield { from, to, takesC: from === 0 && promote === undefined, endsPart: to === end };
-    }
+/** Whether the unit starts this run from c. With promotion, the accumulator does. */
+export function startsFromC({ promote, epilogue }: CheckedSchedule, run: Run): boolean {
+  return run.isFirst && promote === undefined && epilogue === undefined;
+}
+
+/** Whether the unit's result is D itself, when k is one run. */
+export function leavesSumAlone({ promote, epilogue, store }: CheckedSchedule, { out }: Formats): boolean {
+  return promote === undefined && epilogue === undefined && store === out;
+}
+
+export function finiteNumber(name: string, given: unknown = 1): number {
+  if (typeof given === 'number' && Number.isFinite(given)) return given;
+  throw new InputError(`${name} must be a finite number, not ${quote(given)}.`);
+}
+
+export function checkOrder(given: Schedule): Order {
+  const count = (name: 'promote' | 'splitK' | 'kTile' | 'slices'): number =>
+    integerIn(name, given[name] ?? 1, 1, LIMITS.k);
+  const order = {
+    ...(given.promote !== undefined && { promote: count('promote') }),
+    splitK: count('splitK'),
+    kTile: count('kTile'),
+    splitLayout: oneOf('split layout', given.splitLayout ?? 'contiguous', SPLIT_LAYOUTS),
+    slices: count('slices'),
+    reduce: oneOf('reduction', given.reduce ?? 'fp32', REDUCTIONS),
+  };
+  if (order.kTile % order.slices === 0) return order;
+  throw new InputError(
+    `--slices ${order.slices} cuts each tile of k into equal stripes, so --k-tile must be a multiple of it, such as ${32 * order.slices}.`,
+  );
+}
+
+export function checkStore(given: string | undefined, { out }: Formats): Format {
+  const store = given === undefined ? out : findFormat(given);
+  const allowed = out.width === 64 ? [out] : STORES;
+  if (allowed.includes(store)) return store;
+  const names = allowed.map(({ name }) => name).join(', ');
+  throw new InputError(`${out.name} sums cannot be stored as ${store.name}. Choose from ${names}.`);
+}
+
+/** `factors` are the problem's α and β. `given` has no `like` left to expand. */
+export function checkSchedule(
+  given: Schedule,
+  formats: Formats,
+  { alpha, beta }: { alpha: number; beta: number },
+): CheckedSchedule {
+  const { inputRounding, scaleD } = given;
+  const store = checkStore(given.store, formats);
+  if (scaleD !== undefined && store.width !== 8) {
+    throw new InputError(
+      `--scale-d applies only before an fp8 store, and D is ${store.name}. Leave it out, or give --store e4m3 or e5m2.`,
+    );
   }
+  const hasEpilogue = given.epilogue || given.scaleA !== undefined || given.scaleB !== undefined;
+  return {
+    ...checkOrder(given),
+    ...(inputRounding !== undefined && {
+      inputRounding: oneOf('input rounding', inputRounding, INPUT_ROUNDINGS),
+    }),
+    ...(hasEpilogue && { epilogue: { alpha, beta } }),
+    ...(scaleD !== undefined && { scaleD: Math.fround(finiteNumber('scaleD', scaleD)) }),
+    store,
+  };
 }
 
-export function isPlain({ promote, splitK = 1, epilogue }: Schedule): boolean {
-  return promote === undefined && splitK === 1 && epilogue === undefined;
+/** The options that give this schedule again, without those at their defaults and without scales, which are data. */
+export function scheduleOptions(schedule: CheckedSchedule, { out }: Formats): Schedule {
+  const { inputRounding, promote, epilogue, scaleD, store } = schedule;
+  const changed = (['splitK', 'kTile', 'splitLayout', 'slices', 'reduce'] as const).filter(
+    (name) => schedule[name] !== ONE_RUN[name],
+  );
+  return {
+    ...(inputRounding && { inputRounding }),
+    ...(promote && { promote }),
+    ...Object.fromEntries(changed.map((name) => [name, schedule[name]])),
+    ...(epilogue && { epilogue: true }),
+    ...(scaleD !== undefined && { scaleD }),
+    ...(store !== out && { store: store.name }),
+  };
 }
 
-export type Floats = Float32Array | Float64Array;
-
-/** The values of output words. fp32 and fp64 share the words' memory. */
-export function floatsOf(out: Format, words: Words): Floats {
-  if (out.width < 32) return new Float32Array(decodeAll(out, words));
-  const Kind = out.width === 64 ? Float64Array : Float32Array;
-  return new Kind(words.buffer as ArrayBuffer, words.byteOffset, words.length);
-}
-
-/** Storing rounds. A sum of two fp32 values rounds alike through binary64. */
-function addInto(sum: Floats | undefined, terms: Floats): Floats {
-  if (sum === undefined) return terms;
-  for (let i = 0; i < sum.length; i++) sum[i] += terms[i];
-  return sum;
-}
-
-function fusedMultiplyAdd32(a: number, b: number, c: number): number {
-  // The product is exact. The sum rounds twice, which matters only right beside a tie of fp32.
-  const sum = a * b + c;
-  const result = Math.fround(sum * (1 - Number.EPSILON));
-  return result === Math.fround(sum * (1 + Number.EPSILON))
-    ? result
-    : fusedMultiplyAdd(FORMATS.fp32, a, b, c, 'rne');
-}
-
-/** Gathers the results of one tile's runs into its d. */
-export class Accumulator {
-  private readonly schedule: Schedule;
-  private readonly out: Format;
-  private readonly c: Words | undefined;
-  private part: Floats | undefined;
-  private total: Floats | undefined;
-
-  constructor(schedule: Schedule, out: Format, c: Words | undefined) {
-    this.schedule = schedule;
-    this.out = out;
-    this.c = c;
-    if (c && schedule.promote !== undefined && !schedule.epilogue) this.part = floatsOf(out, c.slice());
-  }
-
-  /** Takes over `result`. */
-  add(run: Run, result: Words): void {
-    this.part = addInto(this.part, floatsOf(this.out, result));
-    if (!run.endsPart) return;
-    this.total = addInto(this.total, this.part);
-    this.part = undefined;
-  }
-
-  finish(): Words {
-    const { out, schedule } = this;
-    const total = this.total as Floats;
-    if (schedule.epilogue) this.applyEpilogue(total, schedule.epilogue);
-    return encodeAll(out, out.width < 32 ? total.map((value) => roundTo(out, value, 'rne')) : total);
-  }
-
-  private applyEpilogue(total: Floats, { alpha, beta }: { alpha: number; beta: number }): void {
-    const isWide = this.out.width === 64;
-    const c = this.c && floatsOf(this.out, this.c);
-    const [alpha32, beta32] = [Math.fround(alpha), Math.fround(beta)];
-    for (let i = 0; i < total.length; i++) {
-      if (c === undefined) total[i] *= isWide ? alpha : alpha32;
-      else if (isWide) total[i] = fusedMultiplyAdd(this.out, alpha, total[i], beta * c[i], 'rne');
-      else total[i] = fusedMultiplyAdd32(alpha32, total[i], Math.fround(beta32 * c[i]));
-    }
-  }
+/** Options as the words of a command: `{ splitK: 2 }` is `--split-k 2`. Matrices have no words, and are left out. */
+export function optionWords(options: object): string[] {
+  return Object.entries(options).flatMap(([name, value]) => {
+    const flag = `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+    if (typeof value === 'string' || typeof value === 'number') return [flag, String(value)];
+    return value === true ? [flag] : [];
+  });
 }

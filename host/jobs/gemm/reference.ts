@@ -1,0 +1,75 @@
+// Products in binary64, region by region in an order that is the same on every engine.
+import type { Region, Shape, View } from '../../../src/data/matrix/matrix.js';
+import { regionShape, regionsOf } from '../../../src/data/matrix/regions.js';
+import { type Accuracy, ErrorMeter } from '../../../src/jobs/gemm/accuracy.js';
+import { addends, type Problem, problemSize, scaledValues, shapeOf } from '../../../src/jobs/gemm/problem.js';
+import { multiplyBinary64 } from '../../engines/binary64.js';
+import { inOrder, tasksFor } from '../../pacing/in-order.js';
+import type { Multiplier } from './multiplier.js';
+
+/** These fix the order in which the reference and its errors are summed. */
+const BINARY64 = { area: 2 ** 16, side: 512, depth: 1024 };
+/** Few, since each holds megabytes of copies. */
+const SLOTS = { least: 4, most: 16 };
+
+type Read = (side: 'a' | 'b', region: Region, space: Float64Array) => Float64Array;
+
+/** The product of the two matrices that `read` gives pieces of. */
+export function productInBinary64(
+  multiplier: Multiplier,
+  d: Shape,
+  depth: number,
+  read: Read,
+): AsyncGenerator<[Region, Float64Array]> {
+  const most = regionShape(d, BINARY64.area);
+  const shape = { rows: Math.min(most.rows, BINARY64.side), cols: Math.min(most.cols, BINARY64.side) };
+  const sumTile = async (tile: Region): Promise<[Region, Float64Array]> => {
+    const { top, left, rows, cols } = tile;
+    const sums = new Float64Array(rows * cols);
+    const [spaceA, spaceB] = [rows, cols].map(
+      (side) => new Float64Array(side * Math.min(BINARY64.depth, depth)),
+    );
+    for (let from = 0; from < depth; from += BINARY64.depth) {
+      const k = Math.min(BINARY64.depth, depth - from);
+      const a = read('a', { top, left: from, rows, cols: k }, spaceA);
+      const b = read('b', { top: from, left, rows: k, cols }, spaceB);
+      const piece = await multiplyBinary64(multiplier.options, { rows, cols, k, a, b });
+      for (let i = 0; i < sums.length; i++) sums[i] += piece[i];
+      await multiplier.advance(rows * cols * k);
+    }
+    return [tile, sums];
+  };
+  const slots = Math.min(Math.max(multiplier.engine.slots, SLOTS.least), SLOTS.most);
+  return inOrder(tasksFor(regionsOf(d, shape), sumTile), slots);
+}
+
+/** αAB + βC, with the scales. */
+export async function* referenceOf(
+  multiplier: Multiplier,
+  problem: Problem,
+): AsyncGenerator<[Region, Float64Array]> {
+  const { a, c, alpha, beta } = problem;
+  const read: Read = (side, region, space) => scaledValues(problem, side, region, space);
+  for await (const [tile, sums] of productInBinary64(multiplier, shapeOf(problem), a.cols, read)) {
+    const tileC = c && addends(c, tile);
+    for (let i = 0; i < sums.length; i++) sums[i] = alpha * sums[i] + (tileC ? beta * tileC[i] : 0);
+    yield [tile, sums];
+  }
+}
+
+/** The error of each result, which holds the problems' products one below another. */
+export async function measureErrors(
+  multiplier: Multiplier,
+  problems: readonly Problem[],
+  results: readonly View[],
+): Promise<Accuracy[]> {
+  const meters = results.map((d) => new ErrorMeter(d));
+  let size = 0;
+  for (const [item, problem] of problems.entries()) {
+    for await (const [region, values] of referenceOf(multiplier, problem)) {
+      for (const meter of meters) meter.add({ ...region, top: item * problem.a.rows + region.top }, values);
+    }
+    size = Math.max(size, await multiplier.finish(problemSize(problem)));
+  }
+  return meters.map((meter) => meter.finish(size));
+}
