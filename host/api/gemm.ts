@@ -15,7 +15,7 @@ import { remarksOn } from '../../src/jobs/gemm/remarks.js';
 import type { Schedule } from '../../src/jobs/gemm/schedule.js';
 import { scheduleOptions } from '../../src/jobs/gemm/schedule.js';
 import { setUpProduct } from '../../src/jobs/gemm/setup.js';
-import type { EngineName } from '../engines/engine.js';
+import { enginesUsed } from '../engines/engine.js';
 import { withEngine } from '../engines/select.js';
 import { Multiplier } from '../jobs/gemm/multiplier.js';
 import { measureErrors } from '../jobs/gemm/reference.js';

@@ -8,7 +8,8 @@ import { Transcript } from '../../src/jobs/fit/transcript.js';
 import { unexplainedCases } from '../../src/jobs/fit/unexplained.js';
 import { type Finding, findingsOf } from '../../src/jobs/probe/findings.js';
 import { enginesUsed } from '../engines/engine.js';
-import { openFitHost, type SubjectOptions, withSearchEngine } from '../jobs/fit/fit-host.js';
+import { withSearchEngine } from '../engines/select.js';
+import { openFitHost, type SubjectOptions } from '../jobs/fit/fit-host.js';
 import type { FormatOptions } from '../options/units.js';
 import { Pacer } from '../pacing/pacer.js';
 

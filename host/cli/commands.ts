@@ -5,6 +5,7 @@ import { registerEngines } from './commands/engines.js';
 import { registerFit } from './commands/fit.js';
 import { registerGemm } from './commands/gemm.js';
 import { registerHunt } from './commands/hunt.js';
+import { registerMatch } from './commands/match.js';
 import { registerMerge } from './commands/merge.js';
 import { registerModels } from './commands/models.js';
 import { registerMultiword } from './commands/multiword.js';
@@ -26,6 +27,7 @@ export const COMMANDS: readonly ((program: Command) => void)[] = [
   registerPlan,
   registerTable,
   registerGemm,
+  registerMatch,
   registerMultiword,
   registerProbe,
   registerFit,

@@ -74,7 +74,7 @@ export const formatOptions = ({ required = true } = {}): Option[] => [
 export const inputRoundingOption = (): Option =>
   new Option(
     '--input-rounding <mode>',
-    'how values enter their formats: rne, rz, ru or rd (default: rne; rz for tf32)',
+    'how values enter their formats: rne, rna, rz, ru or rd (default: rne; rz for tf32)',
   );
 
 export const engineOptions = (): Option[] => [

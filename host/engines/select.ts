@@ -127,3 +127,14 @@ export async function withWasm<T>(
   const wasm = await leaseWasmIfAny(options);
   return wasm && using(wasm, work);
 }
+
+/** A search makes thousands of small calls, each with another model. A GPU is slow at that, so `auto` passes it by. */
+export async function withSearchEngine<T>(
+  options: EngineOptions,
+  formats: Formats,
+  work: (engine: Engine) => Promise<T>,
+): Promise<T> {
+  if (checkEngineOptions(options) !== 'auto' || options.adapter !== undefined)
+    return withEngine(options, formats, work);
+  return (await withWasm(options, work)) ?? work(scalarEngine);
+}

@@ -1,6 +1,9 @@
-// The matrix files of gemm and multiword.
+// The matrix files of gemm, match and multiword.
+
 import { Option } from 'commander';
-import type { Format } from '../../../src/arithmetic/formats/format.js';
+import type { Format, Formats } from '../../../src/arithmetic/formats/format.js';
+import { findFormat } from '../../../src/arithmetic/formats/format.js';
+import { InputError } from '../../../src/base/errors.js';
 import { readMatrix } from '../../api/matrix.js';
 import { checkWritable } from '../../files/write.js';
 import type { FileMatrix, ReadOptions } from '../../matrix/stored.js';
@@ -22,6 +25,41 @@ export async function readOperand(
   const matrix = await readMatrix(path, { format: format.name, bits, decimal });
   for (const note of matrix.notes) remark(note);
   return matrix;
+}
+
+/** The file as each of the formats that it can be read in. If there is none, the first refusal is thrown. */
+export async function readEachWay(
+  path: string,
+  formats: readonly Format[],
+  { bits, decimal }: ReadFlags,
+): Promise<{ format: Format; matrix: FileMatrix }[]> {
+  const ways = [];
+  const refusals: InputError[] = [];
+  for (const format of formats) {
+    try {
+      ways.push({ format, matrix: await readMatrix(path, { format: format.name, bits, decimal }) });
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      refusals.push(error);
+    }
+  }
+  if (ways.length === 0) throw refusals[0];
+  return ways;
+}
+
+/** The bit patterns of a C have the output format; those of a narrower bias, the stored one or else A's. */
+export async function readAddend(
+  path: string,
+  { a, out }: Formats,
+  flags: ReadFlags & { store?: string },
+): Promise<FileMatrix> {
+  try {
+    return await readOperand(path, out, flags);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    const narrow = flags.store === undefined ? a : findFormat(flags.store);
+    return readOperand(path, narrow, flags).catch(() => Promise.reject(error));
+  }
 }
 
 export function checkMatrixOutput(path: string): void {

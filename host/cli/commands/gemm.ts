@@ -4,7 +4,8 @@ import { describeRounding } from '../../../src/arithmetic/formats/quantise.js';
 import { decode, parseHex } from '../../../src/arithmetic/formats/words.js';
 import { InputError } from '../../../src/base/errors.js';
 import { portableCommand } from '../../../src/base/shell.js';
-import { shapeText } from '../../../src/data/matrix/matrix.js';
+import { itemCount, shapeText } from '../../../src/data/matrix/matrix.js';
+import { batchIndex } from '../../../src/data/matrix/stack.js';
 import type { Accuracy } from '../../../src/jobs/gemm/accuracy.js';
 import {
   type GemmComparison,
@@ -21,9 +22,19 @@ import { interruptSignal } from '../interrupt.js';
 import * as flag from '../options.js';
 import { formatCount, formatPercent, formatSeconds, indent, printReport, remark, table } from '../output.js';
 import { withProgress } from '../progress.js';
-import { checkMatrixOutput, formatError, type ReadFlags, readOperand, readOptions } from './gemm-files.js';
+import type { ScheduleFlags } from '../schedule-options.js';
+import { describeLikeness, problemOptions, readScales, scheduleFlags } from '../schedule-options.js';
+import {
+  checkMatrixOutput,
+  formatError,
+  type ReadFlags,
+  readAddend,
+  readOperand,
+  readOptions,
+} from './gemm-files.js';
 
-type Flags = Omit<GemmOptions, 'example'> &
+type Flags = Omit<GemmOptions, 'example' | 'scaleA' | 'scaleB'> &
+  ScheduleFlags &
   ReadFlags &
   flag.OutputFlag &
   flag.JsonFlag & { example?: string };
@@ -31,12 +42,18 @@ type Flags = Omit<GemmOptions, 'example'> &
 /** The corner of D that is shown when no file is asked for. */
 const SHOWN = { rows: 10, cols: 5 };
 
-function describeMatrix({ rows, cols, data }: GemmResult): string[] {
-  const cells = Array.from({ length: Math.min(rows, SHOWN.rows) }, (_, row) =>
-    Array.from(data.subarray(row * cols, row * cols + Math.min(cols, SHOWN.cols)), numberText),
-  );
-  const lines = indent(table(cells, 'r'.repeat(SHOWN.cols)));
-  return rows > SHOWN.rows || cols > SHOWN.cols
+function describeMatrix(d: GemmResult): string[] {
+  const { rows, cols, data } = d;
+  const items = Math.min(itemCount(d), Math.ceil(SHOWN.rows / (rows + 1)));
+  const lines = Array.from({ length: items }, (_, item) => {
+    const cells = Array.from({ length: Math.min(rows, SHOWN.rows) }, (_, row) => {
+      const start = (item * rows + row) * cols;
+      return Array.from(data.subarray(start, start + Math.min(cols, SHOWN.cols)), numberText);
+    });
+    const title = d.batch ? [`[${batchIndex(d.batch, item).join(', ')}]`] : [];
+    return [...title, ...indent(table(cells, 'r'.repeat(SHOWN.cols)))];
+  }).flat();
+  return rows > SHOWN.rows || cols > SHOWN.cols || items < itemCount(d)
     ? [...lines, 'That is the top left corner. Save all of D with -o D.npy.']
     : lines;
 }
@@ -62,9 +79,9 @@ function describeComparison(
   report: GemmReport,
   { against, mismatches, rate, worst }: GemmComparison,
 ): string[] {
-  const elements = formatCount(report.shape.m * report.shape.n);
+  const elements = formatCount(itemCount(report.shape) * report.shape.m * report.shape.n);
   if (worst === null) return ['', `Against ${against}: all ${elements} elements have the same bits.`];
-  const out = findFormat(report.out);
+  const out = findFormat(report.store);
   const result = (word: string): string[] => [`0x${word}`, numberText(decode(out, parseHex(out, word)))];
   const ulps = Math.abs(worst.ulps ?? 0);
   const apart =
@@ -72,7 +89,7 @@ function describeComparison(
   return [
     '',
     `Against ${against}: ${formatCount(mismatches)} of ${elements} elements differ (${formatPercent(rate)}).`,
-    `The worst is at row ${worst.row}, column ${worst.col} (from 0), ${apart}:`,
+    `The worst is ${worst.batch ? `in matrix ${worst.batch.join(',')}, ` : ''}at row ${worst.row}, column ${worst.col} (from 0), ${apart}:`,
     ...indent(
       table([
         [report.model, ...result(worst.d)],
@@ -105,21 +122,32 @@ async function run(pathA: string, pathB: string, pathC: string | undefined, flag
   }
   const a = await readOperand(pathA, formats.a, flags);
   const b = await readOperand(pathB, formats.b, flags);
-  const c = pathC === undefined ? undefined : await readOperand(pathC, formats.out, flags);
+  const c = pathC === undefined ? undefined : await readAddend(pathC, formats, flags);
+  const scales = await readScales(flags);
   if (c === undefined && flags.beta) remark('No C was given, so --beta has no effect.');
   const d = await withProgress('products', (onProgress) =>
-    gemm(a, b, { ...flags, c, example: example !== undefined, signal: interruptSignal(), onProgress }),
+    gemm(a, b, {
+      ...flags,
+      ...scales,
+      c,
+      example: example !== undefined,
+      signal: interruptSignal(),
+      onProgress,
+    }),
   );
   const { report } = d;
+  remark(report.like && describeLikeness(report.like));
   const scaled = (name: string, greek: string, scale = 1): string =>
-    scale === 1 || flags.epilogue ? name : greek + name;
+    scale === 1 || report.schedule.epilogue ? name : greek + name;
   remark(describeRounding(scaled('A', 'α', flags.alpha), formats.a.name, report.rounding.a));
   remark(describeRounding('B', formats.b.name, report.rounding.b));
   remark(report.rounding.c && describeRounding(scaled('C', 'β', flags.beta), report.out, report.rounding.c));
-  if (output !== undefined) writeMatrix(output, d, { format: report.out });
+  for (const text of report.remarks) remark(text);
+  if (output !== undefined) writeMatrix(output, d, { format: report.store });
   const offer = offerExample(report, example);
   printReport(flags, report, () => [
     `D is ${shapeText(d)}, with k = ${formatCount(report.shape.k)}: ${report.model}, ${report.in} to ${report.out}, ` +
+      (report.store === report.out ? '' : `stored as ${report.store}, `) +
       `in ${formatSeconds(report.seconds)} on ${report.engine}.`,
     ...(output === undefined ? describeMatrix(d) : [`Wrote ${output}.`]),
     ...describeErrors(report),
@@ -134,21 +162,12 @@ export function registerGemm(program: Command): void {
       usage: 'gemm <A> <B> [C]',
       summary: 'compute D = αAB + βC from .npy, .npz, .safetensors, .mat or text files',
       example:
-        'tcemu gemm A.npy B.npy --model b200 --in bf16 -o D.npy\n  tcemu gemm layer.npz:x layer.npz:weight --transpose-b --model h100 --in e4m3',
+        'tcemu gemm A.npy B.npy --model b200 --in bf16 --like torch -o D.npy\n  tcemu gemm layer.npz:x layer.npz:weight --transpose-b --model h100 --in e4m3',
       options: [
         flag.modelOption().makeOptionMandatory(),
         flag.formatOptions(),
-        flag.numberOption('--alpha <value>', 'α (default: 1)'),
-        flag.numberOption('--beta <value>', 'β (default: 1)'),
-        new Option('--transpose-a', 'use the transpose of A'),
-        new Option('--transpose-b', 'use the transpose of B'),
-        flag.inputRoundingOption(),
-        flag.countOption(
-          '--promote <count>',
-          'move the sum to an fp32 accumulator after every so many products',
-        ),
-        flag.countOption('--split-k <parts>', 'sum parts of k apart, then add them in fp32'),
-        new Option('--epilogue', 'apply α and β after the product, in fp32'),
+        problemOptions(),
+        scheduleFlags(),
         flag.repeatedOption('--against <model>', 'a model to compare with; repeat it for more'),
         new Option('--example <file>', 'save the worst element that differs as a vector file, for dot'),
         new Option(

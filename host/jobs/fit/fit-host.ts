@@ -8,8 +8,6 @@ import type { FitHost } from '../../../src/jobs/fit/fit-host.js';
 import type { Evaluate } from '../../../src/jobs/fit/transcript.js';
 import { askDevice } from '../../device/protocol.js';
 import type { Engine } from '../../engines/engine.js';
-import { scalarEngine } from '../../engines/scalar.js';
-import { checkEngineOptions, withEngine, withWasm } from '../../engines/select.js';
 import type { EngineOptions, ProgressOptions } from '../../options/running.js';
 import { loadUnit, type ModelSpec } from '../../options/units.js';
 import type { Pacer } from '../../pacing/pacer.js';
@@ -28,17 +26,6 @@ export interface SubjectOptions extends EngineOptions, ProgressOptions {
 
 /** Long enough for an engine to run at full speed, and short enough to stop soon. */
 const PRODUCTS_PER_CALL = 2 ** 22;
-
-/** A search makes thousands of small calls, each with another model. A GPU is slow at that, so `auto` passes it by. */
-export async function withSearchEngine<T>(
-  options: EngineOptions,
-  formats: Formats,
-  work: (engine: Engine) => Promise<T>,
-): Promise<T> {
-  if (checkEngineOptions(options) !== 'auto' || options.adapter !== undefined)
-    return withEngine(options, formats, work);
-  return (await withWasm(options, work)) ?? work(scalarEngine);
-}
 
 export function pacedEvaluate(engine: Engine, pacer: Pacer): Evaluate {
   return async (unit, batch) => {

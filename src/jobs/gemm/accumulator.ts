@@ -95,12 +95,12 @@ export class Accumulator {
     }
     if (run.ends >= ENDS.strand) this.carry(0);
     if (run.ends >= ENDS.part) {
-      if (schedule.reduce === 'partials' && schedule.splitK > 1) this.store(1);
+      if (schedule.reduce === 'partials' && run.isSplit) this.store(1);
       this.carry(1);
     }
     if (run.ends >= ENDS.term) {
       this.carry(2);
-      if (schedule.reduce === 'serial' && schedule.splitK > 1) this.store(3);
+      if (schedule.reduce === 'serial' && run.isSplit) this.store(3);
     }
   }
 

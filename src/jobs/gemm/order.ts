@@ -37,6 +37,8 @@ export interface Run {
   readonly part: number;
   /** Whether the product's c goes here, if it goes before the products. */
   readonly isFirst: boolean;
+  /** Whether there is another part. */
+  readonly isSplit: boolean;
   readonly ends: number;
 }
 
@@ -102,6 +104,7 @@ function* termsOf(order: Order, k: number): Generator<number[]> {
 
 /** Every run, in an order in which one accumulator at each level is enough. The first of part 0 is the longest. */
 export function* runsOf(order: Order, k: number): Generator<Run> {
+  const isSplit = partCount(order, k) > 1;
   for (const parts of termsOf(order, k)) {
     for (const part of parts) {
       const strands = strandsOf(order, k, part);
@@ -112,7 +115,15 @@ export function* runsOf(order: Order, k: number): Generator<Run> {
         for (let from = 0; from < strand.length; from += step) {
           const to = Math.min(from + step, strand.length);
           const isFirst = strand.start === 0 && from === 0;
-          yield { strand, from, to, part, isFirst, ends: to === strand.length ? strandEnds : ENDS.run };
+          yield {
+            strand,
+            from,
+            to,
+            part,
+            isFirst,
+            isSplit,
+            ends: to === strand.length ? strandEnds : ENDS.run,
+          };
         }
       }
     }

@@ -53,7 +53,10 @@ export function plainSchedule({ out }: Formats): CheckedSchedule {
 }
 
 /** Whether the unit starts this run from c. With promotion, the accumulator does. */
-export function startsFromC({ promote, epilogue }: CheckedSchedule, run: Run): boolean {
+export function startsFromC(
+  { promote, epilogue }: Pick<CheckedSchedule, 'promote' | 'epilogue'>,
+  run: Run,
+): boolean {
   return run.isFirst && promote === undefined && epilogue === undefined;
 }
 

@@ -1,0 +1,74 @@
+// Runs a candidate on a part of the problem, or on all of it, and compares its result with D.
+import type { Floats } from '../../../src/jobs/gemm/accumulator.js';
+import { floatsOf } from '../../../src/jobs/gemm/accumulator.js';
+import { packOperands } from '../../../src/jobs/gemm/operands.js';
+import type { Problem } from '../../../src/jobs/gemm/problem.js';
+import { scheduleOf } from '../../../src/jobs/match/screen.js';
+import type { Candidate } from '../../../src/jobs/match/space.js';
+import type { Excerpt, Target } from '../../../src/jobs/match/target.js';
+import type { Multiplier } from '../gemm/multiplier.js';
+
+export interface Trial {
+  readonly candidate: Candidate;
+  /** The candidate's results, and D's index for each of them. Without indices they are all of D. */
+  readonly results: Floats;
+  readonly indices?: readonly number[];
+  readonly mismatches: number;
+  /** The sum of the finite differences. */
+  readonly distance: number;
+}
+
+export const isCloser = (trial: Trial, other: Trial | undefined): boolean =>
+  other === undefined || (trial.mismatches - other.mismatches || trial.distance - other.distance) < 0;
+
+export class Trials {
+  readonly multiplier: Multiplier;
+  readonly target: Target;
+  readonly scaleD: number | undefined;
+
+  constructor(multiplier: Multiplier, target: Target, scaleD: number | undefined) {
+    this.multiplier = multiplier;
+    this.target = target;
+    this.scaleD = scaleD;
+  }
+
+  /** On an excerpt, or else on every element. */
+  async run(candidate: Candidate, excerpt?: Excerpt): Promise<Trial> {
+    const { multiplier, target } = this;
+    const problems: readonly Problem[] = excerpt ? [excerpt.problem] : target.items;
+    const { items } = await multiplier.finish(packOperands(problems, candidate.formats, candidate));
+    const { format, data } = await multiplier.multiplyStack(
+      candidate.unit,
+      items,
+      scheduleOf(candidate, this.scaleD),
+    );
+    const results = floatsOf(format, data);
+    const indices = excerpt?.indices;
+    let [mismatches, distance] = [0, 0];
+    for (let i = 0; i < results.length; i++) {
+      const d = target.d[indices ? indices[i] : i];
+      if (Object.is(results[i], d)) continue;
+      mismatches++;
+      if (Number.isFinite(results[i] - d)) distance += Math.abs(results[i] - d);
+    }
+    return { candidate, results, indices, mismatches, distance };
+  }
+
+  /**
+   * D's indices of the elements that a trial misses most narrowly. Those are sums that cancel or lie on a rounding
+   * boundary, so they part schedules best, and they are the least likely to be the work of a bug.
+   */
+  nearestMisses({ results, indices }: Trial, count: number, isUsed: (index: number) => boolean): number[] {
+    const nearest: { index: number; distance: number }[] = [];
+    for (let i = 0; i < results.length; i++) {
+      const index = indices ? indices[i] : i;
+      if (Object.is(results[i], this.target.d[index])) continue;
+      const difference = Math.abs(results[i] - this.target.d[index]);
+      const distance = Number.isNaN(difference) ? Infinity : difference;
+      if ((nearest.length === count && distance >= nearest[count - 1].distance) || isUsed(index)) continue;
+      nearest.push({ index, distance });
+      nearest.sort((x, y) => x.distance - y.distance).splice(count);
+    }
+    return nearest.map(({ index }) => index);
+  }
+}

@@ -1,0 +1,152 @@
+// The usual slips in a kernel or a test, tried on elements that are wrong.
+import type { Format } from '../../arithmetic/formats/format.js';
+import { transposed, type View } from '../../data/matrix/matrix.js';
+import { type Problem, shapeOf } from '../gemm/problem.js';
+import { isWithin } from './bound.js';
+import { median, termsOf } from './terms.js';
+
+export interface WrongElement {
+  /** With the rounded operands. */
+  readonly problem: Problem;
+  readonly row: number;
+  readonly col: number;
+  readonly d: number;
+  /** For a correct sum of these terms. */
+  readonly bound: number;
+}
+
+/** A slip gives an element's true value, had the slip been made, and how it scales the element's bound. */
+interface Slip {
+  readonly sentence: string;
+  readonly value: (element: WrongElement, index: number) => number;
+  readonly stretch?: number;
+}
+
+/** A slip with a free number would fit fewer elements by chance. */
+const LEAST_TO_FIT = 8;
+
+const changed =
+  (change: (problem: Problem) => Partial<Problem>): Slip['value'] =>
+  ({ problem, row, col }) =>
+    termsOf({ ...problem, ...change(problem) }, row, col).exact;
+
+/** The same memory, taken in the other order. Of a square matrix that is its transpose. */
+const misread = (view: View): View => transposed({ ...view, rows: view.cols, cols: view.rows });
+/** The words of the transpose, taken as the matrix itself: the reverse of `misread`. */
+function unread(view: View): View {
+  const data = view.data.map(
+    (_, i) => view.data[(i % view.rows) * view.cols + Math.floor(i / view.rows)] as never,
+  );
+  return { ...view, data: data as View['data'] };
+}
+
+function layoutSlips(problem: Problem): Slip[] {
+  const turned = (side: 'a' | 'b', turn: (view: View) => View): Slip['value'] => {
+    const done = new Map<View, View>();
+    return changed((own) => {
+      done.set(own[side], done.get(own[side]) ?? turn(own[side]));
+      return { [side]: done.get(own[side]) };
+    });
+  };
+  const slips = (['a', 'b'] as const).flatMap((side): Slip[] => {
+    const name = side.toUpperCase();
+    if (problem[side].rows === problem[side].cols)
+      return [{ sentence: `${name} is transposed`, value: turned(side, misread) }];
+    const sentence = `${name} is read as if transposed, with rows and columns swapped in memory`;
+    return [misread, unread].map((turn) => ({ sentence, value: turned(side, turn) }));
+  });
+  const { rows, cols } = shapeOf(problem);
+  const at =
+    (place: (element: WrongElement) => [number, number]): Slip['value'] =>
+    (element) =>
+      termsOf(element.problem, ...place(element)).exact;
+  return [
+    ...slips,
+    {
+      sentence: 'both A and B are transposed',
+      value: changed(({ a, b }) => ({ a: misread(a), b: misread(b) })),
+    },
+    {
+      sentence: rows === cols ? 'D is transposed' : 'D is written column by column',
+      value: at(({ row, col }) => [(row * cols + col) % rows, Math.floor((row * cols + col) / rows)]),
+    },
+  ];
+}
+
+function missingSlips({ c, scales, alpha }: Problem): Slip[] {
+  const without = (...sides: ('a' | 'b')[]): Slip['value'] =>
+    changed((own) => {
+      const ones = sides.map((side) => [side, { rows: 0, cols: 0, data: Float64Array.of(1) }]);
+      return { scales: own.scales && { ...own.scales, ...Object.fromEntries(ones) } };
+    });
+  const slips = [
+    c && { sentence: 'C is left out', value: changed(() => ({ c: undefined })) },
+    c && { sentence: 'C is added twice', value: changed(({ beta }) => ({ beta: 2 * beta })) },
+    alpha !== 1 && {
+      sentence: `the scale α = ${Number(alpha.toPrecision(7))} is missing`,
+      value: changed(() => ({ alpha: 1 })),
+      stretch: 1 / Math.abs(alpha),
+    },
+    scales && { sentence: 'the scales of A are missing', value: without('a') },
+    scales && { sentence: 'the scales of B are missing', value: without('b') },
+    scales && { sentence: 'the scales of A and B are missing', value: without('a', 'b') },
+  ];
+  return slips.filter((slip) => typeof slip === 'object');
+}
+
+/** Slips with a number that is fitted to the elements: a length of k, or a factor. */
+function fittedSlips(elements: readonly WrongElement[]): Slip[] {
+  const all = elements.map(({ problem, row, col }) => termsOf(problem, row, col));
+  const k = all[0].terms.length;
+  const dropping = (where: 'first' | 'last'): Slip => {
+    const sums = all.map(({ exact }) => exact);
+    let best = { count: 0, misfit: Infinity, sums };
+    for (let count = 1; count < k; count++) {
+      let misfit = 0;
+      for (let i = 0; i < sums.length; i++) {
+        sums[i] -= all[i].terms[where === 'last' ? k - count : count - 1];
+        misfit += Math.abs(sums[i] - elements[i].d);
+      }
+      if (misfit < best.misfit) best = { count, misfit, sums: [...sums] };
+    }
+    const what = best.count === 1 ? 'product of k is' : `${best.count} products of k are`;
+    return { sentence: `the ${where} ${what} dropped`, value: (_, i) => best.sums[i] };
+  };
+  const weight = all.reduce((sum, { exact, addend }) => sum + (exact - addend) ** 2, 0);
+  const factor =
+    all.reduce((sum, { exact, addend }, i) => sum + (exact - addend) * (elements[i].d - addend), 0) / weight;
+  const scaled: Slip = {
+    sentence: `the product is about ${Number(factor.toPrecision(3))} times too large, as if a scale of ${Number((1 / factor).toPrecision(3))} were missing`,
+    value: (_, i) => factor * (all[i].exact - all[i].addend) + all[i].addend,
+    // The factor itself is only as good as the stored values.
+    stretch: 2 * Math.abs(factor),
+  };
+  return [
+    dropping('last'),
+    dropping('first'),
+    ...(Math.abs(factor) > 0 && Number.isFinite(factor) ? [scaled] : []),
+  ];
+}
+
+/** The first slip that brings nearly all the elements within their bounds, and most of them far closer. */
+export function findSlip(store: Format, elements: readonly WrongElement[]): string | undefined {
+  if (elements.length === 0) return undefined;
+  if (elements.every(({ d }) => d === 0)) return 'they are zero, as if never written';
+  if (elements.every(({ d }) => Number.isNaN(d)))
+    return 'they are NaN, as if never written, or summed from memory past an edge';
+  const distances = (value: Slip['value']): number[] =>
+    elements.map((element, i) => Math.abs(value(element, i) - element.d));
+  const before = median(distances(changed(() => ({}))));
+  const fits = ({ value, stretch = 1 }: Slip): boolean => {
+    const values = elements.map(value);
+    const slack = (i: number): number =>
+      stretch * elements[i].bound + Math.abs(values[i]) * 2 ** -store.fractionBits;
+    const within = values.filter((exact, i) => isWithin(store, elements[i].d, exact, slack(i)));
+    return within.length >= 0.9 * elements.length && median(distances((_, i) => values[i])) <= before / 4;
+  };
+  const { problem } = elements[0];
+  // With one or two elements, a loose bound lets any slip fit by chance.
+  const fixed = elements.length < 3 ? [] : [...layoutSlips(problem), ...missingSlips(problem)];
+  return (fixed.find(fits) ?? (elements.length < LEAST_TO_FIT ? [] : fittedSlips(elements)).find(fits))
+    ?.sentence;
+}
