@@ -1,0 +1,115 @@
+import { describe, expect, test } from 'vitest';
+import { gemm, match } from '../../host/index.js';
+import { decodeAll } from '../../src/arithmetic/formats/words.js';
+import { evaluateBatch } from '../../src/arithmetic/reference/bulk.js';
+import { roundedSum } from '../../src/arithmetic/reference/fused.js';
+import { FORMATS } from '../../src/arithmetic/formats/format.js';
+import { boundFor, boundingSize, isWithin } from '../../src/jobs/match/bound.js';
+import { describePattern } from '../../src/jobs/match/pattern.js';
+import { hardBatch, label, PRESETS } from '../support/units.js';
+import { normalMatrix, randomProduct } from './random-product.js';
+
+const product = (a, b, options) => gemm(a, b, { ...options, reference: 'none' });
+/** With these known the space is small, and the tests are quick. */
+const NARROWED = { slices: 1, splitLayout: 'contiguous', kTile: 64 };
+
+describe('a correct result has no suspect', () => {
+  test.each(Array.from({ length: 10 }, (_, i) => 7000 + 10 * i))('from a schedule that is not searched: %i', async (seed) => {
+    const { a, b, told, schedule } = randomProduct(seed, { maxK: 1024, side: 24, isOdd: true });
+    const report = await match(a, b, await product(a, b, { ...told, ...schedule }), { ...told, ...NARROWED });
+    expect(report.suspects).toEqual([]);
+    expect(report.verdict).not.toMatch(/bug/i);
+  });
+
+  test('in the worst order: all positive products first', async () => {
+    const [a, b] = [normalMatrix(1, 2048, 1), normalMatrix(2048, 1, 2)];
+    const order = [...a.data.keys()].sort((x, y) => a.data[y] * b.data[y] - a.data[x] * b.data[x]);
+    const sorted = [a, b].map((matrix) => ({ ...matrix, data: order.map((i) => matrix.data[i]) }));
+    for (const [model, input] of [['h100,blockSize=1', 'e4m3'], ['v100,blockSize=1', 'fp16']]) {
+      const d = await product(...sorted, { model, in: input });
+      const report = await match(a, b, d, { in: input, model: model.split(',')[0], store: 'fp32', ...NARROWED });
+      expect(report).toMatchObject({ found: false, suspects: [] });
+      expect(report.verdict).toMatch(/^No schedule tried gives every bit, but every element is within/);
+    }
+  });
+
+  test.each(PRESETS.filter(({ formats }) => formats.a.width < 64).map((unit) => [label(unit), unit]))('on hard inputs: %s', (_, unit) => {
+    const { formats } = unit;
+    for (const k of [1, 3, 37]) {
+      const batch = hardBatch(formats, k, 160, k);
+      const [a, b, c, d] = [[formats.a, batch.a], [formats.b, batch.b], [formats.out, batch.c], [formats.out, evaluateBatch(unit, batch)]].map(
+        ([format, words]) => decodeAll(format, words),
+      );
+      const bound = boundFor([unit], k);
+      const beyond = [...d.keys()].filter((row) => {
+        const [x, y] = [a, b].map((values) => values.subarray(row * k, (row + 1) * k));
+        const exact = roundedSum(FORMATS.fp64, x, y, c[row], 'rne');
+        const total = x.reduce((sum, value, i) => sum + boundingSize(formats.a, value) * boundingSize(formats.b, y[i]), Math.abs(c[row]));
+        return !isWithin(formats.out, d[row], exact, bound({ exact, total, factor: 1 }));
+      });
+      expect(beyond).toEqual([]);
+    }
+  });
+});
+
+describe.each([
+  { model: 'h100', in: 'bf16', store: 'bf16' },
+  { model: 'a100', in: 'fp16', store: 'fp16', splitK: 3, kTile: 64, reduce: 'serial' },
+  { model: 'a100', in: 'tf32', inputRounding: 'rne' },
+])('a planted bug in %j', (made) => {
+  const SIDE = 64;
+  const [a, b] = [normalMatrix(SIDE, 320, 1), normalMatrix(320, SIDE, 2)];
+  const told = { in: made.in, ...NARROWED };
+  const flip = ({ rows, cols, data }) => ({ rows: cols, cols: rows, data: data.map((_, i) => data[(i % rows) * cols + Math.floor(i / rows)]) });
+
+  test.each([
+    ['at row 5, column 9', (row, col) => row === 5 && col === 9],
+    ['in the last column', (_, col) => col === SIDE - 1],
+    ['in a 16×8 tile: rows 16 to 31, columns 40 to 47', (row, col) => row >> 4 === 1 && col >> 3 === 5],
+    ['in rows at a stride of 8, from 3 to 59', (row) => row % 8 === 3],
+  ])('is found %s', async (pattern, isHit) => {
+    const d = await product(a, b, made);
+    const planted = [...d.data.keys()].map((i) => ({ row: i >> 6, col: i % SIDE })).filter(({ row, col }) => isHit(row, col));
+    for (const { row, col } of planted) d.data[row * SIDE + col] = Math.round(d.data[row * SIDE + col]) + 3;
+    const report = await match(a, b, d, told);
+    expect(report).toMatchObject({ found: false, suspects: planted, diagnosis: { pattern } });
+    expect(report.candidates[0].mismatches).toBe(planted.length);
+  });
+
+  const withoutTail = { ...a, data: a.data.map((value, i) => (i % 320 < 304 ? value : 0)) };
+  test.each([
+    ['the last 16 products of k are dropped', () => product(withoutTail, b, made), {}],
+    ['B is read as if transposed', () => product(a, flip({ ...b, rows: SIDE, cols: 320 }), made), {}],
+    ['D is transposed', async () => flip(await product(a, b, made)), {}],
+    ['the scale α = 0.125 is missing', () => product(a, b, made), { scaleA: 0.5, scaleB: 0.25 }],
+    ['about 0.25 times too large', () => product(a, b, { ...made, scaleA: 0.25 }), {}],
+    ['C is left out', () => product(a, b, made), { c: normalMatrix(1, SIDE, 3, 4) }],
+  ])('is named: %s', async (slip, make, options) => {
+    const report = await match(a, b, await make(), { ...told, ...options });
+    expect(report.diagnosis.slip).toContain(slip);
+    expect(report.suspectCount).toBeGreaterThan(0.8 * SIDE * SIDE);
+  });
+});
+
+test('a last bit that is flipped is a mismatch, and no suspect', async () => {
+  const [a, b] = [normalMatrix(16, 256, 1), normalMatrix(256, 16, 2)];
+  const d = await product(a, b, { model: 'a100', in: 'bf16', splitK: 4, kTile: 64 });
+  new Uint32Array(d.data.buffer)[7] ^= 1;
+  const report = await match(a, b, d, { in: 'bf16' });
+  expect(report).toMatchObject({ found: false, suspects: [], diagnosis: { pattern: 'at row 0, column 7' } });
+  expect(report.candidates[0]).toMatchObject({ model: 'a100', schedule: { splitK: 4 }, mismatches: 1 });
+});
+
+test.each([
+  ['in rows 96 to 99 (the last 4) and in the last column', (row, col) => row >= 96 || col === 127],
+  ['in columns 28 to 31 (the last 4) of every 32', (_, col) => col % 32 >= 28],
+  ['on the diagonal', (row, col) => row === col],
+  ['at a stride of 37 elements, in row order', (row, col) => (row * 128 + col) % 37 === 2],
+  ['in 3 tiles of 16×32', (row, col) => row >> 4 < 3 && row >> 4 === col >> 5],
+  ['all over D', (row, col) => (row * col) % 11 !== 3],
+  ['scattered, with no pattern', (row, col) => (row * row * 31 + col * col * 17 + row * col) % 97 === 5],
+])('marks are described as %s', (pattern, isMarked) => {
+  const shape = { rows: 100, cols: 128 };
+  const data = new Uint8Array(12800).map((_, i) => Number(isMarked(i >> 7, i % 128)));
+  expect(describePattern({ ...shape, data }, shape)).toBe(pattern);
+});
