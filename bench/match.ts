@@ -12,7 +12,12 @@ const { values: flags } = parseArgs({
   },
 });
 
-async function runMany(title: string, count: number, isOdd: boolean, passes: (report: MatchReport) => boolean): Promise<void> {
+async function runMany(
+  title: string,
+  count: number,
+  isOdd: boolean,
+  passes: (report: MatchReport) => boolean,
+): Promise<void> {
   const times: number[] = [];
   let failures = 0;
   for (let i = 0; i < count; i++) {
@@ -25,7 +30,9 @@ async function runMany(title: string, count: number, isOdd: boolean, passes: (re
     console.log(`Seed ${seed}, ${told.in}, k = ${a.cols}, ${JSON.stringify(schedule)}: ${report.verdict}`);
   }
   const [median, most] = [count >> 1, count - 1].map((rank) => times.sort((x, y) => x - y)[rank].toFixed(1));
-  console.log(`${title}: ${count - failures} of ${count}. The search took ${median} s at the median, and ${most} s at most.`);
+  console.log(
+    `${title}: ${count - failures} of ${count}. The search took ${median} s at the median, and ${most} s at most.`,
+  );
   if (failures > 0) process.exitCode = 1;
 }
 
@@ -36,12 +43,19 @@ async function growingSizes(): Promise<void> {
     const d = await gemm(a, b, { model: 'h100', in: 'bf16', like: 'cublas', splitK: 7, reference: 'none' });
     const { found, seconds, searchSeconds } = await match(a, b, d, { in: 'bf16' });
     if (!found) throw new Error(`No schedule was found at ${side}.`);
-    console.log(`| ${[side, ...[searchSeconds, seconds - searchSeconds, d.report.seconds].map((time) => time.toFixed(2))].join(' | ')} |`);
+    console.log(
+      `| ${[side, ...[searchSeconds, seconds - searchSeconds, d.report.seconds].map((time) => time.toFixed(2))].join(' | ')} |`,
+    );
   }
 }
 
 const count = Number(flags.schedules);
 if (flags.only.includes('found')) await runMany('Schedules found', count, false, ({ found }) => found);
 if (flags.only.includes('odd'))
-  await runMany('Correct results of other schedules with no suspect', count >> 2, true, ({ suspectCount }) => suspectCount === 0);
+  await runMany(
+    'Correct results of other schedules with no suspect',
+    count >> 2,
+    true,
+    ({ suspectCount }) => suspectCount === 0,
+  );
 if (flags.only.includes('sizes')) await growingSizes();

@@ -45,5 +45,10 @@ export function randomProduct(seed: number, { maxK = 8192, isOdd = false, side =
   };
   const told = { in: input, ...scales, ...(below(4) === 0 && { c: normalMatrix(any([1, m]), n, seed + 3) }) };
   const epilogue = below(2) === 0;
-  return { a: normalMatrix(m, k, seed + 1), b: normalMatrix(k, n, seed + 2), told, schedule: { ...schedule, epilogue } };
+  return {
+    a: normalMatrix(m, k, seed + 1),
+    b: normalMatrix(k, n, seed + 2),
+    told,
+    schedule: { ...schedule, epilogue },
+  };
 }

@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { gemm, match } from '../../host/index.js';
+import { FORMATS } from '../../src/arithmetic/formats/format.js';
 import { decodeAll } from '../../src/arithmetic/formats/words.js';
 import { evaluateBatch } from '../../src/arithmetic/reference/bulk.js';
 import { roundedSum } from '../../src/arithmetic/reference/fused.js';
-import { FORMATS } from '../../src/arithmetic/formats/format.js';
 import { boundFor, boundingSize, isWithin } from '../../src/jobs/match/bound.js';
 import { describePattern } from '../../src/jobs/match/pattern.js';
 import { hardBatch, label, PRESETS } from '../support/units.js';
@@ -14,42 +14,65 @@ const product = (a, b, options) => gemm(a, b, { ...options, reference: 'none' })
 const NARROWED = { slices: 1, splitLayout: 'contiguous', kTile: 64 };
 
 describe('a correct result has no suspect', () => {
-  test.each(Array.from({ length: 10 }, (_, i) => 7000 + 10 * i))('from a schedule that is not searched: %i', async (seed) => {
-    const { a, b, told, schedule } = randomProduct(seed, { maxK: 1024, side: 24, isOdd: true });
-    const report = await match(a, b, await product(a, b, { ...told, ...schedule }), { ...told, ...NARROWED });
-    expect(report.suspects).toEqual([]);
-    expect(report.verdict).not.toMatch(/bug/i);
-  });
+  test.each(Array.from({ length: 10 }, (_, i) => 7000 + 10 * i))(
+    'from a schedule that is not searched: %i',
+    async (seed) => {
+      const { a, b, told, schedule } = randomProduct(seed, { maxK: 1024, side: 24, isOdd: true });
+      const report = await match(a, b, await product(a, b, { ...told, ...schedule }), {
+        ...told,
+        ...NARROWED,
+      });
+      expect(report.suspects).toEqual([]);
+      expect(report.verdict).not.toMatch(/bug/i);
+    },
+  );
 
   test('in the worst order: all positive products first', async () => {
     const [a, b] = [normalMatrix(1, 2048, 1), normalMatrix(2048, 1, 2)];
     const order = [...a.data.keys()].sort((x, y) => a.data[y] * b.data[y] - a.data[x] * b.data[x]);
     const sorted = [a, b].map((matrix) => ({ ...matrix, data: order.map((i) => matrix.data[i]) }));
-    for (const [model, input] of [['h100,blockSize=1', 'e4m3'], ['v100,blockSize=1', 'fp16']]) {
+    for (const [model, input] of [
+      ['h100,blockSize=1', 'e4m3'],
+      ['v100,blockSize=1', 'fp16'],
+    ]) {
       const d = await product(...sorted, { model, in: input });
-      const report = await match(a, b, d, { in: input, model: model.split(',')[0], store: 'fp32', ...NARROWED });
+      const report = await match(a, b, d, {
+        in: input,
+        model: model.split(',')[0],
+        store: 'fp32',
+        ...NARROWED,
+      });
       expect(report).toMatchObject({ found: false, suspects: [] });
       expect(report.verdict).toMatch(/^No schedule tried gives every bit, but every element is within/);
     }
   });
 
-  test.each(PRESETS.filter(({ formats }) => formats.a.width < 64).map((unit) => [label(unit), unit]))('on hard inputs: %s', (_, unit) => {
-    const { formats } = unit;
-    for (const k of [1, 3, 37]) {
-      const batch = hardBatch(formats, k, 160, k);
-      const [a, b, c, d] = [[formats.a, batch.a], [formats.b, batch.b], [formats.out, batch.c], [formats.out, evaluateBatch(unit, batch)]].map(
-        ([format, words]) => decodeAll(format, words),
-      );
-      const bound = boundFor([unit], k);
-      const beyond = [...d.keys()].filter((row) => {
-        const [x, y] = [a, b].map((values) => values.subarray(row * k, (row + 1) * k));
-        const exact = roundedSum(FORMATS.fp64, x, y, c[row], 'rne');
-        const total = x.reduce((sum, value, i) => sum + boundingSize(formats.a, value) * boundingSize(formats.b, y[i]), Math.abs(c[row]));
-        return !isWithin(formats.out, d[row], exact, bound({ exact, total, factor: 1 }));
-      });
-      expect(beyond).toEqual([]);
-    }
-  });
+  test.each(PRESETS.filter(({ formats }) => formats.a.width < 64).map((unit) => [label(unit), unit]))(
+    'on hard inputs: %s',
+    (_, unit) => {
+      const { formats } = unit;
+      for (const k of [1, 3, 37]) {
+        const batch = hardBatch(formats, k, 160, k);
+        const [a, b, c, d] = [
+          [formats.a, batch.a],
+          [formats.b, batch.b],
+          [formats.out, batch.c],
+          [formats.out, evaluateBatch(unit, batch)],
+        ].map(([format, words]) => decodeAll(format, words));
+        const bound = boundFor([unit], k);
+        const beyond = [...d.keys()].filter((row) => {
+          const [x, y] = [a, b].map((values) => values.subarray(row * k, (row + 1) * k));
+          const exact = roundedSum(FORMATS.fp64, x, y, c[row], 'rne');
+          const total = x.reduce(
+            (sum, value, i) => sum + boundingSize(formats.a, value) * boundingSize(formats.b, y[i]),
+            Math.abs(c[row]),
+          );
+          return !isWithin(formats.out, d[row], exact, bound({ exact, total, factor: 1 }));
+        });
+        expect(beyond).toEqual([]);
+      }
+    },
+  );
 });
 
 describe.each([
@@ -60,7 +83,11 @@ describe.each([
   const SIDE = 64;
   const [a, b] = [normalMatrix(SIDE, 320, 1), normalMatrix(320, SIDE, 2)];
   const told = { in: made.in, ...NARROWED };
-  const flip = ({ rows, cols, data }) => ({ rows: cols, cols: rows, data: data.map((_, i) => data[(i % rows) * cols + Math.floor(i / rows)]) });
+  const flip = ({ rows, cols, data }) => ({
+    rows: cols,
+    cols: rows,
+    data: data.map((_, i) => data[(i % rows) * cols + Math.floor(i / rows)]),
+  });
 
   test.each([
     ['at row 5, column 9', (row, col) => row === 5 && col === 9],
@@ -69,7 +96,9 @@ describe.each([
     ['in rows at a stride of 8, from 3 to 59', (row) => row % 8 === 3],
   ])('is found %s', async (pattern, isHit) => {
     const d = await product(a, b, made);
-    const planted = [...d.data.keys()].map((i) => ({ row: i >> 6, col: i % SIDE })).filter(({ row, col }) => isHit(row, col));
+    const planted = [...d.data.keys()]
+      .map((i) => ({ row: i >> 6, col: i % SIDE }))
+      .filter(({ row, col }) => isHit(row, col));
     for (const { row, col } of planted) d.data[row * SIDE + col] = Math.round(d.data[row * SIDE + col]) + 3;
     const report = await match(a, b, d, told);
     expect(report).toMatchObject({ found: false, suspects: planted, diagnosis: { pattern } });
@@ -82,7 +111,7 @@ describe.each([
     ['B is read as if transposed', () => product(a, flip({ ...b, rows: SIDE, cols: 320 }), made), {}],
     ['D is transposed', async () => flip(await product(a, b, made)), {}],
     ['the scale α = 0.125 is missing', () => product(a, b, made), { scaleA: 0.5, scaleB: 0.25 }],
-    ['about 0.25 times too large', () => product(a, b, { ...made, scaleA: 0.25 }), {}],
+    ['a scale of about 4 is missing', () => product(a, b, { ...made, scaleA: 0.25 }), {}],
     ['C is left out', () => product(a, b, made), { c: normalMatrix(1, SIDE, 3, 4) }],
   ])('is named: %s', async (slip, make, options) => {
     const report = await match(a, b, await make(), { ...told, ...options });

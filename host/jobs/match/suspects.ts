@@ -177,7 +177,6 @@ export async function judge(
   const units = [...new Set([candidate.unit, ...open.map(({ unit }) => unit)])];
   const isOwn = ({ inputRounding, epilogue }: Preparation): boolean =>
     inputRounding === candidate.inputRounding && epilogue === candidate.epilogue;
-  const ownYardstick = yardstick;
   for (const preparation of new Set(open.map((variant) => variant.preparation))) {
     if (!suspects.data.includes(1) || (isOwn(preparation) && units.length === 1)) continue;
     const other = await yardstickFor(trials, preparation, units);
@@ -187,18 +186,13 @@ export async function judge(
   // A model that flushes its inputs computes another product, for which these bounds do not hold.
   if (units.some(({ model }) => flushesInputs(model))) suspects.data.fill(0);
 
-  const wrong = placesMarked(suspects.data.includes(1) ? suspects : mismatches);
+  const areSuspects = suspects.data.includes(1);
+  const wrong = placesMarked(areSuspects ? suspects : mismatches);
   const sample = spreadOver(wrong.length, SLIP_SAMPLE).map((i): WrongElement => {
     const { item, row, col } = placeIn(target, wrong[i]);
-    return {
-      problem: ownYardstick.problems[item],
-      row,
-      col,
-      d: target.d[wrong[i]],
-      bound: ownYardstick.bounds[wrong[i]],
-    };
+    return { problem: yardstick.problems[item], row, col, d: target.d[wrong[i]], closest: closest.results[wrong[i]] };
   });
-  const slip = findSlip(store, sample);
+  const slip = findSlip(sample, areSuspects);
 
   const storesParts = ['serial', 'partials'].includes(order.reduce) && order.splitK > 1;
   const mayHaveStored =

@@ -18,8 +18,13 @@ export interface Trial {
   readonly distance: number;
 }
 
-export const isCloser = (trial: Trial, other: Trial | undefined): boolean =>
-  other === undefined || (trial.mismatches - other.mismatches || trial.distance - other.distance) < 0;
+/** Where most elements are missed anyway, a few more hits are chance, and the likelier candidate stays. */
+export function isCloser({ mismatches, distance, results }: Trial, other: Trial | undefined): boolean {
+  if (other === undefined) return true;
+  if (2 * Math.min(mismatches, other.mismatches) <= results.length) return mismatches < other.mismatches;
+  const margin = 2 + results.length / 20;
+  return mismatches < other.mismatches - margin || (mismatches < other.mismatches + margin && distance < 0.8 * other.distance);
+}
 
 export class Trials {
   readonly multiplier: Multiplier;

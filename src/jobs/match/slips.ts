@@ -11,15 +11,14 @@ export interface WrongElement {
   readonly row: number;
   readonly col: number;
   readonly d: number;
-  /** For a correct sum of these terms. */
-  readonly bound: number;
+  /** What the closest schedule gives. */
+  readonly closest: number;
 }
 
-/** A slip gives an element's true value, had the slip been made, and how it scales the element's bound. */
+/** A slip gives an element's true value, had the slip been made. */
 interface Slip {
   readonly sentence: string;
   readonly value: (element: WrongElement, index: number) => number;
-  readonly stretch?: number;
 }
 
 /** A slip with a free number would fit fewer elements by chance. */
@@ -85,7 +84,6 @@ function missingSlips({ c, scales, alpha }: Problem): Slip[] {
     alpha !== 1 && {
       sentence: `the scale α = ${Number(alpha.toPrecision(7))} is missing`,
       value: changed(() => ({ alpha: 1 })),
-      stretch: 1 / Math.abs(alpha),
     },
     scales && { sentence: 'the scales of A are missing', value: without('a') },
     scales && { sentence: 'the scales of B are missing', value: without('b') },
@@ -95,7 +93,7 @@ function missingSlips({ c, scales, alpha }: Problem): Slip[] {
 }
 
 /** Slips with a number that is fitted to the elements: a length of k, or a factor. */
-function fittedSlips(elements: readonly WrongElement[]): Slip[] {
+function fittedSlips(elements: readonly WrongElement[], areSuspects: boolean): Slip[] {
   const all = elements.map(({ problem, row, col }) => termsOf(problem, row, col));
   const k = all[0].terms.length;
   const dropping = (where: 'first' | 'last'): Slip => {
@@ -115,38 +113,36 @@ function fittedSlips(elements: readonly WrongElement[]): Slip[] {
   const weight = all.reduce((sum, { exact, addend }) => sum + (exact - addend) ** 2, 0);
   const factor =
     all.reduce((sum, { exact, addend }, i) => sum + (exact - addend) * (elements[i].d - addend), 0) / weight;
+  const isFactor = factor !== 0 && Number.isFinite(factor) && (areSuspects || factor < 0.6 || factor > 1.1);
   const scaled: Slip = {
-    sentence: `the product is about ${Number(factor.toPrecision(3))} times too large, as if a scale of ${Number((1 / factor).toPrecision(3))} were missing`,
+    sentence: `a scale of about ${Number((1 / factor).toPrecision(3))} is missing`,
     value: (_, i) => factor * (all[i].exact - all[i].addend) + all[i].addend,
-    // The factor itself is only as good as the stored values.
-    stretch: 2 * Math.abs(factor),
   };
   return [
     dropping('last'),
     dropping('first'),
-    ...(Math.abs(factor) > 0 && Number.isFinite(factor) ? [scaled] : []),
+    ...(isFactor ? [scaled] : []),
   ];
 }
 
-/** The first slip that brings nearly all the elements within their bounds, and most of them far closer. */
-export function findSlip(store: Format, elements: readonly WrongElement[]): string | undefined {
-  if (elements.length === 0) return undefined;
-  if (elements.every(({ d }) => d === 0)) return 'they are zero, as if never written';
-  if (elements.every(({ d }) => Number.isNaN(d)))
+/**
+ * The slip that brings the elements closest, if it brings nearly all of them far closer than they are. `areSuspects`
+ * is false if they only differ from the closest schedule: cutting toward zero can then look like a factor below 1.
+ */
+export function findSlip(elements: readonly WrongElement[], areSuspects: boolean): string | undefined {
+  if (areSuspects && elements.every(({ d }) => d === 0)) return 'they are zero, as if never written';
+  if (areSuspects && elements.every(({ d }) => Number.isNaN(d)))
     return 'they are NaN, as if never written, or summed from memory past an edge';
-  const distances = (value: Slip['value']): number[] =>
-    elements.map((element, i) => Math.abs(value(element, i) - element.d));
-  const before = median(distances(changed(() => ({}))));
-  const fits = ({ value, stretch = 1 }: Slip): boolean => {
-    const values = elements.map(value);
-    const slack = (i: number): number =>
-      stretch * elements[i].bound + Math.abs(values[i]) * 2 ** -store.fractionBits;
-    const within = values.filter((exact, i) => isWithin(store, elements[i].d, exact, slack(i)));
-    return within.length >= 0.9 * elements.length && median(distances((_, i) => values[i])) <= before / 4;
-  };
+  // One or two elements would fit some slip by chance.
+  if (elements.length < 3) return undefined;
+  const distances = (value: Slip['value']): number[] => elements.map((element, i) => Math.abs(value(element, i) - element.d));
+  const before = Math.min(median(distances(changed(() => ({})))), median(distances(({ closest }) => closest)));
   const { problem } = elements[0];
-  // With one or two elements, a loose bound lets any slip fit by chance.
-  const fixed = elements.length < 3 ? [] : [...layoutSlips(problem), ...missingSlips(problem)];
-  return (fixed.find(fits) ?? (elements.length < LEAST_TO_FIT ? [] : fittedSlips(elements)).find(fits))
-    ?.sentence;
+  const best = (slips: readonly Slip[]): string | undefined =>
+    slips
+      .map(({ sentence, value }) => ({ sentence, misfit: percentile(distances(value), 0.9) }))
+      .filter(({ misfit }) => misfit < before / 4)
+      .sort((x, y) => x.misfit - y.misfit)[0]?.sentence;
+  const isFittable = elements.length >= LEAST_TO_FIT;
+  return best([...layoutSlips(problem), ...missingSlips(problem)]) ?? (isFittable ? best(fittedSlips(elements, areSuspects)) : undefined);
 }

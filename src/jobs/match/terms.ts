@@ -34,7 +34,9 @@ export function factorOf({ alpha, scales }: Problem, row: number, col: number): 
   return Math.abs(alpha) * largest(a) * largest(b);
 }
 
-export function median(values: ArrayLike<number>): number {
-  const sorted = Float64Array.from(values, (value) => (Number.isNaN(value) ? Infinity : value)).sort();
-  return sorted[sorted.length >> 1];
+/** NaN counts as the largest. */
+export function percentile(values: ArrayLike<number>, share: number): number {
+  return Float64Array.from(values, (value) => (Number.isNaN(value) ? Infinity : value)).sort()[Math.floor(share * values.length)];
 }
+
+export const median = (values: ArrayLike<number>): number => percentile(values, 0.5);
