@@ -10,7 +10,12 @@ import { describePattern, type MatchMap, mapOf, placesMarked } from '../../src/j
 import { scheduleOf } from '../../src/jobs/match/screen.js';
 import { accumulatorFormats, type Candidate, cutsOf, unitGroups } from '../../src/jobs/match/space.js';
 import { placeIn, windowOf } from '../../src/jobs/match/target.js';
-import { describeCandidate, foundSentence, unmatchedSentence } from '../../src/jobs/match/verdict.js';
+import {
+  describeCandidate,
+  foundSentence,
+  looseRemark,
+  unmatchedSentence,
+} from '../../src/jobs/match/verdict.js';
 import { enginesUsed } from '../engines/engine.js';
 import { withSearchEngine } from '../engines/select.js';
 import { Multiplier } from '../jobs/gemm/multiplier.js';
@@ -72,6 +77,8 @@ export interface MatchReport {
 }
 
 const SUSPECTS_LISTED = 2 ** 16;
+/** A bound of this share of an element is worth a warning. */
+const LOOSE = 0.1;
 
 function describe(
   candidate: Candidate,
@@ -151,6 +158,7 @@ export async function matchReadings(
     const mayStoreParts =
       setup.knownOrder.splitK !== 1 && !['fp32', 'pairwise'].includes(setup.knownOrder.reduce ?? '');
     const judgement = closest && (await judge(trials, closest, variants, mayStoreParts));
+    if (judgement && judgement.looseness > LOOSE) remarks.push(looseRemark(judgement.looseness));
     const places = judgement ? placesMarked(judgement.suspects) : new Uint32Array(0);
     const diagnosis = judgement && {
       allowance: judgement.allowance,
@@ -175,7 +183,7 @@ export async function matchReadings(
       shape: { m: item.rows, n: item.cols, k, ...stack },
       found: matches.length > 0,
       verdict: diagnosis
-        ? unmatchedSentence(places.length, elements, diagnosis.pattern, judgement.slip)
+        ? unmatchedSentence({ suspects: places.length, mismatches: closest.mismatches, elements }, diagnosis)
         : foundSentence(matches[0], elements),
       candidates: entries(closest ? [closest.candidate] : matches).map((entry) => ({
         ...entry,

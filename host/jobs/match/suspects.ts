@@ -1,4 +1,5 @@
 // When no schedule gives D: the elements that no order of summation can account for.
+
 import type { Format } from '../../../src/arithmetic/formats/format.js';
 import { flushesInputs, type Unit } from '../../../src/arithmetic/models/model.js';
 import type { Region } from '../../../src/data/matrix/matrix.js';
@@ -20,7 +21,7 @@ import type { Variant } from '../../../src/jobs/match/screen.js';
 import { findSlip, type WrongElement } from '../../../src/jobs/match/slips.js';
 import type { Preparation } from '../../../src/jobs/match/space.js';
 import { placeIn, spreadOver } from '../../../src/jobs/match/target.js';
-import { factorOf, termsOf } from '../../../src/jobs/match/terms.js';
+import { factorOf, median, termsOf } from '../../../src/jobs/match/terms.js';
 import { productInBinary64, referenceOf } from '../gemm/reference.js';
 import type { Trial, Trials } from './trials.js';
 
@@ -30,6 +31,8 @@ export interface Judgement {
   readonly mismatches: Marks;
   /** What the bound allows for. */
   readonly allowance: string;
+  /** The typical bound over the typical element. */
+  readonly looseness: number;
   readonly slip?: string;
 }
 
@@ -190,7 +193,13 @@ export async function judge(
   const wrong = placesMarked(areSuspects ? suspects : mismatches);
   const sample = spreadOver(wrong.length, SLIP_SAMPLE).map((i): WrongElement => {
     const { item, row, col } = placeIn(target, wrong[i]);
-    return { problem: yardstick.problems[item], row, col, d: target.d[wrong[i]], closest: closest.results[wrong[i]] };
+    return {
+      problem: yardstick.problems[item],
+      row,
+      col,
+      d: target.d[wrong[i]],
+      closest: closest.results[wrong[i]],
+    };
   });
   const slip = findSlip(sample, areSuspects);
 
@@ -205,7 +214,10 @@ export async function judge(
   const stores = remaining
     ? `, and for stores of ${isIdentified ? order.splitK : `up to ${MOST_STORED_PARTS}`} partial sums`
     : '';
+  const some = spreadOver(target.d.length, 1001);
   return {
+    looseness:
+      median(some.map((i) => yardstick.bounds[i])) / median(some.map((i) => Math.abs(yardstick.exact[i]))),
     suspects,
     mismatches,
     slip,

@@ -23,7 +23,10 @@ export function isCloser({ mismatches, distance, results }: Trial, other: Trial 
   if (other === undefined) return true;
   if (2 * Math.min(mismatches, other.mismatches) <= results.length) return mismatches < other.mismatches;
   const margin = 2 + results.length / 20;
-  return mismatches < other.mismatches - margin || (mismatches < other.mismatches + margin && distance < 0.8 * other.distance);
+  return (
+    mismatches < other.mismatches - margin ||
+    (mismatches < other.mismatches + margin && distance < 0.8 * other.distance)
+  );
 }
 
 export class Trials {

@@ -1,9 +1,8 @@
 // The usual slips in a kernel or a test, tried on elements that are wrong.
-import type { Format } from '../../arithmetic/formats/format.js';
+
 import { transposed, type View } from '../../data/matrix/matrix.js';
 import { type Problem, shapeOf } from '../gemm/problem.js';
-import { isWithin } from './bound.js';
-import { median, termsOf } from './terms.js';
+import { median, percentile, termsOf } from './terms.js';
 
 export interface WrongElement {
   /** With the rounded operands. */
@@ -118,11 +117,7 @@ function fittedSlips(elements: readonly WrongElement[], areSuspects: boolean): S
     sentence: `a scale of about ${Number((1 / factor).toPrecision(3))} is missing`,
     value: (_, i) => factor * (all[i].exact - all[i].addend) + all[i].addend,
   };
-  return [
-    dropping('last'),
-    dropping('first'),
-    ...(isFactor ? [scaled] : []),
-  ];
+  return [dropping('last'), dropping('first'), ...(isFactor ? [scaled] : [])];
 }
 
 /**
@@ -135,8 +130,12 @@ export function findSlip(elements: readonly WrongElement[], areSuspects: boolean
     return 'they are NaN, as if never written, or summed from memory past an edge';
   // One or two elements would fit some slip by chance.
   if (elements.length < 3) return undefined;
-  const distances = (value: Slip['value']): number[] => elements.map((element, i) => Math.abs(value(element, i) - element.d));
-  const before = Math.min(median(distances(changed(() => ({})))), median(distances(({ closest }) => closest)));
+  const distances = (value: Slip['value']): number[] =>
+    elements.map((element, i) => Math.abs(value(element, i) - element.d));
+  const before = Math.min(
+    median(distances(changed(() => ({})))),
+    median(distances(({ closest }) => closest)),
+  );
   const { problem } = elements[0];
   const best = (slips: readonly Slip[]): string | undefined =>
     slips
@@ -144,5 +143,8 @@ export function findSlip(elements: readonly WrongElement[], areSuspects: boolean
       .filter(({ misfit }) => misfit < before / 4)
       .sort((x, y) => x.misfit - y.misfit)[0]?.sentence;
   const isFittable = elements.length >= LEAST_TO_FIT;
-  return best([...layoutSlips(problem), ...missingSlips(problem)]) ?? (isFittable ? best(fittedSlips(elements, areSuspects)) : undefined);
+  return (
+    best([...layoutSlips(problem), ...missingSlips(problem)]) ??
+    (isFittable ? best(fittedSlips(elements, areSuspects)) : undefined)
+  );
 }

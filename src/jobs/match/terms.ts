@@ -36,7 +36,9 @@ export function factorOf({ alpha, scales }: Problem, row: number, col: number): 
 
 /** NaN counts as the largest. */
 export function percentile(values: ArrayLike<number>, share: number): number {
-  return Float64Array.from(values, (value) => (Number.isNaN(value) ? Infinity : value)).sort()[Math.floor(share * values.length)];
+  return Float64Array.from(values, (value) => (Number.isNaN(value) ? Infinity : value)).sort()[
+    Math.floor(share * values.length)
+  ];
 }
 
 export const median = (values: ArrayLike<number>): number => percentile(values, 0.5);

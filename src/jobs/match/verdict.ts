@@ -34,20 +34,25 @@ export function foundSentence(candidate: Candidate, elements: number): string {
 }
 
 export function unmatchedSentence(
-  suspects: number,
-  elements: number,
-  pattern: string,
-  slip: string | undefined,
+  { suspects, mismatches, elements }: Record<'suspects' | 'mismatches' | 'elements', number>,
+  { pattern, slip }: { pattern: string; slip: string | null },
 ): string {
   if (suspects === 0) {
     const head =
       'No schedule tried gives every bit, but every element is within what another order of summation could give';
-    return slip ? `${head}; still, D is far closer to the product in which ${slip}.` : `${head}.`;
+    if (slip) return `${head}; still, D is far closer to the product in which ${slip}.`;
+    return 4 * mismatches <= elements
+      ? `${head}; the closest misses only ${count(mismatches)}, ${pattern}.`
+      : `${head}.`;
   }
-  const which =
-    suspects === 1
-      ? `1 of ${count(elements)} elements is`
-      : `${count(suspects)} of ${count(elements)} elements are`;
-  const cause = slip === undefined ? '' : slip.startsWith('they ') ? `; ${slip}` : `; they fit if ${slip}`;
+  const which = `${count(suspects)} of ${count(elements)} elements ${suspects === 1 ? 'is' : 'are'}`;
+  const cause = slip === null ? '' : slip.startsWith('they ') ? `; ${slip}` : `; they fit if ${slip}`;
   return `${which} beyond what any order of summation can give, ${pattern}${cause}.`;
+}
+
+export function looseRemark(looseness: number): string {
+  const size = Number.isFinite(looseness)
+    ? `${Number(looseness.toPrecision(2))} times a typical element`
+    : 'unlimited';
+  return `At this k the worst order can lose so much that the bound is ${size}. Only gross errors can be suspects: look at where the closest schedule misses.`;
 }
