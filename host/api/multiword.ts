@@ -1,5 +1,5 @@
 import { formatNames, resolveFormats } from '../../src/arithmetic/formats/format.js';
-import { ROUNDINGS } from '../../src/arithmetic/formats/round.js';
+import { INPUT_ROUNDINGS } from '../../src/arithmetic/formats/round.js';
 import { integerIn, oneOf } from '../../src/base/checks.js';
 import { InputError } from '../../src/base/errors.js';
 import { LIMITS } from '../../src/base/limits.js';
@@ -7,10 +7,13 @@ import { groupBy } from '../../src/base/lists.js';
 import { viewOfValues } from '../../src/data/matrix/given.js';
 import type { Matrix, MatrixLike } from '../../src/data/matrix/matrix.js';
 import { Mt19937 } from '../../src/data/sampling/mt19937.js';
+import type { Likeness } from '../../src/jobs/gemm/libraries.js';
 import type { OperandCounts } from '../../src/jobs/gemm/operands.js';
-import { type Problem, resolveProblems } from '../../src/jobs/gemm/problem.js';
+import type { Problem } from '../../src/jobs/gemm/problem.js';
+import { SCHEDULE_OPTIONS, type Schedule } from '../../src/jobs/gemm/schedule.js';
 import { drawMatrices, OUTER_SIZE, skipMatrices } from '../../src/jobs/multiword/matrices.js';
 import { type CurvePlan, PAPER_SEED, PAPER_SIZES, paperCurves } from '../../src/jobs/multiword/plan.js';
+import { checkWordSchedule, resolveWordProblem } from '../../src/jobs/multiword/word-schedule.js';
 import { enginesUsed } from '../engines/engine.js';
 import { withEngine } from '../engines/select.js';
 import { Multiplier } from '../jobs/gemm/multiplier.js';
@@ -21,14 +24,15 @@ import { loadUnits, type ModelSpec } from '../options/units.js';
 /** Enough for any format to hold all of a binary64 significand. */
 const MAX_WORDS = 32;
 
-export interface MultiwordOptions extends EngineOptions, ProgressOptions {
+/** The schedule's order applies to each product of words; its scales and store, once to their sum. */
+export interface MultiwordOptions extends Schedule, EngineOptions, ProgressOptions {
   /** The 33 curves of Khattak and Mikaitis's figures. Of the options below, it takes `maxN` and `onPoint`. */
   paper?: boolean;
   model?: ModelSpec | readonly ModelSpec[];
   in?: string;
   /** Word counts. Default: 1, 2 and 3. */
   words?: number | readonly number[];
-  /** The rounding of the split. Default: rne. */
+  /** The rounding of the split, for which `inputRounding` is another name. Default: rne. */
   split?: string;
   /** Your own matrices. Without them, A of 10×n and B of n×10 are drawn for each size. */
   a?: MatrixLike;
@@ -55,6 +59,10 @@ export interface MultiwordCurve {
   model: string;
   in: string;
   words: number;
+  /** The options that were in force, if any, but for the scales of A and B. */
+  schedule?: Schedule;
+  /** What `like` stood for. */
+  like?: Likeness;
   points: MultiwordPoint[];
 }
 
@@ -78,7 +86,17 @@ function countsOf(what: string, given: number | readonly number[], max: number):
 
 function planCurves(options: MultiwordOptions): CurvePlan[] {
   if (options.paper) {
-    refuseBeside("the paper's setup", options, ['model', 'in', 'words', 'split', 'a', 'b', 'sizes', 'seed']);
+    refuseBeside("the paper's setup", options, [
+      'model',
+      'in',
+      'words',
+      'split',
+      'a',
+      'b',
+      'sizes',
+      'seed',
+      ...SCHEDULE_OPTIONS,
+    ]);
     return paperCurves();
   }
   if (options.model === undefined || [options.model].flat().length === 0) {
@@ -88,9 +106,18 @@ function planCurves(options: MultiwordOptions): CurvePlan[] {
   if (formats.out.name !== 'fp32')
     throw new InputError('Words must be narrower than fp64. Try fp16, bf16 or tf32.');
   const units = groupBy(loadUnits(options.model, formats), (unit) => unit.name).map(([unit]) => unit);
-  const rounding = oneOf('split rounding', options.split ?? 'rne', ROUNDINGS);
+  const { split, inputRounding = split } = options;
+  if (split !== undefined && oneOf('split rounding', split, INPUT_ROUNDINGS) !== inputRounding) {
+    throw new InputError(
+      '--split and --input-rounding both set the rounding of the split. Give one or the other.',
+    );
+  }
+  const scheduled = units.map((unit) => ({
+    unit,
+    schedule: checkWordSchedule({ ...options, inputRounding }, unit),
+  }));
   return countsOf('words', options.words ?? [1, 2, 3], MAX_WORDS).flatMap((words) =>
-    units.map((unit) => ({ unit, words, round: 0, splitAt: () => rounding })),
+    scheduled.map((each) => ({ ...each, words, round: 0, splitAt: () => each.schedule.split ?? 'rne' })),
   );
 }
 
@@ -102,8 +129,10 @@ interface MatrixPairs {
 
 function ownMatrices(options: MultiwordOptions, curves: CurvePlan[]): MatrixPairs {
   refuseBeside('your own matrices', options, ['sizes', 'maxN', 'seed']);
-  const problem = resolveProblems({ a: viewOfValues('A', options.a), b: viewOfValues('B', options.b) }, {})
-    .items[0];
+  const problem = resolveWordProblem(
+    { a: viewOfValues('A', options.a), b: viewOfValues('B', options.b) },
+    options,
+  );
   return {
     products: passesFor(curves) * problem.a.rows * problem.a.cols * problem.b.cols,
     async *pairs() {
@@ -128,7 +157,7 @@ function drawnMatrices(options: MultiwordOptions, curves: CurvePlan[]): MatrixPa
       for (const round of rounds) {
         if (round !== rounds[0]) await multiplier.finish(skipMatrices(random, sum(sizes) - sum(kept)));
         for (const n of kept)
-          yield [resolveProblems(await multiplier.finish(drawMatrices(random, n)), {}).items[0], round];
+          yield [resolveWordProblem(await multiplier.finish(drawMatrices(random, n)), options), round];
       }
     },
   };
@@ -140,10 +169,11 @@ export async function multiword(options: MultiwordOptions = {}): Promise<Multiwo
   const isOwn = options.a !== undefined || options.b !== undefined;
   const source = (isOwn ? ownMatrices : drawnMatrices)(options, plans);
   const curves = plans.map(
-    ({ unit, words }): MultiwordCurve => ({
+    ({ unit, words, schedule }): MultiwordCurve => ({
       model: unit.name,
       in: formatNames(unit.formats).in,
       words,
+      ...schedule.described,
       points: [],
     }),
   );

@@ -1,7 +1,7 @@
 import { mkdirSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { type Command, Option } from 'commander';
-import { resolveFormats } from '../../../src/arithmetic/formats/format.js';
+import { findFormat, resolveFormats } from '../../../src/arithmetic/formats/format.js';
 import { describeRounding } from '../../../src/arithmetic/formats/quantise.js';
 import { InputError } from '../../../src/base/errors.js';
 import { groupBy } from '../../../src/base/lists.js';
@@ -16,9 +16,11 @@ import { interruptSignal } from '../interrupt.js';
 import * as flag from '../options.js';
 import { formatCount, formatSeconds, indent, printReport, remark, table } from '../output.js';
 import { withProgress } from '../progress.js';
+import { describeLikeness, readScales, type ScheduleFlags, scheduleFlags } from '../schedule-options.js';
 import { checkMatrixOutput, formatError, type ReadFlags, readOperand, readOptions } from './gemm-files.js';
 
-type Flags = MultiwordOptions &
+type Flags = Omit<MultiwordOptions, 'scaleA' | 'scaleB'> &
+  ScheduleFlags &
   ReadFlags &
   flag.OutputFlag &
   flag.JsonFlag & { model?: string[]; words?: number[] };
@@ -69,8 +71,9 @@ function writeFigures(folder: string, report: MultiwordReport): string[] {
 async function onDrawnMatrices(flags: Flags): Promise<Outcome> {
   const folder = flags.output ?? (flags.paper ? PAPER_FOLDER : undefined);
   if (folder !== undefined) checkFolder(folder);
+  const scales = await readScales(flags);
   const report = await withProgress('products', (onProgress) =>
-    multiword({ ...flags, signal: interruptSignal(), onProgress }),
+    multiword({ ...flags, ...scales, signal: interruptSignal(), onProgress }),
   );
   return { report, written: folder === undefined ? [] : writeFigures(folder, report) };
 }
@@ -88,11 +91,13 @@ async function onOwnMatrices(pathA: string, pathB: string | undefined, flags: Fl
   }
   const a = await readOperand(pathA, formats.a, flags);
   const b = await readOperand(pathB, formats.b, flags);
+  const scales = await readScales(flags);
+  const format = flags.store === undefined ? undefined : findFormat(flags.store).name;
   const onPoint = (_: unknown, product: Matrix): void => {
-    if (output !== undefined) writeMatrix(output, product);
+    if (output !== undefined) writeMatrix(output, product, { format });
   };
   const report = await withProgress('products', (onProgress) =>
-    multiword({ ...flags, a, b, onPoint, signal: interruptSignal(), onProgress }),
+    multiword({ ...flags, ...scales, a, b, onPoint, signal: interruptSignal(), onProgress }),
   );
   for (const [{ words, points }] of groupBy(report.curves, (curve) => curve.words)) {
     for (const name of ['a', 'b'] as const) {
@@ -110,6 +115,7 @@ async function run(pathA: string | undefined, pathB: string | undefined, flags: 
   const { report, written } = await (pathA === undefined
     ? onDrawnMatrices(flags)
     : onOwnMatrices(pathA, pathB, flags));
+  for (const text of new Set(report.curves.map(({ like }) => like && describeLikeness(like)))) remark(text);
   printReport(flags, report, () => [
     ...describeCurves(report),
     `Errors are ‖C − AB‖ / (‖A‖‖B‖) in the infinity norm. Took ${formatSeconds(report.seconds)} on ${report.engine}.`,
@@ -128,7 +134,10 @@ export function registerMultiword(program: Command): void {
         flag.repeatedOption(flag.modelOption().flags, `${flag.modelOption().description}; may be repeated`),
         flag.formatOptions({ required: false })[0],
         flag.countsOption('--words <counts>', 'words for each value (default: 1,2,3)'),
-        new Option('--split <mode>', 'rounding of the split: rne, rz, ru or rd (default: rne)'),
+        new Option('--split <mode>', 'rounding of the split: rne, rna, rz, ru or rd (default: rne)'),
+        scheduleFlags().map((option) =>
+          option.long === '--input-rounding' ? new Option(option.flags, 'the same as --split') : option,
+        ),
         flag.countsOption(
           '--sizes <counts>',
           'inner dimensions n of the random matrices (default: 20 from 10 to 1e6)',

@@ -12,7 +12,7 @@ import { elementsOf, takeAddends, takeFactors } from '../../../src/jobs/gemm/ope
 import { longestRun, type Run, runsOf } from '../../../src/jobs/gemm/order.js';
 import { shapeOf } from '../../../src/jobs/gemm/problem.js';
 import type { CheckedSchedule } from '../../../src/jobs/gemm/schedule.js';
-import { leavesSumAlone, plainSchedule, startsFromC } from '../../../src/jobs/gemm/schedule.js';
+import { leavesSumAlone, startsFromC } from '../../../src/jobs/gemm/schedule.js';
 import { type Engine, MAX_TILE_ELEMENTS } from '../../engines/engine.js';
 import type { EngineOptions, ProgressOptions } from '../../options/running.js';
 import { inOrder, tasksFor } from '../../pacing/in-order.js';
@@ -62,12 +62,17 @@ export class Multiplier {
     return this.pacer.report(this.done, this.total);
   }
 
-  /** Several products side by side. Thin ones then need fewer cuts to fill the engine, and each cut decodes B again. */
-  async multiplyEach(jobs: readonly { unit: Unit; operands: Operands }[]): Promise<WordMatrix[]> {
+  /**
+   * Several products side by side, without their last store. Thin ones then need fewer cuts to fill the engine, and
+   * each cut decodes B again.
+   */
+  async multiplyEach(
+    jobs: readonly { unit: Unit; operands: Operands; schedule: CheckedSchedule }[],
+  ): Promise<WordMatrix[]> {
     const together = Math.min(jobs.length, this.engine.slots);
     const slots = Math.ceil(this.engine.slots / together);
-    const tasks = tasksFor(jobs, ({ unit, operands }) =>
-      this.multiply(unit, operands, plainSchedule(unit.formats), slots),
+    const tasks = tasksFor(jobs, ({ unit, operands, schedule }) =>
+      this.multiply(unit, operands, schedule, slots, unit.formats.out),
     );
     const results: WordMatrix[] = [];
     for await (const d of inOrder(tasks, together)) results.push(d);
@@ -97,14 +102,15 @@ export class Multiplier {
     operands: Operands,
     schedule: CheckedSchedule,
     slots = this.engine.slots,
+    format = schedule.store,
   ): Promise<WordMatrix> {
     const { engine } = this;
     const { model, formats } = unit;
     const { a, b } = operands;
     const d = {
       ...shapeOf(operands),
-      format: schedule.store,
-      data: allocateWords(schedule.store, a.rows * b.cols),
+      format,
+      data: allocateWords(format, a.rows * b.cols),
     };
     const sizes = SIZES[engine.name];
     const cost = model.kind === 'block' ? 1 : REFERENCE_COST;
@@ -152,7 +158,7 @@ export class Multiplier {
         if (accumulator) accumulator.add(run, floatsOf(formats.out, sum));
         else putRegion(d, tile, sum);
       }
-      if (accumulator) putRegion(d, tile, storedWords(schedule.store, accumulator.finish()));
+      if (accumulator) putRegion(d, tile, storedWords(format, accumulator.finish()));
     };
 
     for await (const _ of inOrder(tasksFor(regionsOf(d, shape), sumTile), slots));

@@ -1,6 +1,7 @@
 // The multi-word products of one pair of matrices, with the work that curves can share done once.
 
-import type { Rounding } from '../../../src/arithmetic/formats/round.js';
+import { powerOfTwo } from '../../../src/arithmetic/formats/binary64.js';
+import type { InputRounding } from '../../../src/arithmetic/formats/round.js';
 import { groupBy } from '../../../src/base/lists.js';
 import type { Matrix, Region } from '../../../src/data/matrix/matrix.js';
 import type { WordMatrix } from '../../../src/data/matrix/pack.js';
@@ -16,6 +17,7 @@ import {
   split,
   unscale,
 } from '../../../src/jobs/multiword/split.js';
+import { finishSum, hasRangeOfFp32 } from '../../../src/jobs/multiword/word-schedule.js';
 import { inOrder } from '../../pacing/in-order.js';
 import type { Multiplier } from '../gemm/multiplier.js';
 import { referenceOf } from '../gemm/reference.js';
@@ -27,24 +29,33 @@ export interface CurvePoint {
   readonly rounding: OperandCounts;
 }
 
-/** The curves must agree in formats and word count. */
+/** The curves must agree in formats, word count and whether they have an epilogue. */
 async function multiplyWords(
   multiplier: Multiplier,
   factors: readonly [Factor, Factor],
   curves: readonly CurvePlan[],
-  rounding: Rounding,
+  rounding: InputRounding,
 ): Promise<Omit<CurvePoint, 'error'>[]> {
-  const [{ unit, words }] = curves;
+  const [{ unit, words, schedule }] = curves;
   const { formats } = unit;
   const a = await multiplier.finish(split(factors[0], formats.a, words, rounding));
   const b = await multiplier.finish(split(factors[1], formats.b, words, rounding));
+  // In the wide formats a weight is exact in A too, and there it keeps the sum from overflowing.
+  const isWeighedLate = schedule.each.epilogue !== undefined && !hasRangeOfFp32(formats.a);
   let sums: WordMatrix[] = [];
   for (const [j, k] of wordPairs(words)) {
     const exp = -(j * precisionOf(formats.a) + k * precisionOf(formats.b));
-    const operands = { a: await multiplier.finish(scaleWord(a.words[j], exp)), b: b.words[k] };
+    const operands = {
+      a: await multiplier.finish(scaleWord(a.words[j], isWeighedLate ? 0 : exp)),
+      b: b.words[k],
+    };
     const jobs = curves.map((curve, index) => ({
       unit: curve.unit,
       operands: { ...operands, c: sums[index] },
+      schedule: {
+        ...curve.schedule.each,
+        ...(isWeighedLate && { epilogue: { alpha: powerOfTwo(exp), beta: 1 } }),
+      },
     }));
     sums = await multiplier.multiplyEach(jobs);
   }
@@ -65,9 +76,10 @@ export async function* pointsOf(
     await multiplier.finish(factorOf('A', problem.a, 'rows')),
     await multiplier.finish(factorOf('B', problem.b, 'cols')),
   ] as const;
-  const size = await multiplier.finish(problemSize(problem));
+  const measured = { ...problem, alpha: problem.alpha * (curves[0].schedule.scaleD ?? 1) };
+  const size = await multiplier.finish(problemSize(measured));
   const reference: [Region, Float64Array][] = [];
-  for await (const tile of referenceOf(multiplier, problem)) reference.push(tile);
+  for await (const tile of referenceOf(multiplier, measured)) reference.push(tile);
 
   const splitOf = ({ unit, words, splitAt }: CurvePlan): string =>
     `${unit.formats.a.name} ${words} ${splitAt(n)}`;
@@ -77,7 +89,7 @@ export async function* pointsOf(
   // Two at a time: this thread splits for one while the engine multiplies for the other.
   for await (const points of inOrder(tasks, 2)) {
     for (const point of points) {
-      const meter = new ErrorMeter(point.product);
+      const meter = new ErrorMeter(finishSum(point.product, problem, point.curve.schedule));
       for (const [region, values] of reference) meter.add(region, values);
       const { normwise, nonFinite } = meter.finish(size);
       yield { ...point, error: nonFinite > 0 ? null : normwise };

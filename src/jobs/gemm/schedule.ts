@@ -37,6 +37,22 @@ export interface Schedule {
   store?: string;
 }
 
+export const SCHEDULE_OPTIONS = [
+  'like',
+  'inputRounding',
+  'promote',
+  'splitK',
+  'kTile',
+  'splitLayout',
+  'slices',
+  'reduce',
+  'epilogue',
+  'scaleA',
+  'scaleB',
+  'scaleD',
+  'store',
+] as const satisfies (keyof Schedule)[];
+
 export interface CheckedSchedule extends Order {
   /** Absent for each format's default. */
   readonly inputRounding?: InputRounding;

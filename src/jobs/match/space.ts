@@ -55,6 +55,7 @@ function* ordersWithin(known: KnownOrder, tiles: readonly number[]): Generator<O
     given === undefined ? all : [given];
   // Where the tile changes nothing, the report should not name one.
   for (const promote of known.promote === null ? [undefined] : open(known.promote, PROMOTIONS))
+    // Where the tile changes nothing, the report should not name one.
     for (const slices of open(known.slices, SLICES))
       for (const splitK of open(known.splitK, SPLITS))
         for (const splitLayout of open(known.splitLayout, SPLIT_LAYOUTS))

@@ -1,15 +1,17 @@
 // Which curves to compute, on which matrices.
 import { resolveFormats } from '../../arithmetic/formats/format.js';
-import type { Rounding } from '../../arithmetic/formats/round.js';
+import type { InputRounding } from '../../arithmetic/formats/round.js';
 import type { Unit } from '../../arithmetic/models/model.js';
 import { resolveUnit } from '../../arithmetic/models/resolve.js';
+import { checkWordSchedule, type WordSchedule } from './word-schedule.js';
 
 export interface CurvePlan {
   readonly unit: Unit;
   readonly words: number;
   /** The generator runs through all the sizes once in each round. This curve takes that round's matrices. */
   readonly round: number;
-  splitAt(n: number): Rounding;
+  readonly schedule: WordSchedule;
+  splitAt(n: number): InputRounding;
 }
 
 /** floor(logspace(1, 6, 20)) */
@@ -35,8 +37,10 @@ export function paperCurves(): CurvePlan[] {
       models.map((model): CurvePlan => {
         // The generator was seeded anew for each format and model, but for this one.
         const runsOn = input === 'e5m2' && model === B200_RN;
+        const unit = resolveUnit(model, resolveFormats(input));
         return {
-          unit: resolveUnit(model, resolveFormats(input)),
+          unit,
+          schedule: checkWordSchedule({}, unit),
           words,
           round: panel + (runsOn ? counts.length : 0),
           splitAt: (n) => (model === first && panel === 0 && n === PAPER_SIZES[0] ? 'rne' : 'rz'),
@@ -52,5 +56,3 @@ export function wordPairs(words: number): [number, number][] {
   for (let j = 0; j < words; j++) for (let k = 0; j + k < words; k++) pairs.push([j, k]);
   return pairs;
 }
-
-/** Sorts `items` into lists of equal key, in the order in which the keys first come. */

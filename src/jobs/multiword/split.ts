@@ -4,7 +4,7 @@ import { exponentOf, powerOfTwo } from '../../arithmetic/formats/binary64.js';
 import { FORMATS, type Format } from '../../arithmetic/formats/format.js';
 import { noRounding, type RoundingCounts } from '../../arithmetic/formats/quantise.js';
 import { quantiseQuickly } from '../../arithmetic/formats/quantise-quickly.js';
-import type { Rounding } from '../../arithmetic/formats/round.js';
+import type { InputRounding } from '../../arithmetic/formats/round.js';
 import { allocateWords, decode, type Words } from '../../arithmetic/formats/words.js';
 import { InputError } from '../../base/errors.js';
 import type { Pausing } from '../../base/pausing.js';
@@ -99,7 +99,12 @@ function takeWord(format: Format, words: Words, values: Float64Array): void {
   }
 }
 
-export function* split(factor: Factor, format: Format, count: number, rounding: Rounding): Pausing<Split> {
+export function* split(
+  factor: Factor,
+  format: Format,
+  count: number,
+  rounding: InputRounding,
+): Pausing<Split> {
   const { view, lines } = factor;
   const { rows, cols } = view;
   const limit = Math.min(
