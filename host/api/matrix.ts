@@ -6,7 +6,7 @@ import { type ByteSource, sourceOfBytes, sourceOfPath } from '../matrix/bytes.js
 import { findArray, splitAtExtension, splitsOf } from '../matrix/names.js';
 import { containerOf, readSource } from '../matrix/read.js';
 import { type FileMatrix, type ReadOptions, UnknownArray } from '../matrix/stored.js';
-import { matrixPieces, type WriteOptions } from '../matrix/write.js';
+import { matrixPieces, targetOf, type WriteOptions } from '../matrix/write.js';
 
 /** A path (in Node), or a file's name and content. Either name may end in `:NAME` to choose an array. */
 export type MatrixFile = string | { name: string; bytes: Uint8Array | ArrayBuffer };
@@ -49,7 +49,7 @@ export async function readMatrix(file: MatrixFile, options: ReadOptions = {}): P
   }
 }
 
-/** The content of a .npy, .csv, .tsv or .txt file, as `name` ends. */
+/** The content of a .npy, .npz, .safetensors, .mat, .csv, .tsv or .txt file, as `name` ends. The array is D, or as `:NAME` says. */
 export function matrixBytes(
   name: string,
   matrix: MatrixLike,
@@ -67,5 +67,5 @@ export function matrixBytes(
 
 /** Writes what `matrixBytes` gives, whole or not at all. For Node. */
 export function writeMatrix(path: string, matrix: MatrixLike, options: WriteOptions = {}): void {
-  writeFileAtomically(path, matrixPieces(viewOfValues('matrix', matrix), path, options));
+  writeFileAtomically(targetOf(path).file, matrixPieces(viewOfValues('matrix', matrix), path, options));
 }

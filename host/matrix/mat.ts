@@ -1,7 +1,8 @@
 // MATLAB's level-5 MAT-file (save -v6 and -v7): a header, then one tagged element for each variable.
 import { InputError } from '../../src/base/errors.js';
 import { type ByteSource, checkRoom, damaged, type Stream, streamOf, textOf, unsigned } from './bytes.js';
-import { ADLER32, checked, inflating } from './inflate.js';
+import { ADLER32, checked } from './checksums.js';
+import { inflating } from './inflate.js';
 import {
   chooseName,
   type ElementType,
@@ -20,6 +21,8 @@ const COMPLEX_FLAG = 0x800;
 /** Of a variable's flags, dimensions or name. */
 const MAX_FIELD_BYTES = 4096;
 const MAX_VARIABLES = 10_000;
+const PAGES_NOTE =
+  'The last two dimensions were taken as the matrix, as in NumPy. For pages A(:,:,k), save permute(A, [3 1 2]).';
 
 /** How elements are stored, which may be narrower than the variable's class. */
 const STORAGE: Record<number, ElementType | undefined> = {
@@ -148,5 +151,5 @@ function readVariable(file: MatFile, { flags, shape, stream }: Variable, options
   const matrix = readElements(stream, layout, { ...options, bits: options.bits && kind > CLASSES.single });
   stream.take(Math.min(padding, stream.remaining));
   stream.finish();
-  return matrix;
+  return matrix.batch ? { ...matrix, notes: [...matrix.notes, PAGES_NOTE] } : matrix;
 }

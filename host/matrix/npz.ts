@@ -1,18 +1,12 @@
 // NumPy's .npz: a zip archive of .npy files. Only its directory and the chosen member are read.
 import { InputError } from '../../src/base/errors.js';
 import { type ByteSource, damaged, streamOf, textOf, unsigned } from './bytes.js';
-import { CRC32, checked, inflating } from './inflate.js';
+import { CRC32, checked } from './checksums.js';
+import { inflating } from './inflate.js';
 import { readNpy } from './npy.js';
 import { chooseName, type FileMatrix, type ReadOptions } from './stored.js';
+import { SIGNATURES, SIZES } from './zip-records.js';
 
-const SIGNATURES = {
-  member: 0x04034b50,
-  entry: 0x02014b50,
-  end: 0x06054b50,
-  end64: 0x06064b50,
-  locator: 0x07064b50,
-};
-const SIZES = { member: 30, entry: 46, end: 22, end64: 56, locator: 20, comment: 0xffff };
 const MAX_DIRECTORY_BYTES = 2 ** 26;
 /** In place of a number that the entry's zip64 field holds. */
 const ELSEWHERE = 0xffffffff;

@@ -4,9 +4,9 @@ import { FORMATS, type Format, findFormat } from '../../src/arithmetic/formats/f
 import { checkWords, decode, type Words } from '../../src/arithmetic/formats/words.js';
 import { unknownName } from '../../src/base/checks.js';
 import { InputError } from '../../src/base/errors.js';
-import { checkSize, type Matrix, type Numbers, putRegion, valuesOf } from '../../src/data/matrix/matrix.js';
-import { regionsOf } from '../../src/data/matrix/regions.js';
+import { checkSize, type Matrix, type Numbers, type StackShape } from '../../src/data/matrix/matrix.js';
 import type { Stream } from './bytes.js';
+import { axesOf, productOf, reordered } from './strides.js';
 import { fromExtended, fromInteger64 } from './wide.js';
 
 export interface ReadOptions {
@@ -53,6 +53,8 @@ const ARRAYS: Record<string, new (buffer: ArrayBuffer) => Numbers> = {
 };
 
 const MAX_NAMES_SHOWN = 12;
+/** As in NumPy 2. */
+const MAX_DIMENSIONS = 64;
 
 /** The file holds no array of the wanted name. */
 export class UnknownArray extends InputError {}
@@ -74,14 +76,11 @@ export function refuseComplex(): InputError {
   return new InputError('The array is complex. Save its real and imaginary parts as two matrices.');
 }
 
-function matrixShape(shape: readonly number[]): { rows: number; cols: number; vector?: true } {
+function stackShape(shape: readonly number[]): StackShape {
   if (shape.length === 1) return { rows: 1, cols: shape[0], vector: true };
-  if (shape.slice(0, -2).some((side) => side !== 1)) {
-    const sides = shape.slice(0, 8).join('×');
-    throw new InputError(`The array has ${shape.length} dimensions (${sides}). Reshape or slice it to two.`);
-  }
   const [rows = 1, cols = 1] = shape.slice(-2);
-  return { rows, cols };
+  const batch = shape.slice(0, -2);
+  return batch.every((side) => side === 1) ? { rows, cols } : { rows, cols, batch };
 }
 
 function swapBytes(bytes: Uint8Array, size: number): void {
@@ -113,21 +112,18 @@ function decodeWords(format: Format, size: number, buffer: ArrayBuffer): Numbers
   return values;
 }
 
-function inRowOrder(stored: Matrix<Numbers>): Numbers {
-  const Kind = stored.data.constructor as new (length: number) => Numbers;
-  const ordered = { ...stored, data: new Kind(stored.data.length) };
-  const view = { ...stored, byColumns: true };
-  for (const region of regionsOf(view)) putRegion<Numbers>(ordered, region, valuesOf(view, region));
-  return ordered.data;
-}
-
 export function readElements(stream: Stream, layout: Layout, options: ReadOptions): FileMatrix {
   const { type } = layout;
   const { kind, size } = type;
-  const shape = matrixShape(layout.shape);
+  if (layout.shape.length > MAX_DIMENSIONS) {
+    throw new InputError(
+      `The array has ${layout.shape.length} dimensions, past the limit of ${MAX_DIMENSIONS}.`,
+    );
+  }
+  const shape = stackShape(layout.shape);
   checkSize('The array', shape);
   const format = wordFormat(type, options);
-  const bytes = stream.take(shape.rows * shape.cols * size);
+  const bytes = stream.take(productOf(layout.shape) * size);
   if (layout.bigEndian) swapBytes(bytes, size);
   const buffer = bytes.buffer as ArrayBuffer;
   const notes: string[] = [];
@@ -141,6 +137,5 @@ export function readElements(stream: Stream, layout: Layout, options: ReadOption
   else if (`${kind}${size}` in ARRAYS) data = new ARRAYS[`${kind}${size}`](buffer);
   else if (kind === 'f') data = fromExtended(bytes, size, toNearest, notes);
   else data = fromInteger64(buffer, kind === 'i', toNearest, notes);
-  const isReordered = layout.byColumns && shape.rows > 1 && shape.cols > 1;
-  return { ...shape, data: isReordered ? inRowOrder({ ...shape, data }) : data, notes };
+  return { ...shape, data: reordered(data, axesOf(layout.shape, layout.byColumns)), notes };
 }

@@ -1,26 +1,52 @@
-// Matrices as .npy or as text. Both give back every value exactly.
+// Writing a matrix in the kind of file that its name asks for. Every kind gives back each value exactly.
 
-import { FORMATS, findFormat } from '../../src/arithmetic/formats/format.js';
-import { quantise } from '../../src/arithmetic/formats/quantise.js';
 import { InputError } from '../../src/base/errors.js';
-import { type View, valuesOf } from '../../src/data/matrix/matrix.js';
+import { type Numbers, shapeText, type View } from '../../src/data/matrix/matrix.js';
 import { CACHED_ELEMENTS } from '../../src/data/matrix/regions.js';
+import { splitAtExtension } from './names.js';
+import { CONTAINERS } from './write-containers.js';
+import { elementFormat } from './write-elements.js';
 
 export interface WriteOptions {
-  /** fp16, fp32 or fp64: the dtype of a .npy. Default: fp32 for a Float32Array, otherwise fp64. */
+  /**
+   * The format of the elements. A kind of file that lacks it gets the narrowest float that holds it.
+   * Default: fp32 for a Float32Array, otherwise fp64.
+   */
   format?: string;
 }
 
-const SEPARATORS: Record<string, string> = { '': ',', csv: ',', tsv: '\t', txt: ' ' };
-const NPY_ALIGNMENT = 64;
-const NPY_PREFIX = 10;
+interface Target {
+  readonly file: string;
+  readonly extension: string;
+  /** The array's name, where the file has names. */
+  readonly variable: string;
+}
 
-/** The separator that a file's name asks for, or none for .npy. */
-export function separatorFor(name: string): string | undefined {
-  const extension = /\.([^./\\]*)$/.exec(name)?.[1].toLowerCase() ?? '';
-  if (extension === 'npy') return undefined;
-  if (Object.hasOwn(SEPARATORS, extension)) return SEPARATORS[extension];
-  throw new InputError(`Cannot write ${name}: a matrix is written as .npy, .csv, .tsv or .txt.`);
+const SEPARATORS: Record<string, string> = { '': ',', csv: ',', tsv: '\t', txt: ' ' };
+
+/** What `FILE` or `FILE:NAME` asks to be written, if that can be. */
+export function targetOf(given: string): Target {
+  const { file, variable = 'D' } = splitAtExtension(given) ?? { file: given };
+  const extension = /\.([^./\\]*)$/.exec(file)?.[1].toLowerCase() ?? '';
+  const refuse = (cause: string): InputError => new InputError(`Cannot write ${given}: ${cause}.`);
+  if (/\.(?:npy|npz|safetensors|mat)(?::.*)?\[[^/\\]*\]$/is.test(given))
+    throw refuse('a file is written whole, so leave the slice out');
+  if (/^(?:npy|csv|tsv|txt):/.test(extension))
+    throw refuse('only .npz, .safetensors and .mat give an array a name');
+  if (Object.hasOwn(SEPARATORS, extension)) return { file, extension, variable };
+  if (!Object.hasOwn(CONTAINERS, extension))
+    throw refuse('a matrix is written as .safetensors, .npz, .mat, .npy, .csv, .tsv or .txt');
+  const { names } = CONTAINERS[extension];
+  if (names && !names.pattern.test(variable)) throw refuse(`a name in a .${extension} has ${names.rule}`);
+  return { file, extension, variable };
+}
+
+/** `what` is the stack that was to be written. */
+export function checkTakesStack(given: string, what: string): void {
+  if (Object.hasOwn(CONTAINERS, targetOf(given).extension)) return;
+  throw new InputError(
+    `Cannot write ${given}: text holds one matrix, not ${what}. Write .npy, .npz, .safetensors or .mat.`,
+  );
 }
 
 /** The shortest decimal that reads back as this binary64 number, in NumPy and MATLAB too. */
@@ -40,37 +66,12 @@ function* textPieces(matrix: View, separator: string): Generator<Uint8Array> {
   }
 }
 
-function npyHeader({ rows, cols }: View, size: number): Uint8Array {
-  const dictionary = `{'descr': '<f${size}', 'fortran_order': False, 'shape': (${rows}, ${cols}), }`;
-  const length = Math.ceil((NPY_PREFIX + dictionary.length + 1) / NPY_ALIGNMENT) * NPY_ALIGNMENT - NPY_PREFIX;
-  const text = `\x93NUMPY\x01\0${String.fromCharCode(length)}\0${dictionary.padEnd(length - 1)}\n`;
-  return Uint8Array.from(text, (character) => character.charCodeAt(0));
-}
-
-function* npyPieces(matrix: View, options: WriteOptions): Generator<Uint8Array> {
-  const { data } = matrix;
-  const own =
-    data instanceof Float32Array ? FORMATS.fp32 : data instanceof Float64Array ? FORMATS.fp64 : undefined;
-  const format = findFormat(options.format ?? own?.name ?? 'fp64');
-  if (!format.name.startsWith('fp'))
-    throw new InputError(`A .npy holds fp16, fp32 or fp64, not ${format.name}.`);
-  yield npyHeader(matrix, format.width / 8);
-  const flat = { rows: 1, cols: data.length, data };
-  const step = format === own ? 2 ** 24 : CACHED_ELEMENTS;
-  for (let left = 0; left < data.length; left += step) {
-    const cols = Math.min(step, data.length - left);
-    let piece = data.subarray(left, left + cols);
-    if (format !== own) {
-      const { words, counts } = quantise(format, valuesOf(flat, { top: 0, left, rows: 1, cols }));
-      if (counts.rounded > 0)
-        throw new InputError(`${format.name} does not hold every value. Write a wider format.`);
-      piece = words;
-    }
-    yield new Uint8Array(piece.buffer, piece.byteOffset, piece.byteLength);
-  }
-}
-
-export function matrixPieces(matrix: View, name: string, options: WriteOptions): Generator<Uint8Array> {
-  const separator = separatorFor(name);
-  return separator === undefined ? npyPieces(matrix, options) : textPieces(matrix, separator);
+export function matrixPieces(matrix: View, name: string, options: WriteOptions): Iterable<Uint8Array> {
+  const { extension, variable } = targetOf(name);
+  if (matrix.batch) checkTakesStack(name, `a stack of ${shapeText(matrix)}`);
+  if (Object.hasOwn(SEPARATORS, extension)) return textPieces(matrix, SEPARATORS[extension]);
+  const { formats, pieces } = CONTAINERS[extension];
+  const data = matrix.data as Numbers;
+  const shape = [...(matrix.batch ?? []), matrix.rows, matrix.cols];
+  return pieces({ name: variable, shape, data, format: elementFormat(data, options.format, formats) });
 }

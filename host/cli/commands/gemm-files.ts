@@ -6,8 +6,9 @@ import { findFormat } from '../../../src/arithmetic/formats/format.js';
 import { InputError } from '../../../src/base/errors.js';
 import { readMatrix } from '../../api/matrix.js';
 import { checkWritable } from '../../files/write.js';
+import { splitAtExtension } from '../../matrix/names.js';
 import type { FileMatrix, ReadOptions } from '../../matrix/stored.js';
-import { separatorFor } from '../../matrix/write.js';
+import { targetOf } from '../../matrix/write.js';
 import { remark } from '../output.js';
 
 export type ReadFlags = Pick<ReadOptions, 'bits' | 'decimal'>;
@@ -63,8 +64,8 @@ export async function readAddend(
 }
 
 export function checkMatrixOutput(path: string): void {
-  checkWritable(path);
-  separatorFor(path);
+  checkWritable(splitAtExtension(path)?.file ?? path);
+  targetOf(path);
 }
 
 export function formatError(error: number | null): string {

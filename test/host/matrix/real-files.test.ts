@@ -96,7 +96,6 @@ describe.runIf(needsPython(python))('files of NumPy and SciPy', () => {
     ['pickle.npy', /pickle/],
     ['strings.npy', /dtype is "<U1"/],
     ['fields.npy', /named fields/],
-    ['cube.npy', /3 dimensions \(2×3×4\)/],
     ['empty.npy', /empty \(0×3\)/],
     ['raw1.npy', /1-byte bit patterns, but bf16 has 16 bits/],
     ['two.npz', /2 arrays: A, B. Choose one as FILE:NAME/],
@@ -165,6 +164,6 @@ it('writes nothing where a value would change, or the format is unknown', () => 
   expect(() => writeMatrix(path('no.npy'), AWKWARD, { format: 'fp16' })).toThrow(
     'fp16 does not hold every value',
   );
-  expect(() => writeMatrix(path('no.mat'), AWKWARD)).toThrow('.npy, .csv, .tsv or .txt');
-  expect(['no.npy', 'no.mat'].map(path).filter(existsSync)).toEqual([]);
+  expect(() => writeMatrix(path('no.h5'), AWKWARD)).toThrow('.npy, .csv, .tsv or .txt');
+  expect(['no.npy', 'no.h5'].map(path).filter(existsSync)).toEqual([]);
 });

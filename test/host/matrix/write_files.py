@@ -32,7 +32,6 @@ np.save("complex.npy", whole * 1j)
 np.save("object.npy", np.array([{}], object))
 np.save("strings.npy", np.array(["a"]))
 np.save("fields.npy", np.zeros(2, [("x", "f4")]))
-np.save("cube.npy", np.zeros((2, 3, 4)))
 np.save("empty.npy", np.zeros((0, 3)))
 with open("pickle.npy", "wb") as file:
     pickle.dump(real, file)
