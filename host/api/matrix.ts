@@ -2,50 +2,75 @@ import { InputError } from '../../src/base/errors.js';
 import { viewOfValues } from '../../src/data/matrix/given.js';
 import type { MatrixLike } from '../../src/data/matrix/matrix.js';
 import { writeFileAtomically } from '../files/write.js';
-import { type ByteSource, sourceOfBytes, sourceOfPath } from '../matrix/bytes.js';
-import { findArray, splitAtExtension, splitsOf } from '../matrix/names.js';
+import {
+  type BlobLike,
+  type ByteSource,
+  sourceOfBlob,
+  sourceOfBytes,
+  sourceOfPath,
+} from '../matrix/bytes.js';
+import { type ArrayName, fileOrCheckpoint, readingsOfName, readingsOfPath } from '../matrix/names.js';
 import { containerOf, readSource } from '../matrix/read.js';
 import { type FileMatrix, type ReadOptions, UnknownArray } from '../matrix/stored.js';
 import { matrixPieces, targetOf, type WriteOptions } from '../matrix/write.js';
 
-/** A path (in Node), or a file's name and content. Either name may end in `:NAME` to choose an array. */
-export type MatrixFile = string | { name: string; bytes: Uint8Array | ArrayBuffer };
+/** A path (in Node), or a file's name and content. Either name may end in `:NAME` for an array, and `[3,0:128]` for a slice. */
+export type MatrixFile = string | { name: string; bytes: Uint8Array | ArrayBuffer | BlobLike };
 
-/** With no disk to ask and no extension to go by, a colon chooses an array if the content has one of that name. */
-async function readByAnyName(source: ByteSource, name: string, options: ReadOptions): Promise<FileMatrix> {
-  const splits = options.variable === undefined && containerOf(source) ? splitsOf(name) : [];
-  for (const { file, variable } of splits) {
-    try {
-      return await readSource(source, file, { ...options, variable });
-    } catch (error) {
-      if (!(error instanceof UnknownArray)) throw error;
-    }
+async function open(
+  file: MatrixFile,
+  options: ReadOptions,
+): Promise<{ source: ByteSource; readings: ArrayName[] }> {
+  if (typeof file === 'string') {
+    const readings = readingsOfPath(file);
+    return { source: sourceOfPath(fileOrCheckpoint(readings[0].file)), readings };
   }
-  return readSource(source, name, options);
+  const { name, bytes } = file;
+  const source =
+    'arrayBuffer' in bytes
+      ? await sourceOfBlob(bytes)
+      : sourceOfBytes(ArrayBuffer.isView(bytes) ? bytes : new Uint8Array(bytes));
+  const hasNames = options.variable === undefined && containerOf(source) !== undefined;
+  return { source, readings: readingsOfName(name, hasNames) };
 }
 
-/** Reads .npy, .npz, .safetensors, .mat, CSV, TSV or spaced text. */
-export async function readMatrix(file: MatrixFile, options: ReadOptions = {}): Promise<FileMatrix> {
-  const given = typeof file === 'string' ? file : file?.name;
-  const bytes = typeof file === 'string' ? undefined : file?.bytes;
-  if (typeof given !== 'string' || (typeof file !== 'string' && bytes?.byteLength === undefined)) {
-    throw new InputError("Give a matrix file's path, or { name, bytes }.");
-  }
-  const named = bytes ? splitAtExtension(given) : findArray(given);
-  const source = bytes
-    ? sourceOfBytes(ArrayBuffer.isView(bytes) ? bytes : new Uint8Array(bytes))
-    : sourceOfPath(named?.file ?? given);
+async function readFirst(
+  source: ByteSource,
+  readings: ArrayName[],
+  options: ReadOptions,
+): Promise<FileMatrix> {
+  const [{ file, variable = options.variable, slice, note }, ...others] = readings;
   try {
-    const matrix = await (named
-      ? readSource(source, named.file, { ...options, variable: named.variable ?? options.variable })
-      : readByAnyName(source, given, options));
-    const notes = named?.note ? [named.note, ...matrix.notes] : matrix.notes;
-    return { ...matrix, notes: notes.map((note) => `${given}: ${note}`) };
+    const matrix = await readSource(source, source.path ?? file, { ...options, variable, slice });
+    return note ? { ...matrix, notes: [note, ...matrix.notes] } : matrix;
+  } catch (error) {
+    if (error instanceof UnknownArray && others.length > 0) return readFirst(source, others, options);
+    throw error;
+  }
+}
+
+function isContent(file: unknown): boolean {
+  const { name, bytes } = Object(file);
+  return (
+    typeof name === 'string' && (bytes?.byteLength !== undefined || typeof bytes?.arrayBuffer === 'function')
+  );
+}
+
+/** Reads .npy, .npz, .safetensors (sharded too), .mat, CSV, TSV or spaced text. More than two dimensions give a stack. */
+export async function readMatrix(file: MatrixFile, options: ReadOptions = {}): Promise<FileMatrix> {
+  if (typeof file !== 'string' && !isContent(file))
+    throw new InputError("Give a matrix file's path, or { name, bytes }.");
+  const given = typeof file === 'string' ? file : file.name;
+  let opened: Awaited<ReturnType<typeof open>> | undefined;
+  try {
+    opened = await open(file, options);
+    const matrix = await readFirst(opened.source, opened.readings, options);
+    return { ...matrix, notes: matrix.notes.map((note) => `${given}: ${note}`) };
   } catch (error) {
     if (!(error instanceof InputError) || error.cause !== undefined) throw error;
     throw new InputError(`${given}${'line' in error ? `:${error.line}` : ''}: ${error.message}`);
   } finally {
-    source.close();
+    opened?.source.close();
   }
 }
 

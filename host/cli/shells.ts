@@ -46,8 +46,28 @@ const CONTINUES = new Map<string, (word: string) => boolean>([
   ['--against', isSetting],
 ]);
 
+const OPEN_SLICE = /.\[[-+\d:., ]*$/;
+const MORE_SLICE = /^[-+\d:., ]*\]?$/;
+
+/** Makes one word of a slice that came as several: `A.npy[3 0:128]` becomes `A.npy[3,0:128]`. */
+function joinSlices(words: readonly string[]): string[] {
+  const joined: string[] = [];
+  for (let i = 0; i < words.length; i++) {
+    let end = i;
+    if (OPEN_SLICE.test(words[i]) && !existsSync(words[i])) {
+      while (!words[end].endsWith(']') && MORE_SLICE.test(words[end + 1] ?? 'none')) end++;
+      if (!words[end].endsWith(']')) end = i;
+    }
+    const parts = words.slice(i, end + 1);
+    joined.push(parts.reduce((all, part) => all + (/[,[]$/.test(all) || part[0] === ',' ? '' : ',') + part));
+    i = end;
+  }
+  return joined;
+}
+
 /** Makes one word of a list that came as several: `--in e4m3 e5m2` becomes `--in e4m3,e5m2`. */
-export function joinLists(words: readonly string[]): string[] {
+export function joinLists(given: readonly string[]): string[] {
+  const words = joinSlices(given);
   const joined: string[] = [];
   for (let i = 0; i < words.length; ) {
     if (words[i] === '--') return [...joined, ...words.slice(i)];

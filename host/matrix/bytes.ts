@@ -10,13 +10,16 @@ export interface Stream {
   readonly remaining: number;
   /** A fresh copy, which starts its own buffer and so suits any typed array. */
   take(length: number): Uint8Array;
-  /** Checks a checksum, where there is one. */
+  skip(length: number): void;
+  /** Checks a checksum, where there is one and little was skipped. */
   finish(): void;
 }
 
 /** A file, of which only the parts asked for are read: one tensor of a checkpoint, say. */
 export interface ByteSource {
   readonly size: number;
+  /** Of a file on the disk. */
+  readonly path?: string;
   copy(offset: number, length: number): Uint8Array;
   close(): void;
 }
@@ -42,6 +45,27 @@ export function sourceOfBytes(bytes: Uint8Array): ByteSource {
   };
 }
 
+/** A Blob or File, described here so that the package's types need neither the DOM's nor Node's. */
+export interface BlobLike {
+  readonly size: number;
+  slice(start: number, end: number): BlobLike;
+  arrayBuffer(): Promise<ArrayBuffer>;
+}
+
+type BlobReader = new () => { readAsArrayBuffer(blob: BlobLike): ArrayBuffer };
+
+/** Only a browser's worker can read parts of a Blob without waiting. Elsewhere it is loaded whole. */
+export async function sourceOfBlob(blob: BlobLike): Promise<ByteSource> {
+  const { FileReaderSync } = globalThis as { FileReaderSync?: BlobReader };
+  if (!FileReaderSync) return sourceOfBytes(new Uint8Array(await blob.arrayBuffer()));
+  const reader = new FileReaderSync();
+  return {
+    size: blob.size,
+    copy: (offset, length) => new Uint8Array(reader.readAsArrayBuffer(blob.slice(offset, offset + length))),
+    close: () => undefined,
+  };
+}
+
 export function sourceOfPath(path: string): ByteSource {
   const { fs } = platform.node('Reading a matrix by its path');
   const stats = onFile('read', path, () => fs.statSync(path));
@@ -49,6 +73,7 @@ export function sourceOfPath(path: string): ByteSource {
   const file = onFile('read', path, () => fs.openSync(path, 'r'));
   return {
     size: stats.size,
+    path,
     copy(offset, length) {
       const bytes = new Uint8Array(length);
       for (let done = 0; done < length; ) {
@@ -75,6 +100,10 @@ export function streamOf(source: ByteSource, offset = 0, length = source.size - 
       checkRoom(count, remaining);
       remaining -= count;
       return source.copy(offset + length - remaining - count, count);
+    },
+    skip(count) {
+      checkRoom(count, remaining);
+      remaining -= count;
     },
     finish: () => undefined,
   };

@@ -39,20 +39,29 @@ export const ADLER32: Checksum = {
   },
 };
 
+/** This much is read for the sake of the checksum alone. A slice that skips more goes unchecked. */
+const SPARE_BYTES = 2 ** 24;
+
 /** fflate checks no sum, and a damaged stream often expands to wrong values without complaint. */
 export function checked(stream: Stream, checksum: Checksum, expected: number): Stream {
-  let sum = checksum.start;
+  let [sum, spare] = [checksum.start, SPARE_BYTES];
+  const take = (length: number): Uint8Array => {
+    const bytes = stream.take(length);
+    if (spare >= 0) sum = checksum.update(sum, bytes);
+    return bytes;
+  };
   return {
     get remaining() {
       return stream.remaining;
     },
-    take(length) {
-      const bytes = stream.take(length);
-      sum = checksum.update(sum, bytes);
-      return bytes;
+    take,
+    skip(length) {
+      spare -= length;
+      if (spare < 0) stream.skip(length);
+      else if (length > 0) take(length);
     },
     finish() {
-      if (sum !== expected) throw damaged('its checksum is wrong');
+      if (spare >= 0 && sum !== expected) throw damaged('its checksum is wrong');
     },
   };
 }

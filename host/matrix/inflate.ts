@@ -31,6 +31,18 @@ export function inflating(compressed: Stream, claimed?: number): Stream {
     return ready.shift() as Uint8Array;
   };
 
+  const advance = (length: number, into?: Uint8Array): void => {
+    for (let done = 0; done < length; ) {
+      const piece = nextPiece();
+      const used = Math.min(piece.length, length - done);
+      into?.set(piece.subarray(0, used), done);
+      if (used < piece.length) ready.unshift(piece.subarray(used));
+      done += used;
+    }
+  };
+  // Skipped bytes are expanded only if something after them is wanted.
+  let skipped = 0;
+
   return {
     get remaining() {
       return remaining;
@@ -38,15 +50,16 @@ export function inflating(compressed: Stream, claimed?: number): Stream {
     take(length) {
       checkRoom(length, remaining);
       remaining -= length;
+      advance(skipped);
+      skipped = 0;
       const bytes = new Uint8Array(length);
-      for (let done = 0; done < length; ) {
-        const piece = nextPiece();
-        const used = Math.min(piece.length, length - done);
-        bytes.set(piece.subarray(0, used), done);
-        if (used < piece.length) ready.unshift(piece.subarray(used));
-        done += used;
-      }
+      advance(length, bytes);
       return bytes;
+    },
+    skip(length) {
+      checkRoom(length, remaining);
+      remaining -= length;
+      skipped += length;
     },
     finish: () => undefined,
   };

@@ -4,10 +4,10 @@ import { type ByteSource, checkRoom, damaged, type Stream, streamOf, textOf, uns
 import { ADLER32, checked } from './checksums.js';
 import { inflating } from './inflate.js';
 import {
+  type ArrayRequest,
   chooseName,
   type ElementType,
   type FileMatrix,
-  type ReadOptions,
   readElements,
   refuseComplex,
 } from './stored.js';
@@ -115,7 +115,7 @@ class MatFile {
   }
 }
 
-export function readMat(source: ByteSource, options: ReadOptions): FileMatrix {
+export function readMat(source: ByteSource, options: ArrayRequest): FileMatrix {
   const file = new MatFile(source);
   const wanted = chooseName(
     Array.from(file.variables(), ({ name }) => name),
@@ -127,7 +127,7 @@ export function readMat(source: ByteSource, options: ReadOptions): FileMatrix {
   throw damaged('it changed while it was read');
 }
 
-function readVariable(file: MatFile, { flags, shape, stream }: Variable, options: ReadOptions): FileMatrix {
+function readVariable(file: MatFile, { flags, shape, stream }: Variable, options: ArrayRequest): FileMatrix {
   const kind = flags & 0xff;
   if (kind === CLASSES.sparse)
     throw new InputError('The variable is a sparse matrix. Save full(A) in its place.');
@@ -149,7 +149,7 @@ function readVariable(file: MatFile, { flags, shape, stream }: Variable, options
   const layout = { shape, type, byColumns: true, bigEndian: !file.littleEndian };
   // A double that is stored as small integers still holds values.
   const matrix = readElements(stream, layout, { ...options, bits: options.bits && kind > CLASSES.single });
-  stream.take(Math.min(padding, stream.remaining));
+  stream.skip(Math.min(padding, stream.remaining));
   stream.finish();
   return matrix.batch ? { ...matrix, notes: [...matrix.notes, PAGES_NOTE] } : matrix;
 }

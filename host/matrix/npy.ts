@@ -3,10 +3,10 @@ import { FORMATS } from '../../src/arithmetic/formats/format.js';
 import { InputError, quote } from '../../src/base/errors.js';
 import { damaged, type Stream, textOf, unsigned } from './bytes.js';
 import {
+  type ArrayRequest,
   type ElementType,
   type FileMatrix,
   type Layout,
-  type ReadOptions,
   readElements,
   refuseComplex,
 } from './stored.js';
@@ -52,7 +52,7 @@ function parseHeader(header: string): Layout {
   return { shape, type: elementType(descr), byColumns: order === 'True', bigEndian: descr[0] === '>' };
 }
 
-export function readNpy(stream: Stream, options: ReadOptions): FileMatrix {
+export function readNpy(stream: Stream, options: ArrayRequest): FileMatrix {
   const start = stream.take(8);
   if (start[0] !== 0x93 || textOf(start.subarray(1, 6)) !== 'NUMPY')
     throw damaged('it does not start as a .npy does');

@@ -4,7 +4,7 @@ import { type ByteSource, damaged, streamOf, textOf, unsigned } from './bytes.js
 import { CRC32, checked } from './checksums.js';
 import { inflating } from './inflate.js';
 import { readNpy } from './npy.js';
-import { chooseName, type FileMatrix, type ReadOptions } from './stored.js';
+import { type ArrayRequest, chooseName, type FileMatrix } from './stored.js';
 import { SIGNATURES, SIZES } from './zip-records.js';
 
 const MAX_DIRECTORY_BYTES = 2 ** 26;
@@ -82,7 +82,7 @@ function isSparse(names: readonly string[]): boolean {
   return places.some((own) => ['format', 'shape', 'data', ...own].every((name) => names.includes(name)));
 }
 
-export function readNpz(source: ByteSource, options: ReadOptions): FileMatrix {
+export function readNpz(source: ByteSource, options: ArrayRequest): FileMatrix {
   const entries = readEntries(readDirectory(source));
   const members = [...entries.keys()];
   const names = members.filter((name) => name.endsWith('.npy')).map((name) => name.slice(0, -4));

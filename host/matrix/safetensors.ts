@@ -6,10 +6,10 @@ import { InputError, quote } from '../../src/base/errors.js';
 import { parseJson } from '../files/json-fault.js';
 import { type ByteSource, damaged, streamOf, textOf, unsigned } from './bytes.js';
 import {
+  type ArrayRequest,
   chooseName,
   type ElementType,
   type FileMatrix,
-  type ReadOptions,
   readElements,
   refuseComplex,
 } from './stored.js';
@@ -44,7 +44,7 @@ function isCounts(value: unknown): value is number[] {
   return Array.isArray(value) && value.every((count) => Number.isSafeInteger(count) && count >= 0);
 }
 
-export function readSafetensors(source: ByteSource, options: ReadOptions): FileMatrix {
+export function readSafetensors(source: ByteSource, options: ArrayRequest): FileMatrix {
   const stream = streamOf(source);
   const length = unsigned(stream.take(8), 0, 8);
   if (length > MAX_HEADER_BYTES)

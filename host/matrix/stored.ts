@@ -6,7 +6,8 @@ import { unknownName } from '../../src/base/checks.js';
 import { InputError } from '../../src/base/errors.js';
 import { checkSize, type Matrix, type Numbers, type StackShape } from '../../src/data/matrix/matrix.js';
 import type { Stream } from './bytes.js';
-import { axesOf, productOf, reordered } from './strides.js';
+import { gather, inSliceOrder } from './gather.js';
+import { spansOf } from './slice.js';
 import { fromExtended, fromInteger64 } from './wide.js';
 
 export interface ReadOptions {
@@ -18,6 +19,11 @@ export interface ReadOptions {
   decimal?: string;
   /** The array to take from an .npz, .safetensors or .mat file that holds several. */
   variable?: string;
+}
+
+export interface ArrayRequest extends ReadOptions {
+  /** The text between the brackets of `FILE[3,0:128]`. */
+  slice?: string;
 }
 
 /** Exactly the values in a file. */
@@ -57,7 +63,15 @@ const MAX_NAMES_SHOWN = 12;
 const MAX_DIMENSIONS = 64;
 
 /** The file holds no array of the wanted name. */
-export class UnknownArray extends InputError {}
+export class UnknownArray extends InputError {
+  /** The names that it does hold. */
+  readonly names: readonly string[];
+
+  constructor(message: string, names: readonly string[]) {
+    super(message);
+    this.names = names;
+  }
+}
 
 export function chooseName(names: readonly string[], wanted: string | undefined): string {
   if (names.length === 0) throw new InputError('The file holds no array.');
@@ -66,7 +80,7 @@ export function chooseName(names: readonly string[], wanted: string | undefined)
   const listed = alike.length > 0 ? alike : names;
   const shown = listed.slice(0, MAX_NAMES_SHOWN).map((name) => name.replace(/\p{Cc}/gu, '?').slice(0, 100));
   if (listed.length > shown.length) shown.push(`and ${listed.length - shown.length} more`);
-  if (wanted !== undefined) throw new UnknownArray(unknownName('array', wanted, shown).message);
+  if (wanted !== undefined) throw new UnknownArray(unknownName('array', wanted, shown).message, names);
   throw new InputError(
     `The file holds ${names.length} arrays: ${shown.join(', ')}. Choose one as FILE:NAME.`,
   );
@@ -112,7 +126,7 @@ function decodeWords(format: Format, size: number, buffer: ArrayBuffer): Numbers
   return values;
 }
 
-export function readElements(stream: Stream, layout: Layout, options: ReadOptions): FileMatrix {
+export function readElements(stream: Stream, layout: Layout, options: ArrayRequest): FileMatrix {
   const { type } = layout;
   const { kind, size } = type;
   if (layout.shape.length > MAX_DIMENSIONS) {
@@ -120,10 +134,11 @@ export function readElements(stream: Stream, layout: Layout, options: ReadOption
       `The array has ${layout.shape.length} dimensions, past the limit of ${MAX_DIMENSIONS}.`,
     );
   }
-  const shape = stackShape(layout.shape);
-  checkSize('The array', shape);
+  const spans = spansOf(layout.shape, options.slice);
+  const shape = stackShape(spans.filter(({ isDropped }) => !isDropped).map(({ count }) => count));
+  checkSize(options.slice === undefined ? 'The array' : 'The slice', shape);
   const format = wordFormat(type, options);
-  const bytes = stream.take(productOf(layout.shape) * size);
+  const bytes = gather(stream, layout, spans, size);
   if (layout.bigEndian) swapBytes(bytes, size);
   const buffer = bytes.buffer as ArrayBuffer;
   const notes: string[] = [];
@@ -137,5 +152,5 @@ export function readElements(stream: Stream, layout: Layout, options: ReadOption
   else if (`${kind}${size}` in ARRAYS) data = new ARRAYS[`${kind}${size}`](buffer);
   else if (kind === 'f') data = fromExtended(bytes, size, toNearest, notes);
   else data = fromInteger64(buffer, kind === 'i', toNearest, notes);
-  return { ...shape, data: reordered(data, axesOf(layout.shape, layout.byColumns)), notes };
+  return { ...shape, data: inSliceOrder(data, spans, layout.byColumns), notes };
 }

@@ -1,14 +1,17 @@
 // The matrix files of gemm, match and multiword.
 
+import { statSync } from 'node:fs';
 import { Option } from 'commander';
 import type { Format, Formats } from '../../../src/arithmetic/formats/format.js';
 import { findFormat } from '../../../src/arithmetic/formats/format.js';
-import { InputError } from '../../../src/base/errors.js';
+import { InputError, quote } from '../../../src/base/errors.js';
+import type { Matrix } from '../../../src/data/matrix/matrix.js';
 import { readMatrix } from '../../api/matrix.js';
 import { checkWritable } from '../../files/write.js';
 import { splitAtExtension } from '../../matrix/names.js';
+import { namesIn } from '../../matrix/read.js';
 import type { FileMatrix, ReadOptions } from '../../matrix/stored.js';
-import { targetOf } from '../../matrix/write.js';
+import { checkTakesStack, targetOf } from '../../matrix/write.js';
 import { remark } from '../output.js';
 
 export type ReadFlags = Pick<ReadOptions, 'bits' | 'decimal'>;
@@ -66,6 +69,23 @@ export async function readAddend(
 export function checkMatrixOutput(path: string): void {
   checkWritable(splitAtExtension(path)?.file ?? path);
   targetOf(path);
+}
+
+/** `-o FILE:NAME` looks as if it added an array, but a file is written whole. */
+async function checkLosesNoArray(path: string): Promise<void> {
+  const { file, variable } = splitAtExtension(path) ?? {};
+  if (file === undefined || !statSync(file, { throwIfNoEntry: false })?.isFile()) return;
+  const others = (await namesIn(file)).filter((name) => name !== variable);
+  if (others.length === 0) return;
+  throw new InputError(
+    `Cannot write ${path}: the file would be replaced whole, and lose ${quote(others[0])}. Choose another file.`,
+  );
+}
+
+/** What can be known of the output once the operands are read, and before the work is done. */
+export async function checkOutputFor(path: string, operands: readonly (Matrix | undefined)[]): Promise<void> {
+  if (operands.some((matrix) => matrix?.batch)) checkTakesStack(path, 'a stack');
+  await checkLosesNoArray(path);
 }
 
 export function formatError(error: number | null): string {

@@ -1,6 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { checkOutputFor } from '../../../host/cli/commands/gemm-files.js';
 import { matrixBytes, readMatrix, writeMatrix } from '../../../host/index.js';
 import { needsProgram } from '../../support/needs.js';
 import { findPython, needsPython, octave, run, sharedFolder } from './support.js';
@@ -92,4 +93,14 @@ it.each([
 ])('refuses to write %s', (name, matrix, message) => {
   expect(() => writeMatrix(path(name), matrix, { format: 'e4m3' })).toThrow(message);
   expect(existsSync(path(name.split(':')[0]))).toBe(false);
+});
+
+it('refuses before the work a stack as text, and a name whose file would lose another array', async () => {
+  await expect(checkOutputFor('D.csv', [undefined, STACK])).rejects.toThrow('text holds one matrix');
+  for (const extension of ['npz', 'safetensors', 'mat']) {
+    const file = path(`held.${extension}`);
+    writeMatrix(`${file}:A`, STACK);
+    await expect(checkOutputFor(`${file}:D`, [STACK])).rejects.toThrow('replaced whole, and lose "A"');
+    await expect(checkOutputFor(`${file}:A`, [STACK])).resolves.toBeUndefined();
+  }
 });
