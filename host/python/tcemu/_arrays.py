@@ -45,7 +45,7 @@ def as_array(name: str, value: object) -> Any:
 
 
 def dtype_name(array: Any) -> str:
-    return str(array.dtype).removeprefix("torch.") if is_tensor(array) else str(array.dtype.name)
+    return str(array.dtype).removeprefix("torch.") if is_tensor(array) else str(array.dtype.type.__name__)
 
 
 def _write_safetensors(path: Path, array: Any, data: memoryview) -> Path:

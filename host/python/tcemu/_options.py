@@ -30,8 +30,9 @@ def name_of(value: object) -> str | None:
         return os.fsdecode(value)
     if isinstance(value, type):
         return value.__name__
-    is_dtype = any(kind.__name__ == "dtype" for kind in type(value).__mro__)
-    return str(getattr(value, "name", value)) if is_dtype else None
+    if not any(kind.__name__ == "dtype" for kind in type(value).__mro__):
+        return None
+    return name_of(getattr(value, "type", str(value)))
 
 
 def _input_format(a: Any, b: Any) -> str:
