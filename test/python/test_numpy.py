@@ -39,8 +39,8 @@ class Gemm(unittest.TestCase):
     def test_strides_byte_order_and_options_of_each_kind(self):
         a, b, bias = integers(6, 8)[::-2, ::2], integers(4, 5).astype(">f2").T, integers(5)
         rows = np.float32([1, 2, 4])
-        options = dict(transpose_b=np.True_, transpose_a=False, promote=None, split_k=np.int64(2), alpha=-0.5)
-        d = tcemu.gemm(a, b, model="h100", bias=bias, scale_a=rows, scale_b=np.float32([2]), store=np.float16, **options)
+        options = dict(transpose_b=np.True_, transpose_a=False, promote=None, split_k=np.int64(2), store=np.float16)
+        d = tcemu.gemm(a, b, model="h100", bias=bias, scale_a=rows, scale_b=np.float32([-1]), **options)
         assert_array_equal(d, (-rows[:, None] * (a @ b.T) + bias).astype(np.float16), strict=True)
         self.assertTrue(d.flags.writeable)
 

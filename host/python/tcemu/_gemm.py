@@ -48,11 +48,11 @@ def gemm_with_report(
 
 
 @overload
-def gemm(  # type: ignore[misc]  # A tensor is ArrayLike too, and this comes first.
+def gemm(
     a: Tensor, b: object, c: object = None, *, model: str | Path, in_: object = None, **options: object
 ) -> Tensor: ...
 @overload
-def gemm(  # type: ignore[misc]
+def gemm(
     a: ArrayLike, b: Tensor, c: object = None, *, model: str | Path, in_: object = None, **options: object
 ) -> Tensor: ...
 @overload
@@ -66,4 +66,5 @@ def gemm(a: object, b: object, c: object = None, *, model: str | Path, in_: obje
     `tcemu gemm`, such as like="torch", split_k=2, store=torch.bfloat16 or scale_a=tensor.
     D is a tensor if a or b is one, and otherwise a NumPy array.
     """
-    return gemm_with_report(a, b, c, model=model, in_=in_, **{"reference": "none", **options})[0]
+    options.setdefault("reference", "none")
+    return gemm_with_report(a, b, c, model=model, in_=in_, **options)[0]

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 import shlex
 import subprocess
-from contextlib import nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -40,9 +39,11 @@ class Match:
         lines, best = [self.verdict], self.report["candidates"][0]
         if self.suspects:
             more = " ..." if len(self.suspects) > SUSPECTS_SHOWN else ""
-            lines.append(f"Suspects: {' '.join(f'D{list(place)}' for place in self.suspects[:SUSPECTS_SHOWN])}{more}")
+            places = " ".join(f"D{list(place)}" for place in self.suspects[:SUSPECTS_SHOWN])
+            lines.append(f"Suspects: {places}{more}")
         if not self.found:
-            lines.append(f"The closest schedule is {best['description']}. It misses {best['mismatches']:,} of D's elements.")
+            lines.append(f"The closest schedule is {best['description']}.")
+            lines.append(f"It misses {best['mismatches']:,} of D's elements.")
         return "\n".join([*lines, f"  {self.command}"])
 
 
@@ -78,8 +79,8 @@ def match(
     result = as_array("D", d)
     if dtype_name(result) in NARROW_FORMATS:
         known.setdefault("store", NARROW_FORMATS[dtype_name(result)])
-    with TemporaryDirectory(prefix="tcemu-") if keep is None else nullcontext(keep) as place:
-        folder = Path(str(place)).absolute()
+    with TemporaryDirectory(prefix="tcemu-") as scratch:
+        folder = Path(scratch if keep is None else keep).absolute()
         folder.mkdir(parents=True, exist_ok=True)
         files = [str(save(folder, name, array)) for name, array in zip("ABD", (left, right, result))]
         c = {"c": save(folder, "C", addend(known["c"], left, right))} if "c" in known else {}

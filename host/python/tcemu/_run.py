@@ -48,7 +48,7 @@ def run(words: list[str], folder: Path) -> dict[str, Any]:
     with tempfile.TemporaryFile() as output:
         try:
             child = subprocess.Popen(
-                line, stdin=subprocess.DEVNULL, stdout=output, stderr=subprocess.PIPE, encoding="utf-8", errors="replace"
+                line, stdin=subprocess.DEVNULL, stdout=output, stderr=subprocess.PIPE, encoding="utf8", errors="replace"
             )
         except OSError as error:
             raise CommandNotFoundError(f"The tcemu command could not be started: {error}") from error
