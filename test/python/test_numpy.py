@@ -55,10 +55,11 @@ class Gemm(unittest.TestCase):
     def test_fp64_is_inferred(self):
         assert_array_equal(tcemu.gemm(np.array([[0.1]]), np.array([[3.0]]), model="a100"), np.array([[0.1 * 3]]), strict=True)
 
-    def test_bf16_comes_as_float32_without_ml_dtypes(self):
-        with mock.patch("tcemu._arrays.find_spec", return_value=None):
-            d = tcemu.gemm(np.float16([[259]]), np.float16([[1]]), model="a100", store="bf16")
-        assert_array_equal(d, np.float32([[260]]), strict=True)
+    def test_bf16_and_fp8_come_as_float32_without_ml_dtypes(self):
+        for store, stored in ("bf16", 260), ("e5m2", 256):
+            with mock.patch("tcemu._arrays.find_spec", return_value=None):
+                d = tcemu.gemm(np.float16([[259]]), np.float16([[1]]), model="a100", store=store)
+            assert_array_equal(d, np.float32([[stored]]), strict=True)
 
     def test_stand_ins_for_ml_dtypes(self):
         types = stand_ins.ML_DTYPES

@@ -79,7 +79,7 @@ def save(folder: Path, name: str, array: Any) -> Path:
 
 
 def result_name(like: Any, store: str) -> str:
-    """A .safetensors keeps bf16 and fp8. Where the caller's library lacks them, a .npy has their values as fp32."""
+    """A .safetensors keeps bf16 and fp8. Where the caller's library lacks them, a .npy has their values."""
     if is_tensor(like):
         keeps = hasattr(sys.modules["torch"], "float8_e4m3fn") or not re.search(r"(?i)8|e\dm\d", store)
     else:
@@ -87,7 +87,7 @@ def result_name(like: Any, store: str) -> str:
     return "D.safetensors" if keeps else "D.npy"
 
 
-def load(path: Path, shape: list[int], like: Any) -> Any:
+def load(path: Path, shape: list[int], like: Any, store: str) -> Any:
     """The command's result, as the kind of array that `like` is, and on its device."""
     with path.open("rb") as file:
         if path.suffix == ".npy":
@@ -97,9 +97,13 @@ def load(path: Path, shape: list[int], like: Any) -> Any:
             dtype = DTYPES[json.loads(file.read(int.from_bytes(file.read(8), "little")))["D"]["dtype"]]
         data = bytearray(path.stat().st_size - file.tell())
         file.readinto(data)
+    # A .npy has fp8 values as float16, which match would take for an fp16 store.
+    widens = dtype == "float16" and store != "fp16"
     if is_tensor(like):
         torch = sys.modules["torch"]
-        return torch.frombuffer(data, dtype=getattr(torch, dtype)).reshape(shape).to(like.device, copy=True)
+        tensor = torch.frombuffer(data, dtype=getattr(torch, dtype)).reshape(shape)
+        return (tensor.float() if widens else tensor).to(like.device, copy=True)
     owner = import_module("ml_dtypes" if NARROW.fullmatch(dtype) else "numpy")
     array = import_module("numpy").frombuffer(data, getattr(owner, dtype)).reshape(shape)
+    array = array.astype("float32") if widens else array
     return array if shape else array[()]

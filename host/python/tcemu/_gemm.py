@@ -44,7 +44,8 @@ def gemm_with_report(
         files = [str(save(folder, name, array)) for name, array in zip("ABC", arrays)]
         result = folder / result_name(like, name_of(known.get("store")) or "")
         report = run(["gemm", *files, *flags(known, folder), f"--output={result}"], folder)
-        return load(result, _result_shape(arrays, report["shape"]["m"], report["shape"]["n"]), like), report
+        shape = _result_shape(arrays, report["shape"]["m"], report["shape"]["n"])
+        return load(result, shape, like, report["store"]), report
 
 
 @overload
