@@ -78,6 +78,7 @@ class Gemm(unittest.TestCase):
             ("A is float32 and B is float16.*in_", a.astype(np.float32), {}),
             ("dtype complex64", a.astype(np.complex64), {"in_": "fp16"}),
             ("one dimension", a[0, 0], {}),
+            ("scale_a must be a finite", a, {"scale_a": np.float32("nan")}),
             ("not both", a, {"c": a, "bias": a}),
             ("out takes a format", a, {"out": a}),
             ("output is no option", a, {"output": "D.npy"}),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import re
 from pathlib import Path
@@ -84,6 +85,8 @@ def _words_for(key: str, value: Any, folder: Path) -> list[str]:
         if array.ndim > 0 and not (is_float and set(array.shape) == {1}):
             return [str(save(folder, key, array))]
         value = array.item()
+    if isinstance(value, float) and not math.isfinite(value):
+        raise InputError(f"{key} must be a finite number, not {value}.")
     return [repr(float(value)) if isinstance(value, float) else str(value)]
 
 
