@@ -50,7 +50,7 @@ const OPEN_SLICE = /.\[[-+\d:., ]*$/;
 const MORE_SLICE = /^[-+\d:., ]*\]?$/;
 
 /** Makes one word of a slice that came as several: `A.npy[3 0:128]` becomes `A.npy[3,0:128]`. */
-function joinSlices(words: readonly string[]): string[] {
+export function joinSlices(words: readonly string[]): string[] {
   const joined: string[] = [];
   for (let i = 0; i < words.length; i++) {
     let end = i;
