@@ -81,7 +81,7 @@ export async function runLine(line, cwd) {
 export const shownCommand = (page) => page.textContent('#commands pre');
 
 /** A report without what may differ between two runs. */
-export const essence = ({ seconds, engine, ...rest }) => rest;
+export const essence = ({ seconds, searchSeconds, engine, ...rest }) => rest;
 
 export async function expectCommandAgrees(page, cwd) {
   const report = await pageReport(page);

@@ -7,6 +7,7 @@ const QUICK = {
   explain: '',
   hunt: '',
   compare: '?v=1&samples=100&in=e4m3',
+  match: '?v=1&example=bug',
   verify: '',
   gemm: '',
   multiword: '?v=1&max-n=20',

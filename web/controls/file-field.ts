@@ -1,6 +1,6 @@
 // A drop zone with buttons, for files and whole folders.
 import { button, type Child, h } from '../kit/dom.js';
-import type { NamedFile } from '../work/service.js';
+import type { NamedFile } from '../work/operands.js';
 
 async function filesUnder(entry: FileSystemEntry): Promise<NamedFile[]> {
   if (entry.isFile) {

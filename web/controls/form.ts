@@ -104,11 +104,10 @@ export class Form {
     );
   }
 
-  select(name: string, label: string, choices: readonly Choice[]): HTMLElement {
-    return field(
-      label,
-      menu(name, this.values[name], choices, (value) => this.set({ [name]: value })),
-    );
+  /** With `reshapes`, other fields depend on it. */
+  select(name: string, label: string, choices: readonly Choice[], reshapes = false): HTMLElement {
+    const pick = (value: string): void => this[reshapes ? 'reshape' : 'set']({ [name]: value });
+    return field(label, menu(name, this.values[name], choices, pick));
   }
 
   checkbox(name: string, label: string): HTMLElement {

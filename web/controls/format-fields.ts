@@ -45,14 +45,17 @@ export function inputField(form: Form, choices: readonly Choice[]): HTMLElement 
   );
 }
 
-export function formatFields(form: Form): HTMLElement {
+/** With `open`, the label of the empty choice, the output format may be left out. */
+export function formatFields(form: Form, open?: string): HTMLElement {
   const { catalogue, values } = form;
   const outputs = distinct(entriesFor(catalogue, values.in).map((entry) => entry.out));
   return row(
     inputField(form, [...inputFormats(catalogue), ...MIXED]),
     field(
       'Output format',
-      menu('out', values.out, outputs, (out) => form.reshape({ out })),
+      menu('out', values.out, open ? [{ value: '', label: `(${open})` }, ...outputs] : outputs, (out) =>
+        form.reshape({ out }),
+      ),
     ),
   );
 }

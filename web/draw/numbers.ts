@@ -25,6 +25,22 @@ export function duration(seconds: number): string {
 export const scientific = (value: number | null | undefined): string =>
   typeof value === 'number' ? (value === 0 ? '0' : value.toExponential(2)) : 'none';
 
+/** An element of a matrix or of a stack: (row, column), after the matrix's own indices. */
+export const place = ({ batch = [], row, col }: { batch?: number[]; row: number; col: number }): string =>
+  `(${[...batch, row, col].join(', ')})`;
+
+export const shapeText = ({
+  batch = [],
+  m,
+  n,
+  k,
+}: {
+  batch?: number[];
+  m: number;
+  n: number;
+  k: number;
+}): string => `${[...batch, m, n].map(count).join(' × ')}, with k = ${count(k)}`;
+
 /** 10⁻⁸, 2²³ */
 export function power(base: number, exponent: number): string {
   return base + String(exponent).replace(/./g, (sign) => '⁰¹²³⁴⁵⁶⁷⁸⁹'[Number(sign)] ?? '⁻');

@@ -59,7 +59,7 @@ export function downloadButton(
 export const reportButton = (name: string, report: () => unknown): HTMLElement =>
   downloadButton('Download report', `${name}.json`, () => `${JSON.stringify(report(), null, 2)}\n`);
 
-function copyButton(label: string, text: () => string): HTMLElement {
+export function copyButton(label: string, text: () => string): HTMLElement {
   const copy = async (): Promise<void> => navigator.clipboard.writeText(text());
   const say = (answer: string): void => {
     fill(element, answer);
@@ -74,15 +74,17 @@ function copyButton(label: string, text: () => string): HTMLElement {
   return element;
 }
 
+const unbrokenFlags = (text: string): Child =>
+  text.split(/([ \n])/).map((piece) => (piece.startsWith('--') ? h('span', {}, piece) : piece));
+
+export const flagsCode = (text: string): HTMLElement => h('code', { class: 'flags' }, unbrokenFlags(text));
+export const commandText = (text: string): HTMLElement => h('pre', { class: 'command' }, unbrokenFlags(text));
+
 export function commandBox(lines: readonly string[]): HTMLElement {
   const text = lines.join('\n');
   return card(
     'The same on the command line',
-    h(
-      'pre',
-      { class: 'command' },
-      text.split(/([ \n])/).map((piece) => (piece.startsWith('--') ? h('span', {}, piece) : piece)),
-    ),
+    commandText(text),
     actions(
       copyButton('Copy command', () => text),
       copyButton('Copy link', () => location.href),

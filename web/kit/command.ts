@@ -18,8 +18,16 @@ function flagWords([name, value]: [string, Flags[string]]): string[] {
     : [value].flat().flatMap((each) => [`--${name}`, withoutCarets(each)]);
 }
 
-/** Empty flags are left out, and lists repeat their flag. */
-export function commandLine(name: string, flags: Flags, paths: readonly string[] = []): string {
-  const operands = paths.map((path) => (path.startsWith('-') ? `./${path}` : path));
-  return ['tcemu', name, ...operands, ...Object.entries(flags).flatMap(flagWords)].map(quoted).join(' ');
+export const pathWord = (path: string): string => (path.startsWith('-') ? `./${path}` : path);
+
+/** Empty flags are left out, and lists repeat their flag. `words` follow the paths as they are. */
+export function commandLine(
+  name: string,
+  flags: Flags,
+  paths: readonly string[] = [],
+  words: readonly string[] = [],
+): string {
+  return ['tcemu', name, ...paths.map(pathWord), ...words, ...Object.entries(flags).flatMap(flagWords)]
+    .map(quoted)
+    .join(' ');
 }

@@ -1,9 +1,9 @@
 import type { GemmReport, Progress } from 'tcemu';
-import { fileField } from '../controls/file-field.js';
-import { type Form, row } from '../controls/form.js';
 import { formatFields } from '../controls/format-fields.js';
+import { MatrixSlots, scaleNames } from '../controls/matrix-slots.js';
 import { modelField, modelListField } from '../controls/model-fields.js';
-import { count, percent, plural, scientific } from '../draw/numbers.js';
+import { scaleFields, scheduleFields } from '../controls/schedule-fields.js';
+import { count, percent, place, plural, scientific, shapeText } from '../draw/numbers.js';
 import {
   actions,
   card,
@@ -14,50 +14,18 @@ import {
   reportButton,
   table,
 } from '../draw/parts.js';
+import { remarkList, scheduleCard } from '../draw/schedule.js';
 import { modelLabel } from '../kit/catalogue.js';
 import { commandLine } from '../kit/command.js';
-import { button, type Child, h } from '../kit/dom.js';
+import type { Child } from '../kit/dom.js';
 import { splitList } from '../kit/link.js';
-import type { NamedFile, Product } from '../work/service.js';
+import { flagsOfSettings, SCHEDULE_SETTINGS, unset } from '../kit/schedule.js';
+import type { Product } from '../work/service.js';
 import type { Run, View } from './view.js';
 
-const MATRICES = ['A', 'B', 'C'];
-const RARELY_SET = [
-  'alpha',
-  'beta',
-  'transpose-a',
-  'transpose-b',
-  'promote',
-  'split-k',
-  'array-a',
-  'array-b',
-  'array-c',
-  'bits',
-];
+const DOWNLOADS = ['D.npy', 'D.npz', 'D.safetensors', 'D.mat'];
 
-const files: (NamedFile | undefined)[] = [];
-
-function matrixField(form: Form, name: string, place: number): HTMLElement {
-  const label = [
-    h('strong', {}, name),
-    files[place] ? `: ${files[place].name}` : `: drop a file${name === 'C' ? ', or none' : ''}`,
-  ];
-  const element = fileField(
-    { name: `matrix-${name}`, label, buttons: [{ label: `Choose ${name}` }] },
-    (chosen) => {
-      // Several files at once fill this place and those after it.
-      for (const [i, file] of chosen.slice(0, MATRICES.length - place).entries()) files[place + i] = file;
-      form.submit();
-    },
-  );
-  const onclick = (): void => {
-    files[place] = undefined;
-    form.submit();
-  };
-  if (name === 'C' && files[place]) element.append(button('Remove', onclick, { class: 'quiet' }));
-  element.classList.add('slim');
-  return element;
-}
+const slots = new MatrixSlots(['A', 'B', 'C']);
 
 function accuracyCard({ model, error, comparisons }: GemmReport): HTMLElement {
   const errors = (of: GemmReport['error']): Child[] => [scientific(of?.normwise), scientific(of?.relative)];
@@ -66,7 +34,7 @@ function accuracyCard({ model, error, comparisons }: GemmReport): HTMLElement {
     ...errors(own),
     `${count(mismatches)} (${percent(rate, 3)})`,
     worst && [
-      `${worst.ulps === null ? 'NaN' : plural(Math.abs(worst.ulps), 'ulp')} at (${worst.row}, ${worst.col}) `,
+      `${worst.ulps === null ? 'NaN' : plural(Math.abs(worst.ulps), 'ulp')} at ${place(worst)} `,
       example && explainLink(example, model, against),
     ],
   ]);
@@ -82,29 +50,42 @@ function accuracyCard({ model, error, comparisons }: GemmReport): HTMLElement {
   );
 }
 
-function productCard({ work }: Run, { report, corner, notes }: Product): HTMLElement {
-  const { m, n, k } = report.shape;
+/** The leading indices of a stack's matrix, from its place in the stack. */
+function indicesOf(item: number, batch: readonly number[]): number[] {
+  return batch.map(
+    (size, axis) => Math.floor(item / batch.slice(axis + 1).reduce((x, y) => x * y, 1)) % size,
+  );
+}
+
+function cornerTable(corner: number[][], item: number, batch?: readonly number[]): HTMLElement {
+  const name = batch ? `D[${indicesOf(item, batch).join(', ')}]` : 'D';
+  return table(
+    `The top left corner of ${name}`,
+    [batch ? `Row of ${name}` : 'Row', ...corner[0].map((_, col) => `Column ${col}`)],
+    corner.map((values, i) => [String(i), ...values.map((value) => code(value.toPrecision(9)))]),
+    'r'.repeat(1 + corner[0].length),
+  );
+}
+
+function productCard({ work }: Run, { report, corners, notes }: Product): HTMLElement {
+  const { shape, store, out } = report;
   const rounded = Object.entries(report.rounding)
     .filter(([, counts]) => counts.rounded > 0)
     .map(
       ([name, { total, rounded, overflowed, zeroed }]) =>
         `${name.toUpperCase()}: ${count(rounded)} of ${count(total)} values were rounded to the format; ${count(overflowed)} overflowed and ${count(zeroed)} became zero.`,
     );
-  const cells = corner.map((values, i) => [String(i), ...values.map((value) => code(value.toPrecision(9)))]);
   const save = (name: string): HTMLElement =>
     downloadButton(`Download ${name}`, name, () => work.productBytes(name));
   return card(
-    `D on ${modelLabel(report.model)}: ${count(m)} × ${count(n)}, with k = ${count(k)}`,
-    table(
-      'The top left corner of D',
-      ['Row', ...corner[0].map((_, col) => `Column ${col}`)],
-      cells,
-      'r'.repeat(1 + corner[0].length),
-    ),
+    `D on ${modelLabel(report.model)}: ${shapeText(shape)}${store === out ? '' : `, stored as ${store}`}`,
+    corners.map((corner, item) => cornerTable(corner, item, shape.batch)),
     [...notes, ...rounded].map((text) => note(text)),
+    remarkList(report.remarks),
     actions(
-      save('D.npy'),
-      save('D.csv'),
+      DOWNLOADS.map(save),
+      // Text has no third dimension.
+      !shape.batch && save('D.csv'),
       reportButton('gemm', () => report),
     ),
   );
@@ -121,65 +102,41 @@ export const gemmView: View = {
     against: 'a100',
     in: 'fp16',
     out: 'fp32',
-    ...Object.fromEntries(RARELY_SET.map((name) => [name, ''])),
+    ...unset([...SCHEDULE_SETTINGS, ...slots.settingNames]),
   },
 
   controls: (form) => [
-    MATRICES.map((name, place) => matrixField(form, name, place)),
+    slots.matrixFields(form),
     modelField(form, 'model', 'Model'),
     modelListField(form, 'against', 'Against'),
     formatFields(form),
-    form.fold(
-      'more',
-      'More',
-      RARELY_SET.some((name) => form.values[name]),
-      row(form.text('alpha', 'α', '1'), form.text('beta', 'β', '1')),
-      row(form.checkbox('transpose-a', 'Transpose A'), form.checkbox('transpose-b', 'Transpose B')),
-      form.checkbox('bits', 'Files hold bit patterns (--bits)'),
-      row(form.text('promote', 'Promote every', 'never'), form.text('split-k', 'Split k in', '1')),
-      row(
-        MATRICES.map((name) =>
-          form.text(`array-${name.toLowerCase()}`, `Array in ${name}’s file`, 'the only one'),
-        ),
-      ),
-    ),
+    scheduleFields(form),
+    scaleFields(form, slots),
+    slots.readingFields(form),
   ],
 
   async run(run) {
     const { settings, engine } = run;
-    const { 'array-a': arrayA, 'array-b': arrayB, 'array-c': arrayC, ...flags } = settings;
-    const chosen = [arrayA, arrayB, arrayC].flatMap((array, i) => {
-      const given = files[i];
-      return given ? { file: given.file, name: array ? `${given.name}:${array}` : given.name } : [];
-    });
-    const isReady = files[0] !== undefined && files[1] !== undefined;
-    const switches = {
-      'transpose-a': flags['transpose-a'] !== '',
-      'transpose-b': flags['transpose-b'] !== '',
-      bits: flags.bits !== '',
+    const files = slots.chosen(settings);
+    const { A, B, C } = files;
+    const flags = {
+      ...flagsOfSettings(settings),
+      ...scaleNames(files),
+      against: splitList(settings.against),
+      engine,
+      example: settings.against && 'worst.jsonl',
+      output: 'D.npy',
     };
-    const paths = isReady ? chosen.map(({ name }) => name) : ['A.npy', 'B.npy'];
     run.showCommands(
-      commandLine(
-        'gemm',
-        {
-          ...flags,
-          against: splitList(flags.against),
-          ...switches,
-          engine,
-          example: flags.against && 'worst.jsonl',
-          output: 'D.npy',
-        },
-        paths,
-      ),
+      commandLine('gemm', flags, A && B ? [A.name, B.name, ...(C ? [C.name] : [])] : ['A.npy', 'B.npy']),
     );
-    if (!isReady)
+    if (!(A && B))
       return run.wait(
         'Give A and B, and C if you have one, as .npy, .npz, .safetensors, .mat, CSV or text files.',
       );
     const onProgress = run.listen((progress: Progress) => run.showProgress(progress, 'products'));
-    const product = await run.work.gemm(chosen, settings, engine, onProgress);
+    const product = await run.work.gemm(files, settings, engine, onProgress);
     run.ranOn(product.report.engine);
-    run.show(productCard(run, product), accuracyCard(product.report));
+    run.show(productCard(run, product), scheduleCard(product.report), accuracyCard(product.report));
   },
 };

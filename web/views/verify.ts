@@ -6,7 +6,7 @@ import { actions, card, code, explainLink, reportButton, table } from '../draw/p
 import { distinct, modelLabel } from '../kit/catalogue.js';
 import { commandLine } from '../kit/command.js';
 import { h } from '../kit/dom.js';
-import type { NamedFile } from '../work/service.js';
+import type { NamedFile } from '../work/operands.js';
 import type { View } from './view.js';
 
 const SETS_DETAILED = 20;

@@ -2,6 +2,7 @@ import { compareView } from './compare.js';
 import { explainView } from './explain.js';
 import { gemmView } from './gemm.js';
 import { huntView } from './hunt.js';
+import { matchView } from './match.js';
 import { modelsView } from './models.js';
 import { multiwordView } from './multiword.js';
 import { sweepView } from './sweep.js';
@@ -14,6 +15,7 @@ export const VIEWS: readonly View[] = [
   explainView,
   huntView,
   compareView,
+  matchView,
   verifyView,
   gemmView,
   multiwordView,

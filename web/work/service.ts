@@ -2,26 +2,25 @@
 import { expose, transfer } from 'comlink';
 import * as tcemu from 'tcemu';
 import { type Settings, splitList } from '../kit/link.js';
+import { EXAMPLE_FORMAT } from '../kit/match-examples.js';
+import { exampleMatrices } from './match-examples.js';
+import { type Matched, matchFiles } from './match-files.js';
+import { type MatrixFiles, type NamedFile, readOperands } from './operands.js';
 import { countOf, numberOf, switchOf } from './typed.js';
 
 type Engine = string | undefined;
 type Listener<Value> = (value: Value) => unknown;
 
-/** The name may hold folders, which a File's own does not. */
-export interface NamedFile {
-  name: string;
-  file: File;
-}
-
 export interface Product {
   report: tcemu.GemmReport;
   notes: string[];
-  /** The top left corner of D. */
-  corner: number[][];
+  /** The top left corner of D, or of the first few matrices of a stack. */
+  corners: number[][][];
 }
 
 const PROGRESS_EVERY_MS = 100;
 const CORNER = 6;
+const MATRICES_SHOWN = 3;
 
 /** Passes on no more progress than the page can draw. It goes by another channel than the result, so the last is awaited. */
 async function reporting<P, Result>(
@@ -58,6 +57,15 @@ function boundsOf(given: Settings): tcemu.SweepOptions['bounds'] {
   const names = ['a', 'b', 'c'].filter((name) => given[`bound-${name}`]);
   const bounds = names.map((name) => [name, numberOf(`Bound on ${name}`, given[`bound-${name}`])]);
   return bounds.length > 0 ? Object.fromEntries(bounds) : undefined;
+}
+
+function cornersOf({ rows, cols, data }: tcemu.GemmResult): number[][][] {
+  return Array.from({ length: Math.min(data.length / (rows * cols), MATRICES_SHOWN) }, (_, item) =>
+    Array.from({ length: Math.min(rows, CORNER) }, (_, row) => {
+      const start = (item * rows + row) * cols;
+      return [...data.subarray(start, start + Math.min(cols, CORNER))];
+    }),
+  );
 }
 
 /** The last product stays here until it is downloaded, since it may be large. */
@@ -128,47 +136,47 @@ const service = {
   },
 
   async gemm(
-    files: NamedFile[],
+    files: MatrixFiles,
     given: Settings,
     engine: Engine,
     listener: Listener<tcemu.Progress>,
   ): Promise<Product> {
-    const { in: input, out } = tcemu.models({ model: given.model, ...formatsOf(given) }).models[0];
-    const [formatA, formatB = formatA] = input.split(',');
-    const bits = switchOf('bits', given.bits);
-    const matrices = [];
-    for (const [i, { name, file }] of files.entries()) {
-      const format = [formatA, formatB, out][i];
-      matrices.push(await tcemu.readMatrix({ name, bytes: await file.arrayBuffer() }, { format, bits }));
-    }
-    const [a, b, c] = matrices;
-    const options = {
-      c,
-      model: given.model,
-      against: splitList(given.against),
-      ...formatsOf(given),
-      alpha: numberOf('α', given.alpha),
-      beta: numberOf('β', given.beta),
-      transposeA: switchOf('transpose-a', given['transpose-a']),
-      transposeB: switchOf('transpose-b', given['transpose-b']),
-      promote: countOf('Promote', given.promote),
-      splitK: countOf('Split k', given['split-k']),
-      example: true,
-      engine,
-      onFallback,
-    };
-    product = await reporting(listener, (onProgress) => tcemu.gemm(a, b, { ...options, onProgress }));
-    const { rows, cols, data, report } = product;
-    const corner = Array.from({ length: Math.min(rows, CORNER) }, (_, row) => [
-      ...data.subarray(row * cols, row * cols + Math.min(cols, CORNER)),
-    ]);
-    return { report, notes: matrices.flatMap((matrix) => matrix.notes), corner };
+    const { a, b, options, notes } = await readOperands(files, given);
+    const own = { model: given.model, against: splitList(given.against), example: true, engine, onFallback };
+    product = await reporting(listener, (onProgress) => tcemu.gemm(a, b, { ...options, ...own, onProgress }));
+    return { report: product.report, notes, corners: cornersOf(product) };
   },
 
   productBytes(name: string): Uint8Array<ArrayBuffer> {
     const result = product as tcemu.GemmResult;
-    const bytes = tcemu.matrixBytes(name, result, { format: result.report.out });
+    const bytes = tcemu.matrixBytes(name, result, { format: result.report.store });
     return transfer(bytes, [bytes.buffer]);
+  },
+
+  match(
+    files: MatrixFiles,
+    given: Settings,
+    engine: Engine,
+    listener: Listener<tcemu.Progress>,
+  ): Promise<Matched> {
+    return reporting(listener, (onProgress) => matchFiles(files, given, { engine, onFallback, onProgress }));
+  },
+
+  /** The search is told only the input format. `files` are the matrices, for the command line. */
+  async matchExample(
+    given: Settings,
+    engine: Engine,
+    listener: Listener<tcemu.Progress>,
+  ): Promise<Matched & { files: Record<string, Uint8Array<ArrayBuffer>> }> {
+    const matrices = await exampleMatrices(given.example, countOf('Seed', given.seed));
+    const report = await reporting(listener, (onProgress) =>
+      tcemu.match(matrices.A, matrices.B, matrices.D, { in: EXAMPLE_FORMAT, engine, onFallback, onProgress }),
+    );
+    const files = Object.entries(matrices).map(([name, matrix]) => [
+      `${name}.npy`,
+      tcemu.matrixBytes(`${name}.npy`, matrix),
+    ]);
+    return { report, notes: [], files: Object.fromEntries(files) };
   },
 
   async multiword(

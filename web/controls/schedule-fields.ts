@@ -1,0 +1,63 @@
+// Fields for a schedule. Empty ones are left to the library named, to the defaults, or to Match's search.
+import type { Child } from '../kit/dom.js';
+import { LIBRARIES, ORDER_SETTINGS, SCALE_SETTINGS } from '../kit/schedule.js';
+import { type Form, row } from './form.js';
+import { type MatrixSlots, SCALE_SLOTS } from './matrix-slots.js';
+import { ROUNDINGS } from './parameters.js';
+
+const CHOICES: Record<string, string[]> = {
+  store: ['fp32', 'bf16', 'fp16', 'e4m3', 'e5m2'],
+  'input-rounding': [...ROUNDINGS, 'rna'],
+  'split-layout': ['contiguous', 'interleaved'],
+  reduce: ['fp32', 'serial', 'partials', 'pairwise'],
+};
+
+/** `open` is what an empty field says in a view that searches it. */
+export function scheduleFields(form: Form, open?: string): Child {
+  const { values } = form;
+  const field = (name: string, label: string, usual: string): Child => {
+    if (!(name in values)) return undefined;
+    const empty = open ?? (values.like ? 'as the library' : usual);
+    const choices = CHOICES[name];
+    return choices
+      ? form.select(name, label, [{ value: '', label: `(${empty})` }, ...choices])
+      : form.text(name, label, empty);
+  };
+  const libraries = [{ value: '', label: `(${open ?? 'none'})` }, ...LIBRARIES];
+  return [
+    row(
+      form.select('like', 'Like a library', libraries, true),
+      field('store', 'D is stored as', 'the output'),
+    ),
+    form.fold(
+      'order',
+      'Rounding and order of summation',
+      ['input-rounding', ...ORDER_SETTINGS].some((name) => values[name]),
+      row(
+        field('input-rounding', 'Input rounding', values.in === 'tf32' ? 'rz' : 'rne'),
+        field('promote', 'Promote every', 'never'),
+        field('split-k', 'Split k in', '1'),
+        field('k-tile', 'Tile of k', '1'),
+        field('split-layout', 'Split layout', 'contiguous'),
+        field('reduce', 'Parts are added', 'fp32'),
+        field('slices', 'Slices of a tile', '1'),
+      ),
+    ),
+  ];
+}
+
+/** A scale is a number, until a file takes its place. */
+export function scaleFields(form: Form, slots: MatrixSlots): Child {
+  return form.fold(
+    'scales',
+    'α, β and scales',
+    SCALE_SETTINGS.some((name) => form.values[name]) || SCALE_SLOTS.some((slot) => slots.has(slot)),
+    row(form.text('alpha', 'α', '1'), form.text('beta', 'β', '1')),
+    form.checkbox('epilogue', 'Apply α and β after the product'),
+    row(
+      SCALE_SLOTS.map((slot, i) => !slots.has(slot) && form.text(slot, `Scale of ${'AB'[i]}`, 'none')),
+      form.text('scale-d', 'Scale of an fp8 D', 'none'),
+    ),
+    SCALE_SLOTS.map((slot) => slots.field(form, slot)),
+  );
+}
