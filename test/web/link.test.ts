@@ -3,24 +3,24 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { explain } from '../../host/index.js';
 import { LIBRARY_NAMES } from '../../src/jobs/gemm/libraries.js';
-import { LIBRARIES } from '../../web/kit/schedule.js';
 import { percent } from '../../web/draw/numbers.js';
 import { commandLine } from '../../web/kit/command.js';
 import { formatLink, parseLink } from '../../web/kit/link.js';
+import { LIBRARIES } from '../../web/kit/schedule.js';
 import { PRESETS } from '../../web/views/presets.js';
 import { VIEWS } from '../../web/views/views.js';
 
 describe('links', () => {
   test.each([
-      '#/sweep?v=1&model=h100&against=a100&in=fp16&out=fp32&ensemble=narrow&samples=1e7&seed=0&k=&start=&generator=&bound-a=&bound-b=&bound-c=',
-      '#/explain?v=1&model=a100&against=v100&in=fp16&out=fp32&a=1.5,%202%5E-11,%202%5E-12,%202%5E-12&b=1.5,%202%5E-12,%202%5E-12,%202%5E-12&c=0&input-rounding=',
-      '#/hunt?v=1&model=&against=&in=fp16&out=fp32&ensemble=&samples=3e7&seed=0&k=',
-      '#/compare?v=1&in=fp16&out=fp32&ensemble=narrow&samples=1e6&seed=0&k=',
-      '#/verify?v=1&model=',
-      '#/gemm?v=1&model=h100&against=a100&in=fp16&out=fp32&alpha=&beta=&transpose-a=&transpose-b=&promote=&split-k=&array-a=&array-b=&array-c=&bits=',
-      '#/multiword?v=1&paper=&model=v100;a100;b200;b200,rounding=rne&in=fp16&words=1,2,3&split=rne&seed=1&max-n=1e5',
-      '#/models?v=1&in=fp16&out=fp32&model=',
-      '#/match?v=1&example=split&seed=&in=bf16&out=&model=&like=&store=&input-rounding=&promote=&split-k=&k-tile=&split-layout=&slices=&reduce=&alpha=&beta=&epilogue=&scale-a=&scale-b=&scale-d=&transpose-a=&transpose-b=&bits=&array-a=&array-b=&array-d=&array-c=&array-scale-a=&array-scale-b=',
+    '#/sweep?v=1&model=h100&against=a100&in=fp16&out=fp32&ensemble=narrow&samples=1e7&seed=0&k=&start=&generator=&bound-a=&bound-b=&bound-c=',
+    '#/explain?v=1&model=a100&against=v100&in=fp16&out=fp32&a=1.5,%202%5E-11,%202%5E-12,%202%5E-12&b=1.5,%202%5E-12,%202%5E-12,%202%5E-12&c=0&input-rounding=',
+    '#/hunt?v=1&model=&against=&in=fp16&out=fp32&ensemble=&samples=3e7&seed=0&k=',
+    '#/compare?v=1&in=fp16&out=fp32&ensemble=narrow&samples=1e6&seed=0&k=',
+    '#/verify?v=1&model=',
+    '#/gemm?v=1&model=h100&against=a100&in=fp16&out=fp32&alpha=&beta=&transpose-a=&transpose-b=&promote=&split-k=&array-a=&array-b=&array-c=&bits=',
+    '#/multiword?v=1&paper=&model=v100;a100;b200;b200,rounding=rne&in=fp16&words=1,2,3&split=rne&seed=1&max-n=1e5',
+    '#/models?v=1&in=fp16&out=fp32&model=',
+    '#/match?v=1&example=split&seed=&in=bf16&out=&model=&like=&store=&input-rounding=&promote=&split-k=&k-tile=&split-layout=&slices=&reduce=&alpha=&beta=&epilogue=&scale-a=&scale-b=&scale-d=&transpose-a=&transpose-b=&bits=&array-a=&array-b=&array-d=&array-c=&array-scale-a=&array-scale-b=',
   ])('version 1 keeps the names and defaults of %s, and later names add nothing to it', (link) => {
     const { view, settings } = parseLink(link, VIEWS);
     expect(settings).toEqual(view.defaults);

@@ -4,7 +4,17 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { readMatrix, toBits } from '../../host/index.js';
 import { scratch } from '../support/cli.js';
-import { download, expectCommandAgrees, matrixText, needsChromium, pageReport, press, runLine, settled, usePage } from './support.js';
+import {
+  download,
+  expectCommandAgrees,
+  matrixText,
+  needsChromium,
+  pageReport,
+  press,
+  runLine,
+  settled,
+  usePage,
+} from './support.js';
 
 function folderWith(texts) {
   const folder = scratch();
@@ -32,7 +42,8 @@ describe.runIf(needsChromium())('schedules on the page', () => {
     expect(found).toBe(true);
     expect(candidates[0].schedule).toMatchObject({ splitK: 3, reduce: 'serial', store: 'bf16' });
     const folder = scratch();
-    for (const name of ['A.npy', 'B.npy', 'D.npy']) writeFileSync(join(folder, name), await download(page, `Download ${name}`));
+    for (const name of ['A.npy', 'B.npy', 'D.npy'])
+      writeFileSync(join(folder, name), await download(page, `Download ${name}`));
     await runLine(`${await page.textContent('#gemm-command')} -o again.npy`, folder);
     expect(await valuesIn(folder, 'again.npy')).toEqual(await valuesIn(folder, 'D.npy'));
   });
@@ -52,14 +63,25 @@ describe.runIf(needsChromium())('schedules on the page', () => {
   });
 
   test('own files, with a bias and scales, give the command’s report; and D may be bit patterns', async () => {
-    const folder = folderWith({ 'A.csv': matrixText(6, 96, 0), 'B.csv': matrixText(96, 5, 1), 'bias.csv': matrixText(1, 5, 2), 'rows.csv': matrixText(6, 1, 3) });
-    await runLine('tcemu gemm A.csv B.csv bias.csv --model a100 --in bf16 --scale-a rows.csv --scale-b 0.3 --store fp16 -o D.npy', folder);
+    const folder = folderWith({
+      'A.csv': matrixText(6, 96, 0),
+      'B.csv': matrixText(96, 5, 1),
+      'bias.csv': matrixText(1, 5, 2),
+      'rows.csv': matrixText(6, 1, 3),
+    });
+    await runLine(
+      'tcemu gemm A.csv B.csv bias.csv --model a100 --in bf16 --scale-a rows.csv --scale-b 0.3 --store fp16 -o D.npy',
+      folder,
+    );
     const page = await open('#/match?v=1&example=&model=a100&scale-b=0.3');
     await give(page, folder, { C: 'bias.csv', 'scale-a': 'rows.csv', A: 'A.csv', B: 'B.csv', D: 'D.npy' });
     expect((await expectCommandAgrees(page, folder)).found).toBe(true);
 
     const { bits } = toBits(await valuesIn(folder, 'D.npy'), 'fp16');
-    const words = Array.from(bits, (word, i) => `0x${word.toString(16).padStart(4, '0')}${i % 5 === 4 ? '\n' : ','}`);
+    const words = Array.from(
+      bits,
+      (word, i) => `0x${word.toString(16).padStart(4, '0')}${i % 5 === 4 ? '\n' : ','}`,
+    );
     writeFileSync(join(folder, 'words.csv'), words.join(''));
     await give(page, folder, { D: 'words.csv' });
     expect((await pageReport(page)).found).toBe(true);
@@ -70,7 +92,9 @@ describe.runIf(needsChromium())('schedules on the page', () => {
 
   test('Multiply follows every field of a schedule, and says what a library stands for', async () => {
     const folder = folderWith({ 'A.csv': matrixText(4, 300, 0), 'B.csv': matrixText(300, 3, 1) });
-    const page = await open('#/gemm?v=1&in=bf16&input-rounding=rna&promote=32&split-k=3&k-tile=32&split-layout=interleaved&slices=2&reduce=pairwise&epilogue=true&scale-a=3&scale-b=0.1&scale-d=2&store=e4m3');
+    const page = await open(
+      '#/gemm?v=1&in=bf16&input-rounding=rna&promote=32&split-k=3&k-tile=32&split-layout=interleaved&slices=2&reduce=pairwise&epilogue=true&scale-a=3&scale-b=0.1&scale-d=2&store=e4m3',
+    );
     await give(page, folder, { A: 'A.csv', B: 'B.csv' });
     await page.selectOption('[name=like]', 'torch');
     await press(page, 'Multiply');

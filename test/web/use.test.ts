@@ -48,6 +48,14 @@ describe.runIf(needsChromium())('using the page', () => {
     await expect.poll(() => page.workers().length, { timeout: 120_000 }).toBe(1);
   });
 
+  test('another card is typed by name, and the result says what it is computed as', async () => {
+    const page = await open('#/sweep?v=1&samples=1000');
+    await page.selectOption('[name=model]', { label: 'Another card…' });
+    await page.fill('[name=model-card]', 'NVIDIA GeForce RTX 3090');
+    await press(page, 'Run sweep');
+    expect(await page.textContent('.notice')).toContain('RTX3090 is computed as A40');
+  });
+
   test('bad values and links get a message in place, as text', async () => {
     const markup = '<b id=marked>x</b>';
     const page = await open(`#/sweep?v=1&model=${encodeURIComponent(markup)}`);

@@ -69,15 +69,15 @@ function parameterFields(form: Form, slot: Slot): HTMLElement {
   return form.fold(slot.key, title, false, h('div', { oninput: retitle, onchange: retitle }, row(fields)));
 }
 
-/** Any card's name can be typed over this one. */
-const OTHER_CARD = { value: 'rtx3090', label: 'Another card…', group: 'By name' };
+/** Any card's name can be typed over this one, which has every input format. */
+const OTHER_CARD = { value: 'rtx5090', label: 'Another card…', group: 'By name' };
 
 function cardField(form: Form, slot: Slot): HTMLElement {
   const edit = (text: string): void =>
     form.set(slot.change((text || OTHER_CARD.value) + slot.read().slice(baseOf(slot.read()).length)));
   return field(
     'Card, as nvidia-smi names it',
-    textBox(`${slot.key}-card`, baseOf(slot.read()), 'RTX 3090', edit),
+    textBox(`${slot.key}-card`, baseOf(slot.read()), 'RTX 5090', edit),
   );
 }
 

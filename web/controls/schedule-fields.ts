@@ -17,7 +17,7 @@ export function scheduleFields(form: Form, open?: string): Child {
   const { values } = form;
   const field = (name: string, label: string, usual: string): Child => {
     if (!(name in values)) return undefined;
-    const empty = open ?? (values.like ? 'as the library' : usual);
+    const empty = open ?? (values.like ? 'library’s' : usual);
     const choices = CHOICES[name];
     return choices
       ? form.select(name, label, [{ value: '', label: `(${empty})` }, ...choices])

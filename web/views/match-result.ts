@@ -10,7 +10,7 @@ import type { Matched } from '../work/match-files.js';
 
 type Entry = MatchReport['unconfirmed'][number];
 
-const SCHEDULES_SHOWN = 8;
+const SCHEDULES_SHOWN = 6;
 const SUSPECTS_SHOWN = 8;
 
 const scheduleWords = ({ description, model }: Entry): string => description.slice(`${model} with `.length);
@@ -72,19 +72,26 @@ function diagnosisCard({ diagnosis, shape, suspects, suspectCount }: MatchReport
 }
 
 function candidatesCard({ found, candidates, unconfirmed }: MatchReport, command: string): HTMLElement {
+  const [best] = candidates;
+  const isBest = (entry: Entry): boolean => scheduleWords(entry) === scheduleWords(best);
+  const rivals = (title: string, label: string, entries: readonly Entry[]): Child =>
+    entries.length > 0 && [h('p', {}, title), scheduleTable(label, entries)];
   return card(
     found ? 'What gives D' : 'The closest schedule',
-    scheduleTable('Candidates', candidates),
-    found
-      ? candidates.length > 1 &&
-          note('Each was run on all of D, and the data cannot part them. This command runs the first:')
-      : note(`It misses ${plural(candidates[0].mismatches, 'element')}. This command runs it:`),
+    scheduleTable('The best candidate', candidates.filter(isBest)),
+    !found && note(`It misses ${plural(best.mismatches, 'element')}.`),
     h('div', { id: 'gemm-command' }, commandText(command)),
     actions(copyButton('Copy gemm command', () => command)),
-    unconfirmed.length > 0 && [
-      h('p', {}, 'These rivals agree with a sample of D, and were not run on all of it:'),
-      scheduleTable('Rivals', unconfirmed),
-    ],
+    rivals(
+      'The data cannot part it from these, which give every bit too:',
+      'Rivals',
+      candidates.filter((entry) => !isBest(entry)),
+    ),
+    rivals(
+      'These agree with a sample of D, and were not run on all of it:',
+      'Unconfirmed rivals',
+      unconfirmed,
+    ),
   );
 }
 

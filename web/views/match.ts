@@ -24,12 +24,26 @@ const SOURCES = [
 
 const slots = new MatrixSlots(['A', 'B', 'D', 'C'], { example: '' });
 
-const progressOf = (run: Run) => run.listen((progress: Progress) => run.showProgress(progress, 'products'));
+/** A search's total is only its bound, so at the end the meter shows just what was done. */
+async function search<Result>(
+  run: Run,
+  start: (listener: (progress: Progress) => void) => Promise<Result>,
+): Promise<Result> {
+  let last: Progress | undefined;
+  const result = await start(
+    run.listen((progress: Progress) => {
+      last = progress;
+      run.showProgress(progress, 'products');
+    }),
+  );
+  if (last) run.showProgress({ ...last, total: last.done }, 'products');
+  return result;
+}
 
 async function runExample(run: Run): Promise<void> {
   const { settings, engine } = run;
   run.showCommands(commandLine('match', { in: EXAMPLE_FORMAT, engine }, PATHS));
-  const matched = await run.work.matchExample(settings, engine, progressOf(run));
+  const matched = await search(run, (listener) => run.work.matchExample(settings, engine, listener));
   const { report, files } = matched;
   run.ranOn(report.engine);
   const { story } = MATCH_EXAMPLES[settings.example as MatchExample];
@@ -62,7 +76,7 @@ async function runFiles(run: Run): Promise<void> {
     return run.wait(
       'Give A and B, and the D that your GPU made of them, as .npy, .npz, .safetensors, .mat, CSV or text files.',
     );
-  const matched = await run.work.match(files, settings, engine, progressOf(run));
+  const matched = await search(run, (listener) => run.work.match(files, settings, engine, listener));
   const { report } = matched;
   // As the command's report has them: the library knows no file's name.
   const fileWords = [
@@ -81,6 +95,7 @@ export const matchView: View = {
   title: 'Match',
   lead: 'Your GPU gave this; why? Find the card and schedule that give every bit of D, or else the elements that no order of summation can. Your files are read in this browser, and go nowhere.',
   action: 'Match',
+  resultFirst: true,
   defaults: {
     example: 'split',
     seed: '',
