@@ -31,7 +31,7 @@ export function scheduleFields(form: Form, open?: string): Child {
     ),
     form.fold(
       'order',
-      'Rounding and order of summation',
+      'input-rounding' in values ? 'Rounding and order of summation' : 'Order of summation',
       ['input-rounding', ...ORDER_SETTINGS].some((name) => values[name]),
       row(
         field('input-rounding', 'Input rounding', values.in === 'tf32' ? 'rz' : 'rne'),

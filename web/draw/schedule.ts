@@ -7,11 +7,14 @@ import { card, facts, flagsCode } from './parts.js';
 export const remarkList = (remarks: readonly string[]): Child =>
   remarks.map((text) => h('p', { class: 'notice' }, text));
 
-export function scheduleCard({ schedule, like }: Pick<GemmReport, 'schedule' | 'like'>): Child {
+export function scheduleCard(
+  { schedule = {}, like }: Partial<Pick<GemmReport, 'schedule' | 'like'>>,
+  title = 'Schedule',
+): Child {
   const inForce = scheduleText(schedule);
   if (like === undefined && inForce === '') return undefined;
   return card(
-    'Schedule',
+    title,
     facts({
       ...(inForce && { 'In force': flagsCode(inForce) }),
       ...(like && {

@@ -3,13 +3,26 @@ import { row } from '../controls/form.js';
 import { inputField } from '../controls/format-fields.js';
 import { modelListField } from '../controls/model-fields.js';
 import { ROUNDINGS } from '../controls/parameters.js';
+import { scheduleFields } from '../controls/schedule-fields.js';
 import { Figure } from '../draw/curves.js';
 import { actions, downloadButton, note, reportButton } from '../draw/parts.js';
-import { inputFormats } from '../kit/catalogue.js';
+import { scheduleCard } from '../draw/schedule.js';
+import { distinct, inputFormats, modelLabel } from '../kit/catalogue.js';
 import { commandLine } from '../kit/command.js';
-import { h } from '../kit/dom.js';
+import { type Child, h } from '../kit/dom.js';
 import { splitList } from '../kit/link.js';
+import { ORDER_SETTINGS, unset } from '../kit/schedule.js';
 import type { View } from './view.js';
+
+/** A library's schedule may differ from one GPU to the next. */
+function scheduleCards(curves: readonly MultiwordCurve[]): Child {
+  const keyOf = ({ schedule, like }: MultiwordCurve): string => JSON.stringify([schedule, like]);
+  return distinct(curves.map(keyOf)).map((key) => {
+    const own = curves.filter((curve) => keyOf(curve) === key);
+    const models = distinct(own.map(({ model }) => modelLabel(model)));
+    return scheduleCard(own[0], `Schedule on ${models.join(', ')}`);
+  });
+}
 
 export const multiwordView: View = {
   name: 'multiword',
@@ -26,6 +39,8 @@ export const multiwordView: View = {
     split: 'rne',
     seed: '1',
     'max-n': '1e5',
+    // The split's rounding stands for that of the inputs.
+    ...unset(['like', 'store', ...ORDER_SETTINGS]),
   },
 
   controls: (form) => [
@@ -38,10 +53,10 @@ export const multiwordView: View = {
         ),
         form.text('words', 'Words', '1,2,3'),
       ),
-      row(form.select('split', 'Split rounding', ROUNDINGS), form.text('seed', 'Seed', '1')),
+      row(form.select('split', 'Split rounding', [...ROUNDINGS, 'rna']), form.text('seed', 'Seed', '1')),
     ],
     form.text('max-n', 'Largest n', '1e6'),
-    form.values.paper === '' && modelListField(form, 'model', 'Model'),
+    form.values.paper === '' && [modelListField(form, 'model', 'Model'), scheduleFields(form)],
   ],
 
   async run(run) {
@@ -68,6 +83,8 @@ export const multiwordView: View = {
       ),
     );
     const hasGaps = report.curves.some(({ points }) => points.some(({ error }) => !error));
+    const schedules = h('div', { class: 'output' }, scheduleCards(report.curves));
+    if (schedules.hasChildNodes()) footer.after(schedules);
     footer.append(
       note(
         'Errors are in the infinity norm, against the binary64 product.',

@@ -5,7 +5,7 @@ import { type Settings, splitList } from '../kit/link.js';
 import { EXAMPLE_FORMAT } from '../kit/match-examples.js';
 import { exampleMatrices } from './match-examples.js';
 import { type Matched, matchFiles } from './match-files.js';
-import { type MatrixFiles, type NamedFile, readOperands } from './operands.js';
+import { type MatrixFiles, type NamedFile, readOperands, scheduleOf } from './operands.js';
 import { countOf, numberOf, switchOf } from './typed.js';
 
 type Engine = string | undefined;
@@ -186,6 +186,7 @@ const service = {
     onCurve: Listener<tcemu.MultiwordCurve>,
   ): Promise<tcemu.MultiwordReport> {
     const own = (): tcemu.MultiwordOptions => ({
+      ...scheduleOf(given),
       model: splitList(given.model),
       in: given.in,
       words:
