@@ -2,7 +2,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { readMatrix, toBits } from '../../host/index.js';
+import { matrixBytes, readMatrix, toBits } from '../../host/index.js';
 import { scratch } from '../support/cli.js';
 import {
   download,
@@ -84,6 +84,10 @@ describe.runIf(needsChromium())('schedules on the page', () => {
     );
     writeFileSync(join(folder, 'words.csv'), words.join(''));
     await give(page, folder, { D: 'words.csv' });
+    expect(await page.textContent('.alert')).toContain('--bits');
+    await page.getByText('Transposes, bit patterns and slices').click();
+    await page.check('[name=bits]');
+    await press(page, 'Match');
     expect((await pageReport(page)).found).toBe(true);
     expect(await page.textContent('.output')).toContain('taken as fp16');
     await give(page, folder, { D: 'A.csv' });
@@ -102,6 +106,28 @@ describe.runIf(needsChromium())('schedules on the page', () => {
     expect(Object.keys(schedule)).toHaveLength(10);
     expect(await page.textContent('.output')).toContain(like.evidence);
     expect(await download(page, 'Download D.npy')).toEqual(readFileSync(join(folder, 'D.npy')));
+  });
+
+  test('Multiply takes slices of stacks and a bias, and saves D in each format', async () => {
+    const stack = {
+      batch: [3],
+      rows: 4,
+      cols: 4,
+      data: Float32Array.from({ length: 48 }, (_, i) => Math.sin(i)),
+    };
+    const folder = folderWith({
+      'A.npz': matrixBytes('A.npz:x', stack),
+      'B.npy': matrixBytes('B.npy', stack),
+      'C.csv': matrixText(1, 4, 0),
+    });
+    const page = await open('#/gemm?v=1&in=bf16&store=bf16&array-a=x[1:3,0:2]&array-b=[2]');
+    await give(page, folder, { C: 'C.csv', A: 'A.npz', B: 'B.npy' });
+    expect((await expectCommandAgrees(page, folder)).shape).toEqual({ m: 2, n: 4, k: 4, batch: [2] });
+    expect(await page.textContent('.output')).toContain('Row of D[1]');
+    for (const name of ['D.npz', 'D.safetensors', 'D.mat']) {
+      const { batch, data } = await readMatrix({ name, bytes: await download(page, `Download ${name}`) });
+      expect([batch, Array.from(data)], name).toEqual([[2], await valuesIn(folder, 'D.npy')]);
+    }
   });
 
   test('Multi-word follows a schedule too', async () => {

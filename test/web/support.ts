@@ -68,7 +68,10 @@ export async function download(page, name) {
   return readFileSync(await file.path());
 }
 
-export const pageReport = async (page) => JSON.parse(await download(page, 'Download report'));
+export async function pageReport(page) {
+  expect(await page.locator('.alert').allTextContents()).toEqual([]);
+  return JSON.parse(await download(page, 'Download report'));
+}
 
 /** Runs a command line, as it is shown, in a real shell. */
 export async function runLine(line, cwd) {

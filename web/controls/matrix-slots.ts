@@ -53,7 +53,10 @@ export class MatrixSlots {
   chosen(settings: Settings): MatrixFiles {
     const entries = Object.entries(this.files).map(([slot, { name, file }]) => {
       const array = settings[arraySetting(slot as Slot)];
-      return [slot, { file, name: array ? `${name}:${array}` : name }];
+      return [
+        slot,
+        { file, name: array === '' || array.startsWith('[') ? name + array : `${name}:${array}` },
+      ];
     });
     return Object.fromEntries(entries);
   }

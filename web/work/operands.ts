@@ -24,12 +24,12 @@ export async function readEachWay(
   formats: readonly string[],
   given: Settings,
 ): Promise<Reading[]> {
-  const [bytes, bits] = [await file.arrayBuffer(), switchOf('bits', given.bits)];
+  const bits = switchOf('bits', given.bits);
   const readings: Reading[] = [];
   let refusal: InputError | undefined;
   for (const format of new Set(formats)) {
     try {
-      const matrix = await readMatrix({ name, bytes }, { format, bits });
+      const matrix = await readMatrix({ name, bytes: file }, { format, bits });
       const isRepeat = readings[0]?.matrix.data.every((value, i) => Object.is(value, matrix.data[i]));
       // Values, unlike bit patterns, are the same in every format.
       if (isRepeat) break;
