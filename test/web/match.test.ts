@@ -131,7 +131,9 @@ describe.runIf(needsChromium())('schedules on the page', () => {
   });
 
   test('Multi-word follows a schedule too', async () => {
-    const page = await open('#/multiword?v=1&model=a100&words=2&max-n=300&like=cutlass&store=fp32&split-k=2');
+    const page = await open(
+      '#/multiword?v=1&model=a100&words=2&max-n=300&like=cutlass&store=fp32&split-k=2&scale-a=3',
+    );
     const [{ schedule, like }] = (await expectCommandAgrees(page)).curves;
     expect(schedule.splitK).toBe(2);
     expect(await page.textContent('.results')).toContain(like.evidence);

@@ -1,5 +1,6 @@
 // Fields for a schedule. Empty ones are left to the library named, to the defaults, or to Match's search.
 import type { Child } from '../kit/dom.js';
+import type { Settings } from '../kit/link.js';
 import { LIBRARIES, ORDER_SETTINGS, SCALE_SETTINGS } from '../kit/schedule.js';
 import { type Form, row } from './form.js';
 import { type MatrixSlots, SCALE_SLOTS } from './matrix-slots.js';
@@ -12,18 +13,18 @@ const CHOICES: Record<string, string[]> = {
   reduce: ['fp32', 'serial', 'partials', 'pairwise'],
 };
 
-/** `open` is what an empty field says in a view that searches it. */
-export function scheduleFields(form: Form, open?: string): Child {
+/** `empties` has what an empty field says, by its name or for `all`, where a view departs from a plain product. */
+export function scheduleFields(form: Form, empties: Settings = {}): Child {
   const { values } = form;
   const field = (name: string, label: string, usual: string): Child => {
     if (!(name in values)) return undefined;
-    const empty = open ?? (values.like ? 'library’s' : usual);
+    const empty = empties[name] ?? empties.all ?? (values.like ? 'library’s' : usual);
     const choices = CHOICES[name];
     return choices
       ? form.select(name, label, [{ value: '', label: `(${empty})` }, ...choices])
       : form.text(name, label, empty);
   };
-  const libraries = [{ value: '', label: `(${open ?? 'none'})` }, ...LIBRARIES];
+  const libraries = [{ value: '', label: `(${empties.all ?? 'none'})` }, ...LIBRARIES];
   return [
     row(
       form.select('like', 'Like a library', libraries, true),
@@ -46,18 +47,20 @@ export function scheduleFields(form: Form, open?: string): Child {
   ];
 }
 
-/** A scale is a number, until a file takes its place. */
-export function scaleFields(form: Form, slots: MatrixSlots): Child {
+/** A scale is a number, until a file takes its place. Without `slots`, there are only the numbers. */
+export function scaleFields(form: Form, slots?: MatrixSlots): Child {
   return form.fold(
     'scales',
-    'α, β and scales',
-    SCALE_SETTINGS.some((name) => form.values[name]) || SCALE_SLOTS.some((slot) => slots.has(slot)),
-    row(form.text('alpha', 'α', '1'), form.text('beta', 'β', '1')),
-    form.checkbox('epilogue', 'Apply α and β after the product'),
+    slots ? 'α, β and scales' : 'Scales',
+    SCALE_SETTINGS.some((name) => form.values[name]) || SCALE_SLOTS.some((slot) => slots?.has(slot)),
+    slots && [
+      row(form.text('alpha', 'α', '1'), form.text('beta', 'β', '1')),
+      form.checkbox('epilogue', 'Apply α and β after the product'),
+    ],
     row(
-      SCALE_SLOTS.map((slot, i) => !slots.has(slot) && form.text(slot, `Scale of ${'AB'[i]}`, 'none')),
+      SCALE_SLOTS.map((slot, i) => !slots?.has(slot) && form.text(slot, `Scale of ${'AB'[i]}`, 'none')),
       form.text('scale-d', 'Scale of an fp8 D', 'none'),
     ),
-    SCALE_SLOTS.map((slot) => slots.field(form, slot)),
+    SCALE_SLOTS.map((slot) => slots?.field(form, slot)),
   );
 }

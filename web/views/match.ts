@@ -112,7 +112,7 @@ export const matchView: View = {
       slots.matrixFields(form),
       formatFields(form, OPEN),
       modelField(form, 'model', 'Model', `(${OPEN})`),
-      scheduleFields(form, OPEN),
+      scheduleFields(form, { all: OPEN }),
       scaleFields(form, slots),
       slots.readingFields(form),
     ];

@@ -3,7 +3,7 @@ import { row } from '../controls/form.js';
 import { inputField } from '../controls/format-fields.js';
 import { modelListField } from '../controls/model-fields.js';
 import { ROUNDINGS } from '../controls/parameters.js';
-import { scheduleFields } from '../controls/schedule-fields.js';
+import { scaleFields, scheduleFields } from '../controls/schedule-fields.js';
 import { Figure } from '../draw/curves.js';
 import { actions, downloadButton, note, reportButton } from '../draw/parts.js';
 import { scheduleCard } from '../draw/schedule.js';
@@ -17,7 +17,9 @@ import type { View } from './view.js';
 /** A library's schedule may differ from one GPU to the next. */
 function scheduleCards(curves: readonly MultiwordCurve[]): Child {
   const keyOf = ({ schedule, like }: MultiwordCurve): string => JSON.stringify([schedule, like]);
-  return distinct(curves.map(keyOf)).map((key) => {
+  const saysMoreThanSplit = ({ schedule = {} }: MultiwordCurve): boolean =>
+    Object.keys(schedule).some((name) => name !== 'inputRounding');
+  return distinct(curves.filter(saysMoreThanSplit).map(keyOf)).map((key) => {
     const own = curves.filter((curve) => keyOf(curve) === key);
     const models = distinct(own.map(({ model }) => modelLabel(model)));
     return scheduleCard(own[0], `Schedule on ${models.join(', ')}`);
@@ -40,7 +42,7 @@ export const multiwordView: View = {
     seed: '1',
     'max-n': '1e5',
     // The split's rounding stands for that of the inputs.
-    ...unset(['like', 'store', ...ORDER_SETTINGS]),
+    ...unset(['like', 'store', ...ORDER_SETTINGS, 'scale-a', 'scale-b', 'scale-d']),
   },
 
   controls: (form) => [
@@ -53,10 +55,21 @@ export const multiwordView: View = {
         ),
         form.text('words', 'Words', '1,2,3'),
       ),
-      row(form.select('split', 'Split rounding', [...ROUNDINGS, 'rna']), form.text('seed', 'Seed', '1')),
+      row(
+        form.select('split', 'Split rounding', [
+          ...ROUNDINGS,
+          'rna',
+          ...(form.values.like ? [{ value: '', label: '(library’s)' }] : []),
+        ]),
+        form.text('seed', 'Seed', '1'),
+      ),
     ],
     form.text('max-n', 'Largest n', '1e6'),
-    form.values.paper === '' && [modelListField(form, 'model', 'Model'), scheduleFields(form)],
+    form.values.paper === '' && [
+      modelListField(form, 'model', 'Model'),
+      scheduleFields(form, { store: 'no store', reduce: 'fp32' }),
+      scaleFields(form),
+    ],
   ],
 
   async run(run) {

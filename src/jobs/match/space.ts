@@ -54,8 +54,8 @@ function* ordersWithin(known: KnownOrder, tiles: readonly number[]): Generator<O
   const open = <Value>(given: Value | undefined, all: readonly Value[]): readonly Value[] =>
     given === undefined ? all : [given];
   // Where the tile changes nothing, the report should not name one.
+  // Where the tile changes nothing, the report should not name one.
   for (const promote of known.promote === null ? [undefined] : open(known.promote, PROMOTIONS))
-    // Where the tile changes nothing, the report should not name one.
     for (const slices of open(known.slices, SLICES))
       for (const splitK of open(known.splitK, SPLITS))
         for (const splitLayout of open(known.splitLayout, SPLIT_LAYOUTS))
