@@ -20,6 +20,7 @@ import {
   randomUnits,
   unit,
 } from '../support/units.js';
+import { scheduleConformance } from './schedules.js';
 
 function byOracle({ model, formats }, { k, a, b, c }) {
   const names = [formats.a.name, formats.b.name, formats.out.name];
@@ -212,6 +213,8 @@ export function conformance(name) {
       }
     });
   });
+
+  describe('schedules', () => scheduleConformance(name));
 
   describe('sweeps', () => {
     test.each(WIDENING_SWEEPS.map((job) => [job.in, job]))('widening on %s', async (_, job) => {

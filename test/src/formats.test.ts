@@ -4,7 +4,7 @@ import { roundDyadic, toDyadic } from '../../src/arithmetic/formats/dyadic.js';
 import { FORMATS, findFormat, resolveFormats } from '../../src/arithmetic/formats/format.js';
 import { formatValue, parseCount, parseNumber, parseWord } from '../../src/arithmetic/formats/literal.js';
 import { noRounding, quantise } from '../../src/arithmetic/formats/quantise.js';
-import { ROUNDINGS, roundTo } from '../../src/arithmetic/formats/round.js';
+import { INPUT_ROUNDINGS, roundTo } from '../../src/arithmetic/formats/round.js';
 import { decode, decodeAll, encode, maxFiniteCode } from '../../src/arithmetic/formats/words.js';
 import { unpack } from '../support/oracle.js';
 
@@ -34,11 +34,12 @@ describe.each(NARROW.map((format) => [format.name, format]))('%s', (name, format
       const values = [middle * (1 - 2 ** -50), middle, middle * (1 + 2 ** -50)];
       const expected = {
         rne: [low, word % 2 ? high : low, high],
+        rna: [low, high, high],
         rz: [low, low, low],
         rd: [low, low, low],
         ru: [high, high, high],
       };
-      for (const mode of ROUNDINGS) {
+      for (const mode of INPUT_ROUNDINGS) {
         const mirrored = { ru: 'rd', rd: 'ru' }[mode] ?? mode;
         const isRight = (x, i) =>
           roundTo(format, x, mode) === expected[mode][i] &&
@@ -54,7 +55,7 @@ test('fp32 rounding agrees with Math.fround, and both rounding routines with eac
   const values = fc.tuple(fc.double({ min: -2, max: 2, noNaN: true }), fc.integer({ min: -160, max: 130 }));
   const property = fc.property(
     values,
-    fc.constantFrom(...ROUNDINGS),
+    fc.constantFrom(...INPUT_ROUNDINGS),
     fc.constantFrom(...Object.values(FORMATS)),
     ([x, exp], mode, format) => {
       const value = x * 2 ** exp;
@@ -70,6 +71,14 @@ test('tf32 ignores its low 13 bits, and rounds toward zero by default', () => {
   expect(decode(tf32, 0x7f800001)).toBe(Infinity);
   expect(decode(tf32, 0x3f801fff)).toBe(1);
   expect([...quantise(tf32, [2 - 2 ** -20]).words]).toEqual([0x3fffe000]);
+});
+
+test('rna takes ties away from zero, in numbers and in typed values, and only ties', () => {
+  const ties = [1 + 2 ** -11, -1 - 2 ** -11, 2 ** -137, (2 - 2 ** -11) * 2 ** 127];
+  expect([...quantise(tf32, ties, 'rna').words]).toEqual([0x3f802000, 0xbf802000, 0x2000, 0x7f800000]);
+  const texts = ['1+2^-11', '-1.00048828125', '1.00048828124999999999999', '0x1.002p0'];
+  expect(texts.map((text) => typed(tf32, text, 'rna'))).toEqual([0x3f802000, 0xbf802000, 0x3f800000, 0x3f802000]);
+  expect(typed(fp64, '1+2^-53', 'rna')).toBe(0x3ff0000000000001n);
 });
 
 test('values that are rounded, overflow or vanish are counted', () => {

@@ -3,7 +3,7 @@ import { numberOf } from '../../src/arithmetic/formats/binary64.js';
 import { FORMATS } from '../../src/arithmetic/formats/format.js';
 import { noRounding, quantise } from '../../src/arithmetic/formats/quantise.js';
 import { quantiseQuickly } from '../../src/arithmetic/formats/quantise-quickly.js';
-import { ROUNDINGS } from '../../src/arithmetic/formats/round.js';
+import { INPUT_ROUNDINGS } from '../../src/arithmetic/formats/round.js';
 import { Mt19937 } from '../../src/data/sampling/mt19937.js';
 
 /** Every binade in and around the format's range, with ties, near ties and carries at every bit. */
@@ -41,7 +41,7 @@ describe.each(Object.values(FORMATS).filter(({ width }) => width < 64))(
   'quantiseQuickly to $name',
   (format) => {
     const values = hardValues(format);
-    it.each(ROUNDINGS)('gives the words and counts of quantise under %s', (rounding) => {
+    it.each(INPUT_ROUNDINGS)('gives the words and counts of quantise under %s', (rounding) => {
       const counts = noRounding();
       const words = quantiseQuickly(format, values, rounding, counts);
       const expected = quantise(format, values, rounding);

@@ -5,7 +5,7 @@ import { gemm, readMatrix, writeMatrix } from '../../../host/index.js';
 import { cliPath, scratch, tcemu, tcemuJson } from '../../support/cli.js';
 import { needsProgram, root } from '../../support/needs.js';
 import { flip, randomRows } from '../api/gemm-support.js';
-import { findPython, needsPython, npy, octave, rowsOf, run } from '../matrix/support.js';
+import { npy, octave, rowsOf } from '../matrix/support.js';
 
 function folderWith(files) {
   const cwd = scratch();
@@ -120,14 +120,13 @@ it.each([
   expect(readFileSync(join(cwd, 'D.csv'), 'utf8')).toBe('old');
 });
 
-describe('the recipes of docs/gemm.md', () => {
+describe('the recipe of docs/gemm.md', () => {
   const page = readFileSync(join(root, 'docs/gemm.md'), 'utf8');
   const blocks = (language) =>
     page
       .split(`\`\`\`${language}\n`)
       .slice(1)
       .map((rest) => rest.split('```')[0]);
-  const python = findPython();
 
   function withTcemu(files) {
     const cwd = folderWith(files);
@@ -138,11 +137,7 @@ describe('the recipes of docs/gemm.md', () => {
     return { cwd, env: { ...process.env, PATH: join(cwd, 'bin') + delimiter + process.env.PATH } };
   }
 
-  it.runIf(needsPython(python))('work in Python', () => {
-    expect(run(python, ['-c', blocks('python')[0]], withTcemu({}))).toBe('v100 0.0\nh100 1.0\n');
-  });
-
-  it.runIf(needsProgram('octave-cli'))('work in Octave, to the last bit', () => {
+  it.runIf(needsProgram('octave-cli'))('works in Octave, to the last bit', () => {
     const [definition, example] = blocks('matlab');
     const exact =
       "X = [pi, Inf; NaN, -1e-300]; disp(isequaln(tcgemm(X(:), 1, '--model a100 --in fp64'), X(:)))";
