@@ -57,7 +57,9 @@ export function scheduledElement(options, row, column, givenC, scales) {
   /** In order. What is absent is not added. */
   const add = (terms, after = Number) => {
     const present = terms.filter((term) => term !== undefined);
-    return present.length ? present.slice(1).reduce((x, y) => after(round(x + y)), after(present[0])) : undefined;
+    return present.length
+      ? present.slice(1).reduce((x, y) => after(round(x + y)), after(present[0]))
+      : undefined;
   };
 
   const { alpha = 1, beta = 1, scaleA, scaleB, scaleD, reduce = 'fp32' } = options;
@@ -72,15 +74,25 @@ export function scheduledElement(options, row, column, givenC, scales) {
   const hasC = givenC !== undefined && beta !== 0;
   const c = hasC ? roundValue(formats.out, isLate ? givenC : beta * givenC) : 0;
 
-  const dot = (places, start) => innerProduct(unit, places.map((i) => a[i]), places.map((i) => b[i]), start);
+  const dot = (places, start) =>
+    innerProduct(
+      unit,
+      places.map((i) => a[i]),
+      places.map((i) => b[i]),
+      start,
+    );
   const sumSlice = (places) => {
     if (places.length === 0) return undefined;
-    let sum = places[0] === 0 && !isLate ? c : 0;
-    if (!promote) return dot(places, sum);
+    const startsFromC = places[0] === 0 && hasC && !isLate;
+    if (!promote) return dot(places, startsFromC ? c : 0);
+    // Without C, the accumulator starts as the first result, even if that is -0.
+    let sum = startsFromC ? c : -0;
     for (let from = 0; from < places.length; from += promote) {
       const part = dot(places.slice(from, from + promote), 0);
       const run = Math.floor(places[from] / promote);
-      sum = isByRuns ? fused(wide, round(scales.a[run]) * round(scales.b[run]), part, sum) : round(sum + part);
+      sum = isByRuns
+        ? fused(wide, round(scales.a[run]) * round(scales.b[run]), part, sum)
+        : round(sum + part);
     }
     return sum;
   };
@@ -90,7 +102,8 @@ export function scheduledElement(options, row, column, givenC, scales) {
     fp32: () => add(p),
     serial: () => add(p, store),
     partials: () => add(p.map((part) => (part === undefined ? part : store(part)))),
-    pairwise: () => add([p[last], ...range(half).map((i) => (i + half < last ? add([p[i], p[i + half]]) : p[i]))]),
+    pairwise: () =>
+      add([p[last], ...range(half).map((i) => (i + half < last ? add([p[i], p[i + half]]) : p[i]))]),
   };
   let d = p[1] === undefined ? p[0] : reductions[reduce]();
 

@@ -31,7 +31,8 @@ const flip = (rows) => rows[0].map((_, col) => rows.map((row) => row[col]));
 const nest = (sides, make) => (sides.length ? range(sides[0]).map(() => nest(sides.slice(1), make)) : make());
 const mapStack = (stack, change) =>
   Array.isArray(stack[0][0]) ? stack.map((item) => mapStack(item, change)) : change(stack);
-const placesIn = (sides) => sides.reduce((all, side) => all.flatMap((place) => range(side).map((i) => [...place, i])), [[]]);
+const placesIn = (sides) =>
+  sides.reduce((all, side) => all.flatMap((place) => range(side).map((i) => [...place, i])), [[]]);
 /** Broadcasting, as NumPy does it. */
 const at = (array, depth, place) =>
   place.slice(place.length - depth).reduce((list, i) => list[list.length === 1 ? 0 : i], array);
@@ -83,7 +84,12 @@ function randomProduct(unit, seed) {
   const [stackA, stackB, stackC, stackD] = isLarge || seed % 3 ? [[], [], [], []] : pick(...STACKS);
   const [a, b] = [nest([...stackA, m, k], value), nest([...stackB, k, n], value)];
   const hasC = stackC.length > 0 || pick(true, false);
-  const c = hasC ? nest([...stackC, pick(1, m), pick(1, n)], pick(value, ordinary, () => -0)) : undefined;
+  const c = hasC
+    ? nest(
+        [...stackC, pick(1, m), pick(1, n)],
+        pick(value, ordinary, () => -0),
+      )
+    : undefined;
 
   // A 1×1 scale is a number.
   const hasScales = scaling === 'runs' || (scaling === 'lines' && m * n > 1);

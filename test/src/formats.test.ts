@@ -77,7 +77,9 @@ test('rna takes ties away from zero, in numbers and in typed values, and only ti
   const ties = [1 + 2 ** -11, -1 - 2 ** -11, 2 ** -137, (2 - 2 ** -11) * 2 ** 127];
   expect([...quantise(tf32, ties, 'rna').words]).toEqual([0x3f802000, 0xbf802000, 0x2000, 0x7f800000]);
   const texts = ['1+2^-11', '-1.00048828125', '1.00048828124999999999999', '0x1.002p0'];
-  expect(texts.map((text) => typed(tf32, text, 'rna'))).toEqual([0x3f802000, 0xbf802000, 0x3f800000, 0x3f802000]);
+  expect(texts.map((text) => typed(tf32, text, 'rna'))).toEqual([
+    0x3f802000, 0xbf802000, 0x3f800000, 0x3f802000,
+  ]);
   expect(typed(fp64, '1+2^-53', 'rna')).toBe(0x3ff0000000000001n);
 });
 

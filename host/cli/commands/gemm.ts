@@ -176,7 +176,7 @@ export function registerGemm(program: Command): void {
         ),
         readOptions(),
         flag.engineOptions(),
-        flag.outputOption('the file for D: .npy, .csv, .tsv or .txt'),
+        flag.outputOption('the file for D: .npy, .npz, .safetensors, .mat, .csv, .tsv or .txt'),
         flag.jsonOption(),
       ],
     })

@@ -73,7 +73,7 @@ function checkScale(name: 'scaleA' | 'scaleB', given: Schedule['scaleA'], isTurn
   if (typeof given !== 'object' || given === null) return finiteNumber(name, given);
   const view = viewOfValues(name, given);
   if (view.data.length === 1) return finiteNumber(name, view.data[0]);
-  return isTurned || view.vector ? transposed(view) : view;
+  return (view.vector ? view.rows === 1 : isTurned) ? transposed(view) : view;
 }
 
 /** `schedule` has its library's options filled in. With `isWide`, scales are not rounded to fp32. */

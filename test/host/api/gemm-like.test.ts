@@ -54,8 +54,20 @@ it.each([
 });
 
 it('takes a scale the other way round if only that fits', async () => {
-  const scaled = async (scaleA) => (await gemm(a, b, { model: 'h100', in: 'e4m3', scaleA })).data;
+  const scaled = async (scaleA) =>
+    (await gemm(a, b, { model: 'h100', in: 'e4m3', promote: 32, scaleA })).data;
   expect(await scaled([[0.3, 5, 7]])).toEqual(await scaled([[0.3], [5], [7]]));
+});
+
+it('takes a vector as a scale for each row, even where it would fit the runs', async () => {
+  const scaled = async (scaleA) => (await gemm(a, b, { model: 'h100', in: 'e4m3', scaleA })).data;
+  for (const [rows, cols] of [
+    [1, 3],
+    [3, 1],
+  ])
+    expect(await scaled({ rows, cols, data: [0.3, 5, 7], vector: true })).toEqual(
+      await scaled([[0.3], [5], [7]]),
+    );
 });
 
 it.each([
@@ -67,27 +79,29 @@ it.each([
   expect(report.error.relative).toBeLessThan(2 ** -21);
 });
 
-it.each([
-  [{ out: 'bf16' }, /--store bf16/],
-  [{ store: 'tf32' }, /cannot be stored as tf32/],
-  [{ in: 'fp64', store: 'fp32' }, /fp64 sums cannot be stored/],
-  [{ alpha: 2, scaleB: 3 }, /both set α/],
-  [{ kTile: 64, slices: 3 }, /--k-tile must be a multiple/],
-  [{ kTile: 0 }, /kTile/],
-  [{ reduce: 'tree' }, /reduction/],
-  [{ splitLayout: 'striped' }, /split layout/],
-  [{ scaleD: 2, store: 'bf16' }, /only before an fp8 store/],
-  [{ scaleA: Number.NaN }, /scaleA must be a finite number/],
-  [{ scaleA: randomRows(2, 1, 1) }, /scale of A has 2 values/],
-  [{ scaleB: randomRows(2, 4, 1) }, /scale of B has 8 values \(2×4\)/],
-  [{ scaleA: randomRows(3, 3, 1), splitK: 2 }, /needs --k-tile 128/],
-  [{ scaleA: randomRows(3, 3, 1), kTile: 128, slices: 2 }, /no --slices/],
-  [{ c: randomRows(2, 4, 1) }, /C is 2×4/],
-  [{ c: Array(2).fill([[1]]), scaleA: Array(3).fill([[1], [2], [3]]) }, /stacks must agree/],
-  [{ like: 'numpy' }, /library/],
-  [{ like: 'deepgemm' }, /no bf16 input/],
-  [{ like: 'torch-fast', in: 'e4m3', promote: 128 }, /without promotion/],
-])('refuses %j', async (options, cause) => {
+it.each(
+  [
+    [{ out: 'bf16' }, /--store bf16/],
+    [{ store: 'tf32' }, /cannot be stored as tf32/],
+    [{ in: 'fp64', store: 'fp32' }, /fp64 sums cannot be stored/],
+    [{ alpha: 2, scaleB: 3 }, /both set α/],
+    [{ kTile: 64, slices: 3 }, /--k-tile must be a multiple/],
+    [{ kTile: 0 }, /kTile/],
+    [{ reduce: 'tree' }, /reduction/],
+    [{ splitLayout: 'striped' }, /split layout/],
+    [{ scaleD: 2, store: 'bf16' }, /only before an fp8 store/],
+    [{ scaleA: Number.NaN }, /scaleA must be a finite number/],
+    [{ scaleA: randomRows(2, 1, 1) }, /scale of A has 2 values/],
+    [{ scaleB: randomRows(2, 4, 1) }, /scale of B has 8 values \(2×4\)/],
+    [{ scaleA: randomRows(3, 3, 1), splitK: 2 }, /needs --k-tile 128/],
+    [{ scaleA: randomRows(3, 3, 1), kTile: 128, slices: 2 }, /no --slices/],
+    [{ c: randomRows(2, 4, 1) }, /C is 2×4/],
+    [{ c: Array(2).fill([[1]]), scaleA: Array(3).fill([[1], [2], [3]]) }, /stacks must agree/],
+    [{ like: 'numpy' }, /library/],
+    [{ like: 'deepgemm' }, /no bf16 input/],
+    [{ like: 'torch-fast', in: 'e4m3', promote: 128 }, /without promotion/],
+  ].map(([options, cause]) => [cause, options]),
+)('refuses: %s', async (cause, options) => {
   const error = await gemm(a, b, { model: 'h100', in: 'bf16', ...options }).catch((thrown) => thrown);
   expect(error).toBeInstanceOf(InputError);
   expect(error.message).toMatch(cause);

@@ -8,7 +8,7 @@ const mapRows = (rows, change) => rows.map((row) => row.map(change));
 const [a, b] = [randomRows(3, 300, 1), randomRows(300, 4, 2)];
 
 async function pointOf(options) {
-  let found;
+  let found = {};
   const onPoint = (point, { data }) => {
     found = { ...point, data: [...data] };
   };
@@ -26,8 +26,12 @@ it.each([
     mapRows(rows, round),
     mapRows(rows, (value) => round(value - round(value))),
   ]);
-  let c;
-  for (const pair of [[highA, highB], [highA, lowB], [lowA, highB]])
+  let c = [[0]];
+  for (const pair of [
+    [highA, highB],
+    [highA, lowB],
+    [lowA, highB],
+  ])
     c = await gemm(...pair, { model: 'a100', in: 'tf32', ...schedule, c });
   expect((await pointOf(schedule)).data).toEqual([...c.data]);
 });

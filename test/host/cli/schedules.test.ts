@@ -8,7 +8,14 @@ import { needsData } from '../../support/needs.js';
 
 function folder() {
   const cwd = scratch();
-  const files = { 'A.csv': [[1.1, 2], [3, 4]], 'rows.csv': [[2], [4]], 'three.csv': [[1, 2, 3]] };
+  const files = {
+    'A.csv': [
+      [1.1, 2],
+      [3, 4],
+    ],
+    'rows.csv': [[2], [4]],
+    'three.csv': [[1, 2, 3]],
+  };
   for (const [name, rows] of Object.entries(files)) writeMatrix(join(cwd, name), rows);
   return cwd;
 }
@@ -19,8 +26,8 @@ describe.runIf(needsData())("libraries' products", () => {
     const words = optionWords({ ...options, bits: true, engine: 'wasm', reference: 'none', output });
     const { status, stderr } = await tcemu(['gemm', `${path}:a`, `${path}:b`, ...words]);
     expect(status, stderr).toBe(0);
-    const read = async (file) => (await readMatrix(file, { format: options.store, bits: true })).data;
-    const [actual, d] = [await read(output), await read(`${path}:d`)];
+    const { data: actual } = await readMatrix(output);
+    const { data: d } = await readMatrix(`${path}:d`, { format: options.store, bits: true });
     expect([actual.length, d.findIndex((value, i) => !Object.is(value, actual[i]))]).toEqual([d.length, -1]);
   });
 });
@@ -30,7 +37,9 @@ it.each(['gemm', 'multiword'])('%s prints what --like stands for, and reads scal
   const words = command === 'gemm' ? '' : ' --words 1';
   const flags = `--model h100 --in e4m3 --like torch --scale-a rows.csv --scale-b 2^-1 --store fp16${words}`;
   const { stderr } = await tcemu(`${command} A.csv A.csv ${flags} -o D.npy`, { cwd });
-  expect(stderr).toMatch(/--like torch stands for --promote 128 --k-tile 128 --epilogue.*\n.*12 cuBLASLt.*\n.*number of splits/);
+  expect(stderr).toMatch(
+    /--like torch stands for --promote 128 --k-tile 128 --epilogue.*\n.*12 cuBLASLt.*\n.*number of splits/,
+  );
   expect([...(await readMatrix(join(cwd, 'D.npy'))).data]).toEqual([7.265625, 10.25, 30.75, 44]);
 });
 
