@@ -21,6 +21,7 @@ function workplace() {
   const cwd = scratch();
   mkdirSync(join(cwd, 'node_modules/.bin'), { recursive: true });
   symlinkSync(root, join(cwd, 'node_modules/tcemu'));
+  symlinkSync(join(root, 'docs'), join(cwd, 'docs'));
   symlinkSync(cliPath, join(cwd, 'node_modules/.bin/tcemu'));
   return { cwd, env: { ...process.env, PATH: `${join(cwd, 'node_modules/.bin')}:${process.env.PATH}` } };
 }

@@ -6,6 +6,7 @@ import { fileError } from '../files/system-errors.js';
 import { COMMANDS } from './commands.js';
 import { Interrupted } from './interrupt.js';
 import { remark } from './output.js';
+import { joinSlices } from './shells.js';
 
 const BAD_INPUT = 2;
 const FAILED = 3;
@@ -42,6 +43,6 @@ program.hook('preAction', (_, command) => {
 });
 for (const register of COMMANDS) register(program);
 
-program.parseAsync().catch((error) => {
+program.parseAsync(joinSlices(process.argv)).catch((error) => {
   process.exitCode = reportFailure(error);
 });

@@ -26,6 +26,7 @@ import type { ScheduleFlags } from '../schedule-options.js';
 import { describeLikeness, problemOptions, readScales, scheduleFlags } from '../schedule-options.js';
 import {
   checkMatrixOutput,
+  checkOutputFor,
   formatError,
   type ReadFlags,
   readAddend,
@@ -124,6 +125,7 @@ async function run(pathA: string, pathB: string, pathC: string | undefined, flag
   const b = await readOperand(pathB, formats.b, flags);
   const c = pathC === undefined ? undefined : await readAddend(pathC, formats, flags);
   const scales = await readScales(flags);
+  if (output !== undefined) await checkOutputFor(output, [a, b, c]);
   if (c === undefined && flags.beta) remark('No C was given, so --beta has no effect.');
   const d = await withProgress('products', (onProgress) =>
     gemm(a, b, {

@@ -17,7 +17,14 @@ import * as flag from '../options.js';
 import { formatCount, formatSeconds, indent, printReport, remark, table } from '../output.js';
 import { withProgress } from '../progress.js';
 import { describeLikeness, readScales, type ScheduleFlags, scheduleFlags } from '../schedule-options.js';
-import { checkMatrixOutput, formatError, type ReadFlags, readOperand, readOptions } from './gemm-files.js';
+import {
+  checkMatrixOutput,
+  checkOutputFor,
+  formatError,
+  type ReadFlags,
+  readOperand,
+  readOptions,
+} from './gemm-files.js';
 
 type Flags = Omit<MultiwordOptions, 'scaleA' | 'scaleB'> &
   ScheduleFlags &
@@ -93,6 +100,7 @@ async function onOwnMatrices(pathA: string, pathB: string | undefined, flags: Fl
   const b = await readOperand(pathB, formats.b, flags);
   const scales = await readScales(flags);
   const format = flags.store === undefined ? undefined : findFormat(flags.store).name;
+  if (output !== undefined) await checkOutputFor(output, [a, b]);
   const onPoint = (_: unknown, product: Matrix): void => {
     if (output !== undefined) writeMatrix(output, product, { format });
   };

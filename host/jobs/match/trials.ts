@@ -1,10 +1,11 @@
 // Runs a candidate on a part of the problem, or on all of it, and compares its result with D.
+
 import type { Floats } from '../../../src/jobs/gemm/accumulator.js';
 import { floatsOf } from '../../../src/jobs/gemm/accumulator.js';
+import type { Operands } from '../../../src/jobs/gemm/operands.js';
 import { packOperands } from '../../../src/jobs/gemm/operands.js';
-import type { Problem } from '../../../src/jobs/gemm/problem.js';
 import { scheduleOf } from '../../../src/jobs/match/screen.js';
-import type { Candidate } from '../../../src/jobs/match/space.js';
+import type { Candidate, Preparation } from '../../../src/jobs/match/space.js';
 import type { Excerpt, Target } from '../../../src/jobs/match/target.js';
 import type { Multiplier } from '../gemm/multiplier.js';
 
@@ -34,17 +35,30 @@ export class Trials {
   readonly target: Target;
   readonly scaleD: number | undefined;
 
+  private readonly packed = new WeakMap<Excerpt, Map<string, Operands[]>>();
+
   constructor(multiplier: Multiplier, target: Target, scaleD: number | undefined) {
     this.multiplier = multiplier;
     this.target = target;
     this.scaleD = scaleD;
   }
 
+  /** Those of an excerpt are kept, since many candidates run on it. Those of the whole are too large for that. */
+  private async operandsFor(preparation: Preparation, excerpt: Excerpt | undefined): Promise<Operands[]> {
+    const { formats, inputRounding, epilogue } = preparation;
+    const known = (excerpt && this.packed.get(excerpt)) ?? new Map<string, Operands[]>();
+    const key = `${formats.out.name} ${inputRounding} ${epilogue !== undefined}`;
+    const problems = excerpt ? [excerpt.problem] : this.target.items;
+    const items =
+      known.get(key) ?? (await this.multiplier.finish(packOperands(problems, formats, preparation))).items;
+    if (excerpt) this.packed.set(excerpt, known.set(key, items));
+    return items;
+  }
+
   /** On an excerpt, or else on every element. */
   async run(candidate: Candidate, excerpt?: Excerpt): Promise<Trial> {
     const { multiplier, target } = this;
-    const problems: readonly Problem[] = excerpt ? [excerpt.problem] : target.items;
-    const { items } = await multiplier.finish(packOperands(problems, candidate.formats, candidate));
+    const items = await this.operandsFor(candidate, excerpt);
     const { format, data } = await multiplier.multiplyStack(
       candidate.unit,
       items,

@@ -50,11 +50,10 @@ function oddnessOf({ splitK, kTile, splitLayout, slices, promote }: Order): numb
   ].reduce((sum, part) => sum + part);
 }
 
+/** With one part and one slice the tile changes nothing, and 1 comes first so that no report names one. */
 function* ordersWithin(known: KnownOrder, tiles: readonly number[]): Generator<Order> {
   const open = <Value>(given: Value | undefined, all: readonly Value[]): readonly Value[] =>
     given === undefined ? all : [given];
-  // Where the tile changes nothing, the report should not name one.
-  // Where the tile changes nothing, the report should not name one.
   for (const promote of known.promote === null ? [undefined] : open(known.promote, PROMOTIONS))
     for (const slices of open(known.slices, SLICES))
       for (const splitK of open(known.splitK, SPLITS))

@@ -99,7 +99,7 @@ it.each([
   ['gemm A.csv A.csv -o D.csv', /A is 1×2 and B is 1×2/],
   ['gemm ragged.csv A.csv -o D.csv', /ragged.csv:2:/],
   ['gemm cut.npy A.csv -o D.csv', /cut.npy: The file is cut/],
-  ['gemm A.csv A.csv --transpose-b -o D.mat', /\.npy, \.csv/],
+  ['gemm A.csv A.csv --transpose-b -o D.h5', /\.npy, \.csv/],
   ['gemm A.csv A.csv --transpose-b -o absent/D.csv', /Cannot write absent\/D.csv/],
   ['gemm A.csv A.csv --transpose-b --example w.jsonl -o D.csv', /needs --against/],
   ['multiword A.csv -o D.csv', /Give two files/],
