@@ -64,10 +64,6 @@ export interface CheckedSchedule extends Order {
 
 export const STORES = [FORMATS.fp32, FORMATS.bf16, FORMATS.fp16, FORMATS.e5m2, FORMATS.e4m3];
 
-export function plainSchedule({ out }: Formats): CheckedSchedule {
-  return { ...ONE_RUN, store: out };
-}
-
 /** Whether the unit starts this run from c. With promotion, the accumulator does. */
 export function startsFromC(
   { promote, epilogue }: Pick<CheckedSchedule, 'promote' | 'epilogue'>,

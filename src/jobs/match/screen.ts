@@ -1,13 +1,16 @@
 // Rules candidates out on single elements of D, the probes. It works lazily: a candidate meets a probe only when all
 // likelier ones have been ruled out, so a common schedule is found long before the whole space has been seen.
-import { allocateBatch, type Batch } from '../../arithmetic/formats/batch.js';
+
+import type { Batch } from '../../arithmetic/formats/batch.js';
 import type { Format } from '../../arithmetic/formats/format.js';
 import type { Words } from '../../arithmetic/formats/words.js';
 import type { Unit } from '../../arithmetic/models/model.js';
-import { Accumulator, type Floats, floatsOf, stored } from '../gemm/accumulator.js';
+import { groupBy } from '../../base/lists.js';
+import { Accumulator, stored } from '../gemm/accumulator.js';
 import { elementsOf, type Operands } from '../gemm/operands.js';
-import { type Order, placeOf, type Run, runsOf } from '../gemm/order.js';
+import type { Order, Run } from '../gemm/order.js';
 import { type CheckedSchedule, startsFromC } from '../gemm/schedule.js';
+import { CutRuns, RunBatches } from './run-batches.js';
 import type { Candidate, Cut, Preparation } from './space.js';
 
 export interface Probe {
@@ -63,24 +66,6 @@ export function scheduleOf(
 
 function candidateOf({ cut, variant }: Family, { reduce, store }: Member): Candidate {
   return { ...variant.preparation, unit: variant.unit, order: { ...cut.order, reduce }, store };
-}
-
-/** Rows of one batch have one length, so a run is padded with zeros, which change no sum, by up to an eighth. */
-function paddedLength({ from, to }: Run): number {
-  const step = 2 ** Math.max(28 - Math.clz32(to - from), 0);
-  return step * Math.ceil((to - from) / step);
-}
-
-function copyRun({ strand, from, to }: Run, source: Words, target: Words, offset: number): void {
-  const [read, write] = [source as Uint32Array, target as Uint32Array];
-  for (let position = from, at = offset; position < to; ) {
-    const first = placeOf(strand, position);
-    const length = Math.min(strand.stripe - (position % strand.stripe), to - position);
-    if (length > 48) write.set(read.subarray(first, first + length), at);
-    else for (let i = 0; i < length; i++) write[at + i] = read[first + i];
-    position += length;
-    at += length;
-  }
 }
 
 export class Screen {
@@ -150,90 +135,62 @@ export class Screen {
 
   private async meet(chunk: readonly Family[], probe: number, allowed: number): Promise<void> {
     const isDue = ({ met, misses }: Member): boolean => met === probe && misses <= allowed;
-    const byVariant = new Map<Variant, Family[]>();
-    for (const family of chunk.filter(({ members }) => members?.some(isDue))) {
-      if (!byVariant.get(family.variant)?.push(family)) byVariant.set(family.variant, [family]);
+    // Units that are equally likely have the same cuts in a chunk, and gathering those costs more than summing them.
+    const due = chunk.filter(({ members }) => members?.some(isDue));
+    const teams = groupBy(due, ({ variant }) => variant.preparation).flatMap((own) =>
+      groupBy(own, ({ variant }) => variant.oddness),
+    );
+    const runsByCut = new Map<Cut, CutRuns>();
+    for (const { cut } of due) if (!runsByCut.has(cut)) runsByCut.set(cut, new CutRuns(cut.order, this.k));
+    await Promise.all(teams.map((team) => this.meetTeam(team, this.probes[probe], runsByCut, isDue)));
+  }
+
+  private async meetTeam(
+    team: readonly Family[],
+    probe: Probe,
+    runsByCut: ReadonlyMap<Cut, CutRuns>,
+    isDue: (member: Member) => boolean,
+  ): Promise<void> {
+    const { preparation } = team[0].variant;
+    const { epilogue } = preparation;
+    const operands = probe.operandsFor(preparation);
+    const elements = elementsOf(operands, ELEMENT);
+    const [runs, starts, withC] = [[] as Run[], new Map<Cut, number>(), new Set<number>()];
+    for (const cut of new Set(team.map((family) => family.cut))) {
+      const { rising } = runsByCut.get(cut) as CutRuns;
+      if (startsFromC({ promote: cut.order.promote, epilogue }, rising[0])) withC.add(runs.length);
+      starts.set(cut, runs.length);
+      for (const run of rising) runs.push(run);
     }
-    const { d } = this.probes[probe];
-    const runsByCut = new Map<Cut, Run[]>();
-    const meetAll = async ([variant, families]: [Variant, Family[]]): Promise<void> => {
-      const operands = this.probes[probe].operandsFor(variant.preparation);
-      const elements = elementsOf(operands, ELEMENT);
-      const runs = families.map(({ cut }) => {
-        runsByCut.set(cut, runsByCut.get(cut) ?? [...runsOf(cut.order, this.k)]);
-        return runsByCut.get(cut) as Run[];
-      });
-      const results = await this.sumRuns(variant, operands, families, runs);
-      for (const [i, family] of families.entries()) {
-        for (const member of (family.members as Member[]).filter(isDue)) {
-          const schedule = scheduleOf(candidateOf(family, member), this.scaleD);
+    const rows = new RunBatches(preparation.formats, operands, runs, (index) => withC.has(index));
+
+    const meetOn = async (families: readonly Family[]): Promise<void> => {
+      const { unit } = families[0].variant;
+      for (const { a, c } of rows.batches) this.spent += a.length + RUN_COST * c.length;
+      const sums = rows.sums(await Promise.all(rows.batches.map((batch) => this.evaluate(unit, batch))));
+      for (const { cut, members } of families) {
+        const { promote, splitK, kTile, splitLayout, slices } = cut.order;
+        for (const member of (members as Member[]).filter(isDue)) {
+          const { reduce, store } = member;
+          // Spelt out, since spreading objects here would take a tenth of a search.
+          const schedule = {
+            promote,
+            splitK,
+            kTile,
+            splitLayout,
+            slices,
+            reduce,
+            store,
+            epilogue,
+            scaleD: this.scaleD,
+          };
           const accumulator = new Accumulator(schedule, elements);
-          if (member.reduce === 'pairwise') addPairwise(accumulator, schedule, this.k, runs[i], results[i]);
-          else for (let j = 0; j < runs[i].length; j++) accumulator.add(runs[i][j], results[i], j);
-          if (!Object.is(stored(member.store, accumulator.finish()[0]), d)) member.misses++;
+          (runsByCut.get(cut) as CutRuns).feed(accumulator, reduce, sums, starts.get(cut) as number);
+          if (!Object.is(stored(store, accumulator.finish()[0]), probe.d)) member.misses++;
           member.met++;
         }
       }
     };
-    await Promise.all([...byVariant].map(meetAll));
+    await Promise.all(groupBy(team, ({ variant }) => variant).map(meetOn));
   }
-
-  /** The unit's result for each run of each family. */
-  private async sumRuns(
-    { unit, preparation }: Variant,
-    { a, b, c }: Operands,
-    families: readonly Family[],
-    runs: readonly Run[][],
-  ): Promise<Floats[]> {
-    const { formats } = unit;
-    const counts = new Map<number, number>();
-    for (const own of runs)
-      for (const run of own) counts.set(paddedLength(run), (counts.get(paddedLength(run)) ?? 0) + 1);
-    const groups = new Map(
-      [...counts].map(([k, count]) => [
-        k,
-        { batch: allocateBatch(formats, k, count), next: 0, sums: new Float64Array(0) as Floats },
-      ]),
-    );
-    const groupOf = (run: Run) => groups.get(paddedLength(run)) as NonNullable<ReturnType<typeof groups.get>>;
-    for (const [i, own] of runs.entries()) {
-      const start = { ...families[i].cut.order, ...preparation };
-      for (const run of own) {
-        const group = groupOf(run);
-        const { batch } = group;
-        copyRun(run, a.data, batch.a, group.next * batch.k);
-        copyRun(run, b.data, batch.b, group.next * batch.k);
-        if (c && startsFromC(start, run)) batch.c[group.next] = c.data[0];
-        group.next++;
-        this.spent += batch.k + RUN_COST;
-      }
-    }
-    await Promise.all(
-      [...groups.values()].map(async (group) => {
-        group.sums = floatsOf(formats.out, await this.evaluate(unit, group.batch));
-        group.next = 0;
-      }),
-    );
-    return runs.map((own) => {
-      const sums = new Float64Array(own.length);
-      for (let j = 0; j < own.length; j++) {
-        const group = groupOf(own[j]);
-        sums[j] = group.sums[group.next++];
-      }
-      return sums;
-    });
-  }
-}
-
-/** The pairwise order takes the same runs as `rising` does, but part by part in another order. */
-function addPairwise(
-  accumulator: Accumulator,
-  order: Order,
-  k: number,
-  rising: readonly Run[],
-  results: Floats,
-): void {
-  const next: number[] = [];
-  for (let j = rising.length - 1; j >= 0; j--) next[rising[j].part] = j;
-  for (const run of runsOf(order, k)) accumulator.add(run, results, next[run.part]++);
 }
