@@ -3,11 +3,15 @@ import { EngineError, messageOf } from '../../../src/base/errors.js';
 import { KERNELS_BASE64 } from '../../generated/simd.js';
 import { WASM_RESERVATION } from '../../platform/platform.js';
 import type { Binary64Tile, Engine } from '../engine.js';
-import { callKernels, Kernels, type Method } from './kernels.js';
+import type { ArgumentsOf, ResultOf } from './kernels.js';
+import { callKernels, type Method } from './kernels.js';
+import { KernelMemory } from './memory.js';
 import type { Pool } from './pool.js';
 
 export interface WasmEngine extends Engine {
   multiplyBinary64(tile: Binary64Tile): Promise<Float64Array>;
+  /** Any call of the kernels. `products` is its cost, by which it goes to a worker or stays on this thread. */
+  call<M extends Method>(products: number, method: M, ...args: ArgumentsOf<M>): Promise<ResultOf<M>>;
 }
 
 /** Calls of fewer products take a few milliseconds, less than starting a worker, and run on the caller's thread. */
@@ -42,13 +46,13 @@ export async function openWasm(threads: number): Promise<WasmEngine> {
   const instancesThatFit = platform.addressSpace().free / WASM_RESERVATION;
   const startProcess = instancesThatFit < threads + 1 ? platform.startProcess : undefined;
   let module: WebAssembly.Module;
-  let local: Kernels | undefined;
+  let local: KernelMemory | undefined;
   let pool: Promise<Pool> | undefined;
   const close = (): void => void pool?.then((started) => started.close());
   try {
     compiled ??= WebAssembly.compile(kernelBytes());
     module = await compiled;
-    if (instancesThatFit >= 1) local = new Kernels(await WebAssembly.instantiate(module));
+    if (instancesThatFit >= 1) local = new KernelMemory(await WebAssembly.instantiate(module));
     else await call(0, 'multiplyBinary64', TRIAL);
   } catch (error) {
     close();
@@ -58,8 +62,8 @@ export async function openWasm(threads: number): Promise<WasmEngine> {
   async function call<M extends Method>(
     products: number,
     method: M,
-    ...args: Parameters<Kernels[M]>
-  ): Promise<ReturnType<Kernels[M]>> {
+    ...args: ArgumentsOf<M>
+  ): Promise<ResultOf<M>> {
     if (local && products < POOL_THRESHOLD) return callKernels(local, method, args);
     pool ??= import('./pool.js').then(
       ({ Pool }) =>
@@ -80,6 +84,7 @@ export async function openWasm(threads: number): Promise<WasmEngine> {
     multiply: (unit, tile) => call(tile.c.length * (tile.k + PRODUCTS_PER_ELEMENT), 'multiply', unit, tile),
     multiplyBinary64: (tile) => call((tile.rows * tile.cols * tile.k) / 4, 'multiplyBinary64', tile),
     tally: (job, range) => call(range.count * job.sampling.k * job.units.length, 'tally', job, range),
+    call,
     close,
   };
 }

@@ -1,9 +1,10 @@
 // Workers that start when there is work for them, and are replaced when they die.
+
 import { type Remote, transfer, wrap } from 'comlink';
 import { EngineError, messageOf } from '../../../src/base/errors.js';
 import { WORKER_SOURCE } from '../../generated/worker.js';
 import type { Platform, WorkerHandle } from '../../platform/platform.js';
-import type { Kernels, Method } from './kernels.js';
+import type { ArgumentsOf, Method, ResultOf } from './kernels.js';
 import type { WorkerService } from './worker.js';
 
 const MAX_ATTEMPTS = 4;
@@ -73,7 +74,7 @@ export class Pool {
     return member && (member.calls.size === 0 || this.members.size >= this.plan.size) ? member : this.spawn();
   }
 
-  private attempt(method: Method, args: Parameters<Kernels[Method]>): Promise<unknown> {
+  private attempt(method: Method, args: ArgumentsOf<Method>): Promise<unknown> {
     const { calls, handle, service } = this.leastBusy();
     return new Promise((resolve, reject) => {
       const onDeath = (cause: string): void => reject(new WorkerDeath(cause));
@@ -90,10 +91,10 @@ export class Pool {
   }
 
   /** A call whose worker dies is made again on another. Only the attempt that answers is counted. */
-  async call<M extends Method>(method: M, args: Parameters<Kernels[M]>): Promise<ReturnType<Kernels[M]>> {
+  async call<M extends Method>(method: M, args: ArgumentsOf<M>): Promise<ResultOf<M>> {
     for (let attempts = 1; ; attempts++) {
       try {
-        return owned(await this.attempt(method, args)) as ReturnType<Kernels[M]>;
+        return owned(await this.attempt(method, args)) as ResultOf<M>;
       } catch (error) {
         if (error instanceof WorkerDeath && attempts < MAX_ATTEMPTS) continue;
         const what = error instanceof WorkerDeath ? `died ${attempts} times in a row` : 'failed';

@@ -1,0 +1,3 @@
+// The calls of shaders/simd/conversions.ts: numbers to words and back.
+
+export const CONVERSION_CALLS = {};

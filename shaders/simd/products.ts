@@ -1,0 +1,4 @@
+// The entries for matrix products. host/engines/wasm/products.ts calls them.
+export { BINARY64_DEPTH, binary64Slab } from './binary64';
+export { multiply64 } from './fp64';
+export { gemmScratchBytes, gemmSlab, gemmSumsBytes, gemmTransfer } from './gemm';
