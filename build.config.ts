@@ -18,16 +18,24 @@ function embed(file: string, name: string, value: unknown): void {
   writeFileSync(`host/generated/${file}.ts`, `export const ${name}${type} = ${JSON.stringify(value)};\n`);
 }
 
-async function buildSimd(): Promise<void> {
-  const flags = '-O3 --enable simd --runtime stub --noAssert --use abort= --outFile kernels.wasm';
-  const { error, stderr } = await asc.main(['shaders/simd/index.ts', ...flags.split(' ')], {
-    readFile(name, folder) {
-      const path = join(folder, name);
+async function compileSimd(entry: string, file: string, name: string, more = ''): Promise<void> {
+  const flags = `-O3 --enable simd --runtime stub --noAssert --use abort= --outFile kernels.wasm ${more}`;
+  const { error, stderr } = await asc.main([`shaders/simd/${entry}.ts`, ...flags.trim().split(' ')], {
+    readFile(source, folder) {
+      const path = join(folder, source);
       return existsSync(path) ? readSource(path).replace(/^\/\/ @inline/gm, '@inline') : null;
     },
-    writeFile: (_, binary) => embed('simd', 'KERNELS_BASE64', Buffer.from(binary).toString('base64')),
+    writeFile: (_, binary) => embed(file, name, Buffer.from(binary).toString('base64')),
   });
   if (error) throw new Error(stderr.toString());
+}
+
+async function buildSimd(): Promise<void> {
+  const relaxed = '--enable relaxed-simd';
+  await compileSimd('index', 'simd', 'KERNELS_BASE64');
+  await compileSimd('index', 'simd-relaxed', 'RELAXED_KERNELS_BASE64', relaxed);
+  // A memory would reserve gigabytes of address space.
+  await compileSimd('relaxed-probe', 'simd-probe', 'RELAXED_PROBE_BASE64', `${relaxed} --noExportMemory`);
 }
 
 function buildWgsl(): void {

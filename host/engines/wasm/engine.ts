@@ -1,8 +1,8 @@
 import { platform } from '#platform';
 import { EngineError, messageOf } from '../../../src/base/errors.js';
-import { KERNELS_BASE64 } from '../../generated/simd.js';
 import { WASM_RESERVATION } from '../../platform/platform.js';
 import type { Binary64Tile, Engine } from '../engine.js';
+import { type Build, compiledBuild } from './builds.js';
 import type { ArgumentsOf, ResultOf } from './kernels.js';
 import { callKernels, type Method } from './kernels.js';
 import { KernelMemory } from './memory.js';
@@ -20,15 +20,6 @@ const POOL_THRESHOLD = 2 ** 22;
 /** Reading c and writing d cost about as much as this many products. */
 const PRODUCTS_PER_ELEMENT = 48;
 
-let compiled: Promise<WebAssembly.Module> | undefined;
-
-function kernelBytes(): Uint8Array<ArrayBuffer> {
-  const text = atob(KERNELS_BASE64);
-  const bytes = new Uint8Array(text.length);
-  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-  return bytes;
-}
-
 /** The least call there is. It shows whether a worker can get its memory. */
 const TRIAL: Binary64Tile = { rows: 1, cols: 1, k: 1, a: new Float64Array(1), b: new Float64Array(1) };
 
@@ -45,14 +36,13 @@ export async function openWasm(threads: number): Promise<WasmEngine> {
   // Under `ulimit -v`, threads that do not all fit in this process become processes.
   const instancesThatFit = platform.addressSpace().free / WASM_RESERVATION;
   const startProcess = instancesThatFit < threads + 1 ? platform.startProcess : undefined;
-  let module: WebAssembly.Module;
+  let build: Build;
   let local: KernelMemory | undefined;
   let pool: Promise<Pool> | undefined;
   const close = (): void => void pool?.then((started) => started.close());
   try {
-    compiled ??= WebAssembly.compile(kernelBytes());
-    module = await compiled;
-    if (instancesThatFit >= 1) local = new KernelMemory(await WebAssembly.instantiate(module));
+    build = await compiledBuild();
+    if (instancesThatFit >= 1) local = new KernelMemory(await WebAssembly.instantiate(build.module));
     else await call(0, 'multiplyBinary64', TRIAL);
   } catch (error) {
     close();
@@ -69,8 +59,8 @@ export async function openWasm(threads: number): Promise<WasmEngine> {
       ({ Pool }) =>
         new Pool(
           startProcess
-            ? { size: threads, start: startProcess, code: kernelBytes() }
-            : { size: threads, start: platform.startWorker, code: module },
+            ? { size: threads, start: startProcess, code: build.bytes }
+            : { size: threads, start: platform.startWorker, code: build.module },
         ),
     );
     return (await pool).call(method, args);
@@ -78,7 +68,7 @@ export async function openWasm(threads: number): Promise<WasmEngine> {
 
   return {
     name: 'wasm',
-    description: `WebAssembly SIMD, ${threads} thread${threads === 1 ? '' : 's'}${startProcess ? ', in processes because of ulimit -v' : ''}`,
+    description: `WebAssembly ${build.isRelaxed ? 'Relaxed ' : ''}SIMD, ${threads} thread${threads === 1 ? '' : 's'}${startProcess ? ', in processes because of ulimit -v' : ''}`,
     slots: 2 * threads,
     evaluate: (unit, batch) => call(batch.a.length, 'evaluate', unit, batch),
     multiply: (unit, tile) => call(tile.c.length * (tile.k + PRODUCTS_PER_ELEMENT), 'multiply', unit, tile),

@@ -1,0 +1,5 @@
+import { useWasmBuild } from '../support/wasm-builds.js';
+import { wasmConformance } from './wasm-suite.js';
+
+useWasmBuild('relaxed');
+wasmConformance();
