@@ -1,7 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { scalarEngine } from '../../host/engines/scalar.js';
 import { Device } from '../../host/engines/webgpu/device.js';
-import { evaluate, multiply } from '../../host/engines/webgpu/products.js';
+import { evaluate } from '../../host/engines/webgpu/evaluate.js';
+import { multiply } from '../../host/engines/webgpu/products.js';
 import { tally } from '../../host/engines/webgpu/sweeps.js';
 import { resolveSweep } from '../../host/jobs/sweep/resolve.js';
 import { platform } from '../../host/platform/node.js';

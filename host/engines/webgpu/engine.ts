@@ -8,7 +8,8 @@ import { nameOf } from '../../platform/adapters.js';
 import { type AdapterHandle, isSoftware } from '../../platform/platform.js';
 import { CompileError, type Engine, WrongBitsError } from '../engine.js';
 import { Device } from './device.js';
-import { evaluate, multiply } from './products.js';
+import { evaluate } from './evaluate.js';
+import { multiply } from './products.js';
 import { tally } from './sweeps.js';
 
 const MAX_ATTEMPTS = 4;

@@ -20,20 +20,20 @@ export const THREADS = 64;
 /** As in formats.wgsl. */
 const TERM_POINT = 29;
 
-const struct = (type: string, fields: object): string => `${type}(${Object.values(fields).join(', ')})`;
+export const struct = (type: string, fields: object): string => `${type}(${Object.values(fields).join(', ')})`;
 
-const constants = (values: Record<string, string | number | boolean>): string =>
+export const constants = (values: Record<string, string | number | boolean>): string =>
   Object.entries(values)
     .map(([name, value]) => `const ${name} = ${typeof value === 'number' ? `${value}u` : value};\n`)
     .join('');
 
 /** The products in a block. Of two interleaved ones, the first has one more if the size is odd. */
-function longestBlock(model: Model): number {
+export function longestBlock(model: Model): number {
   return model.kind === 'block' ? model.blockSize + (model.interleave ? model.blockSize % 2 : 0) : 1;
 }
 
 /** Whether the magnitudes of a block's terms, cut toward zero, provably add up within 32 bits. */
-function sumFitsWord({ model, formats }: Unit): boolean {
+export function sumFitsWord({ model, formats }: Unit): boolean {
   if (model.kind !== 'block' || model.alignRounding !== 'rz' || keptBits(model) > TERM_POINT) return false;
   const largestSig = (format: Format): number => 2 - powerOfTwo(-format.fractionBits);
   const largestSum = longestBlock(model) * largestSig(formats.a) * largestSig(formats.b) + 2;
@@ -74,7 +74,7 @@ function anyWidens(units: readonly Unit[]): boolean {
   return units.some(({ model, formats }) => wideningCanShow(model, formats));
 }
 
-function assemble(units: readonly Unit[], k: number, parts: string[]): string {
+export function assemble(units: readonly Unit[], k: number, parts: string[]): string {
   const { a, b, out } = units[0].formats;
   const format = (of: Format): string => struct('Format', packFormat(of));
   return [
