@@ -14,7 +14,12 @@ export interface WordMatrix extends Matrix<Words> {
 }
 
 /** Multiplies in binary64. A product that leaves even that range is still counted. */
-function scaleRegion(values: Float64Array, scale: number, format: Format, counts: RoundingCounts): void {
+export function scaleRegion(
+  values: Float64Array,
+  scale: number,
+  format: Format,
+  counts: RoundingCounts,
+): void {
   for (let i = 0; i < values.length; i++) {
     const value = values[i];
     const product = scale * value;
@@ -30,7 +35,8 @@ function scaleRegion(values: Float64Array, scale: number, format: Format, counts
   }
 }
 
-function wordsInPlace({ data, byColumns, format: own }: View, format: Format): Words | undefined {
+/** The view's own memory, if that is the words wanted. */
+export function wordsInPlace({ data, byColumns, format: own }: View, format: Format): Words | undefined {
   if (byColumns) return undefined;
   if (own === format) return data as Words;
   const isSame = format.width === 64 && data instanceof Float64Array;

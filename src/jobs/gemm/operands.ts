@@ -28,46 +28,78 @@ export interface OperandCounts {
   c?: RoundingCounts;
 }
 
-/** βC is rounded to nearest even. A matrix that several problems share is rounded, and counted, once. */
+/** How one matrix is to be rounded, and where that is counted. */
+export interface Packing {
+  readonly name: keyof OperandCounts;
+  readonly view: View;
+  readonly format: Format;
+  readonly rounding: InputRounding;
+  readonly scale: number;
+  readonly counts: RoundingCounts;
+}
+
+export type Preparation = Pick<CheckedSchedule, 'inputRounding' | 'epilogue'>;
+
+export interface PackedOperands {
+  items: Operands[];
+  counts: OperandCounts;
+}
+
+/**
+ * The matrices to round, and a way to put them together afterwards. βC is rounded to nearest even. A matrix that
+ * several problems share is rounded, and counted, once.
+ */
+export function planPacking(
+  problems: readonly Problem[],
+  formats: Formats,
+  { inputRounding, epilogue }: Preparation,
+): { packings: Packing[]; assemble(packed: readonly WordMatrix[]): PackedOperands } {
+  const all = { a: noRounding(), b: noRounding(), c: noRounding() };
+  const packings: Packing[] = [];
+  const places = new Map<View, number>();
+  const plan = (name: Packing['name'], view: View, format: Format, factor: number): void => {
+    if (places.has(view)) return;
+    places.set(view, packings.length);
+    const rounding = name === 'c' ? 'rne' : (inputRounding ?? defaultRounding(format));
+    packings.push({ name, view, format, rounding, scale: epilogue ? 1 : factor, counts: all[name] });
+  };
+  for (const { a, b, c, alpha, beta } of problems) {
+    plan('a', a, formats.a, alpha);
+    plan('b', b, formats.b, 1);
+    if (c) plan('c', c, formats.out, beta);
+  }
+  return {
+    packings,
+    assemble(packed) {
+      const of = (view: View): WordMatrix => packed[places.get(view) as number];
+      const items = problems.map(({ a, b, c, scales }) => ({ a: of(a), b: of(b), c: c && of(c), scales }));
+      return { items, counts: problems[0].c ? all : { a: all.a, b: all.b } };
+    },
+  };
+}
+
+/** Rounding refuses only a NaN. This says where it was. */
+export function blame({ name }: Packing, error: unknown): unknown {
+  if (!(error instanceof InputError)) return error;
+  return new InputError(`${name.toUpperCase()} holds a NaN, but ${error.message}`);
+}
+
 export function* packOperands(
   problems: readonly Problem[],
   formats: Formats,
-  { inputRounding, epilogue }: Pick<CheckedSchedule, 'inputRounding' | 'epilogue'>,
-): Pausing<{ items: Operands[]; counts: OperandCounts }> {
-  const counts: OperandCounts = {
-    a: noRounding(),
-    b: noRounding(),
-    ...(problems[0].c && { c: noRounding() }),
-  };
-  const done = new Map<View, WordMatrix>();
-  function* packOne(
-    name: keyof OperandCounts,
-    view: View,
-    format: Format,
-    mode: InputRounding | undefined,
-    factor: number,
-  ): Pausing<WordMatrix> {
+  preparation: Preparation,
+): Pausing<PackedOperands> {
+  const { packings, assemble } = planPacking(problems, formats, preparation);
+  const packed: WordMatrix[] = [];
+  for (const packing of packings) {
+    const { view, format, rounding, scale, counts } = packing;
     try {
-      const rounding = mode ?? defaultRounding(format);
-      const packed =
-        done.get(view) ?? (yield* pack(view, format, rounding, epilogue ? 1 : factor, counts[name]));
-      done.set(view, packed);
-      return packed;
+      packed.push(yield* pack(view, format, rounding, scale, counts));
     } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      throw new InputError(`${name.toUpperCase()} holds a NaN, but ${error.message}`);
+      throw blame(packing, error);
     }
   }
-  const items: Operands[] = [];
-  for (const { a, b, c, alpha, beta, scales } of problems) {
-    items.push({
-      a: yield* packOne('a', a, formats.a, inputRounding, alpha),
-      b: yield* packOne('b', b, formats.b, inputRounding, 1),
-      c: c && (yield* packOne('c', c, formats.out, 'rne', beta)),
-      scales,
-    });
-  }
-  return { items, counts };
+  return assemble(packed);
 }
 
 /** What the unit received, as a problem whose exact result the product approximates. */
