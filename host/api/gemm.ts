@@ -9,7 +9,7 @@ import { type Floats, floatsOf } from '../../src/jobs/gemm/accumulator.js';
 import type { Accuracy } from '../../src/jobs/gemm/accuracy.js';
 import { compare, exampleOf, type WorstElement } from '../../src/jobs/gemm/compare.js';
 import type { Likeness } from '../../src/jobs/gemm/libraries.js';
-import { type OperandCounts, packOperands, roundedProblem } from '../../src/jobs/gemm/operands.js';
+import { type OperandCounts, roundedProblem } from '../../src/jobs/gemm/operands.js';
 import { type ProblemOptions, shapeOf } from '../../src/jobs/gemm/problem.js';
 import { remarksOn } from '../../src/jobs/gemm/remarks.js';
 import type { Schedule } from '../../src/jobs/gemm/schedule.js';
@@ -18,6 +18,7 @@ import { setUpProduct } from '../../src/jobs/gemm/setup.js';
 import { enginesUsed } from '../engines/engine.js';
 import { withEngine } from '../engines/select.js';
 import { Multiplier } from '../jobs/gemm/multiplier.js';
+import { packOperandsQuickly } from '../jobs/gemm/pack.js';
 import { measureErrors } from '../jobs/gemm/reference.js';
 import type { EngineOptions, ProgressOptions } from '../options/running.js';
 import { loadUnits, type ModelOptions, type ModelSpec, unitOf } from '../options/units.js';
@@ -102,7 +103,7 @@ async function multiply(
 
   return withEngine(options, formats, async (engine) => {
     const multiplier = new Multiplier(engine, options, passes * items.length * rows * cols * shape.k);
-    const operands = await multiplier.finish(packOperands(items, formats, schedule));
+    const operands = await packOperandsQuickly(multiplier, items, formats, schedule);
     const d = await multiplier.multiplyStack(unit, operands.items, schedule);
     const { seconds } = multiplier.pacer;
 
