@@ -2,7 +2,7 @@ import type { Range } from '../../src/data/sampling/ensembles.js';
 import { EXAMPLES_KEPT, type SweepJob } from '../../src/data/tally/tally.js';
 import { joinEngines, joinReports, reportOf, type SweepReport } from '../../src/jobs/sweep/report.js';
 import { type Engine, enginesUsed, WrongBitsError } from '../engines/engine.js';
-import { withEngine } from '../engines/select.js';
+import { withEngine, withSearchEngine } from '../engines/select.js';
 import { runBatches } from '../jobs/sweep/batches.js';
 import { loadCheckpoint, saveCheckpoint } from '../jobs/sweep/checkpoint.js';
 import type { SweepJobOptions } from '../jobs/sweep/resolve.js';
@@ -57,7 +57,9 @@ export async function sweep(options: SweepOptions): Promise<SweepReport> {
     if (checkpoint !== undefined) saveCheckpoint(checkpoint, range, report);
   };
 
-  await withEngine(options, job.sampling.formats, async (engine) => {
+  // A GPU would wait for the host to draw mt19937, so `auto` passes it by, as for a search.
+  const withChosen = job.sampling.generator === 'mt19937' ? withSearchEngine : withEngine;
+  await withChosen(options, job.sampling.formats, async (engine) => {
     save();
     onProgress?.({ done: report.samples, total: range.count, seconds: pacer.seconds, report });
     let saveDue = SAVE_EVERY_SECONDS / 8;

@@ -5,9 +5,20 @@
 import { drawFloatProducts, hasPlainC, hasQuickProducts } from './draw-quick';
 import { BLOCK, FLOAT_SLOT_BYTES, Model, RZ, Sampling, WORDS_BYTES } from './layout';
 import { CHUNK_LENGTH, nextWords, openStream } from './random';
+import { RELAXED, truncateInRange } from './relaxed';
 
 /** Of an unscaled sum. It is also the top exponent of a block of zeros. */
 const LOWEST_EXP = -90;
+
+/** How a block's aligned products are added, by the bits that their sum can need. */
+enum Adder {
+  /** Up to 23 bits: `low` takes them whole. */
+  Short,
+  /** Up to 31, with Relaxed SIMD: in i32 lanes. */
+  Integer,
+  /** Any: each goes to `high`, and what that loses to `low`. */
+  Split,
+}
 
 /** Whether every model, on every sample that can be drawn, is within what `runFloatBlocks` computes. */
 export function fitsFloats(sampling: Sampling, models: usize, modelCount: i32): bool {
@@ -55,6 +66,11 @@ function align(terms: v128, scale: v128): v128 {
   return f32x4.trunc(f32x4.mul(terms, scale));
 }
 
+// @inline
+function alignToInteger(terms: v128, scale: v128): v128 {
+  return truncateInRange(f32x4.mul(terms, scale));
+}
+
 /** What adding `term` to `before` lost. It is exact, since the running sum starts far above any term. */
 // @inline
 function lost(before: v128, term: v128, after: v128): v128 {
@@ -69,10 +85,19 @@ function roundTowardZero(high: v128, low: v128, keptMask: v128): v128 {
   return v128.and(i32x4.add(nearest, wentOutward), keptMask);
 }
 
-/** With `isShort`, the aligned products add up within 24 bits, so that `low` can take them whole. */
+/** The end of steps 5 and 6 in integers. c is added last, in two parts, since it may not fit beside the products. */
+// @inline
+function finishIntegers(products: v128, c: v128, keptMask: v128): v128 {
+  const lowByte = i32x4.splat(255);
+  const high = f32x4.convert_i32x4_s(i32x4.add(i32x4.shr_s(products, 8), i32x4.shr_s(c, 8)));
+  const low = f32x4.convert_i32x4_s(i32x4.add(v128.and(products, lowByte), v128.and(c, lowByte)));
+  return roundTowardZero(f32x4.mul(high, f32x4.splat(256)), low, keptMask);
+}
+
+/** `adder` is a constant after inlining. */
 // @inline
 function runBlocks(
-  isShort: bool,
+  adder: Adder,
   model: Model,
   sampling: Sampling,
   slots: usize,
@@ -110,32 +135,43 @@ function runBlocks(
       const scale0 = i32x4.sub(toScale, top0);
       const scale1 = i32x4.sub(toScale, top1);
 
-      // 5. Add exactly, in two parts.
-      let high0 = f32x4.add(start, align(c0, scale0));
-      let high1 = f32x4.add(start, align(c1, scale1));
-      let low0 = lost(start, align(c0, scale0), high0);
-      let low1 = lost(start, align(c1, scale1), high1);
+      // 5. Add exactly.
+      let rounded0: v128;
+      let rounded1: v128;
       at = first;
-      do {
-        const term0 = align(v128.load(at), scale0);
-        const term1 = align(v128.load(at, 16), scale1);
-        const next0 = isShort ? high0 : f32x4.add(high0, term0);
-        const next1 = isShort ? high1 : f32x4.add(high1, term1);
-        low0 = f32x4.add(low0, isShort ? term0 : lost(high0, term0, next0));
-        low1 = f32x4.add(low1, isShort ? term1 : lost(high1, term1, next1));
-        high0 = next0;
-        high1 = next1;
-        at += FLOAT_SLOT_BYTES;
-      } while (at < first + length);
+      if (adder === Adder.Integer) {
+        let total0 = i32x4.splat(0);
+        let total1 = total0;
+        do {
+          total0 = i32x4.add(total0, alignToInteger(v128.load(at), scale0));
+          total1 = i32x4.add(total1, alignToInteger(v128.load(at, 16), scale1));
+          at += FLOAT_SLOT_BYTES;
+        } while (at < first + length);
+        rounded0 = finishIntegers(total0, alignToInteger(c0, scale0), keptMask);
+        rounded1 = finishIntegers(total1, alignToInteger(c1, scale1), keptMask);
+      } else {
+        const isShort = adder === Adder.Short;
+        let high0 = f32x4.add(start, align(c0, scale0));
+        let high1 = f32x4.add(start, align(c1, scale1));
+        let low0 = lost(start, align(c0, scale0), high0);
+        let low1 = lost(start, align(c1, scale1), high1);
+        do {
+          const term0 = align(v128.load(at), scale0);
+          const term1 = align(v128.load(at, 16), scale1);
+          const next0 = isShort ? high0 : f32x4.add(high0, term0);
+          const next1 = isShort ? high1 : f32x4.add(high1, term1);
+          low0 = f32x4.add(low0, isShort ? term0 : lost(high0, term0, next0));
+          low1 = f32x4.add(low1, isShort ? term1 : lost(high1, term1, next1));
+          high0 = next0;
+          high1 = next1;
+          at += FLOAT_SLOT_BYTES;
+        } while (at < first + length);
+        rounded0 = roundTowardZero(f32x4.sub(high0, start), low0, keptMask);
+        rounded1 = roundTowardZero(f32x4.sub(high1, start), low1, keptMask);
+      }
 
-      const sum0 = f32x4.mul(
-        roundTowardZero(f32x4.sub(high0, start), low0, keptMask),
-        i32x4.sub(toReciprocal, scale0),
-      );
-      const sum1 = f32x4.mul(
-        roundTowardZero(f32x4.sub(high1, start), low1, keptMask),
-        i32x4.sub(toReciprocal, scale1),
-      );
+      const sum0 = f32x4.mul(rounded0, i32x4.sub(toReciprocal, scale0));
+      const sum1 = f32x4.mul(rounded1, i32x4.sub(toReciprocal, scale1));
       v128.store(d + strip * WORDS_BYTES, f32x4.mul(sum0, unscale));
       v128.store(d + strip * WORDS_BYTES, f32x4.mul(sum1, unscale), 16);
     } while (++strip < strips);
@@ -152,6 +188,9 @@ export function runFloatBlocks(
   c: usize,
   d: usize,
 ): void {
-  if (model.keptBits <= 15) runBlocks(true, model, sampling, slots, strips, c, d);
-  else runBlocks(false, model, sampling, slots, strips, c, d);
+  // An aligned product is below 2^(F+2).
+  const sumBits = model.keptBits + 2 + (32 - clz(model.blockSize - 1));
+  if (RELAXED && sumBits <= 31) runBlocks(Adder.Integer, model, sampling, slots, strips, c, d);
+  else if (!RELAXED && sumBits <= 23) runBlocks(Adder.Short, model, sampling, slots, strips, c, d);
+  else runBlocks(Adder.Split, model, sampling, slots, strips, c, d);
 }

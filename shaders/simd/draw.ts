@@ -47,17 +47,22 @@ function scaleWords(scale: Scale, words: usize, count: i32): void {
   } while (i < 2 * count);
 }
 
+/** `normalMagnitude` of src/data/sampling/normal-table.ts. */
+// @inline
+export function normalMagnitude(table: usize, word: u32): u32 {
+  const zeros = clz(word | 1);
+  const aligned = (word | 1) << zeros;
+  const entry = table + 4 * ((31 - zeros) * 64 + ((aligned >> 25) & 63));
+  const drop = load<u32>(entry) - load<u32>(entry, 4);
+  return load<u32>(entry) - u32((u64(drop) * u64(aligned & 0x1ffffff)) >> 25);
+}
+
 /** Replaces words by normal magnitudes, doubled so that bit 0 stays the sign. */
 function invertNormal(table: usize, words: usize, count: i32): void {
   for (let i = 0; i < 8 * count; i++) {
     const at = words + (i >> 3) * OPERAND_STRIDE + 4 * (i & 7);
     const word = load<u32>(at);
-    const zeros = clz(word | 1);
-    const aligned = (word | 1) << zeros;
-    const entry = table + 4 * ((31 - zeros) * 64 + ((aligned >> 25) & 63));
-    const drop = load<u32>(entry) - load<u32>(entry, 4);
-    const magnitude = load<u32>(entry) - u32((u64(drop) * u64(aligned & 0x1ffffff)) >> 25);
-    store<u32>(at, (magnitude << 1) | (word & 1));
+    store<u32>(at, (normalMagnitude(table, word) << 1) | (word & 1));
   }
 }
 

@@ -4,7 +4,7 @@
 import { Format, formatA, formatB, formatOut, LANES, Sampling, WORDS_BYTES } from './layout';
 
 // The plan has one strip of words for each field: the recipe's, in their order, then the sample's own.
-enum Field {
+export enum Field {
   AnchorLow,
   AnchorSpan,
   PresentShare,
@@ -31,7 +31,7 @@ enum Field {
   Count,
 }
 
-const PLAN = memory.data(Field.Count * WORDS_BYTES, 16);
+export const PLAN = memory.data(Field.Count * WORDS_BYTES, 16);
 
 // What the loops need of a format, as whole vectors: a load costs less than a broadcast or a run-time shift.
 enum Constant {

@@ -1,5 +1,7 @@
-// The entries for fp64 inputs. Their products do not fit a float, so there are no strips here: one inner product at a
-// time goes through the accumulator of long-sum.ts.
+// The entries for fp64 inputs. Their products do not fit a float, so there are no strips here. Two inner products at a
+// time try fp64-quick.ts, and what that leaves goes through the accumulator of long-sum.ts.
+import { canSplit, productError, quickFma, roundSum, sumError } from './fp64-quick';
+import { powerOfTwo } from './lanes';
 import { FMA, Model, RD } from './layout';
 import { addProduct, addValue, takeRounded } from './long-sum';
 
@@ -21,32 +23,115 @@ function roundedSum(rounding: i32, a: usize, b: usize, bStep: usize, k: i32, c: 
   return special === 0 ? rounded : special;
 }
 
-function innerProduct(model: Model, a: usize, b: usize, bStep: usize, k: i32, c: f64): u64 {
+function generalFma(rounding: i32, a: usize, b: usize, c: f64): f64 {
+  const agree = isNegative(load<f64>(a) * load<f64>(b)) === isNegative(c);
+  const zero = (agree ? isNegative(c) : rounding === RD) ? -0.0 : 0.0;
+  return roundedSum(rounding, a, b, 0, 1, c, zero);
+}
+
+// In what follows, the second lane's values lie `aNext` and `bNext` bytes after the first's.
+
+// @inline
+function loadPair(at: usize, next: usize): v128 {
+  return v128.load64_lane(at + next, v128.load64_zero(at), 1);
+}
+
+function fmaChains(
+  rounding: i32,
+  a: usize,
+  aNext: usize,
+  b: usize,
+  bNext: usize,
+  bStep: usize,
+  k: i32,
+  c: v128,
+): v128 {
   let d = c;
-  if (model.kind !== FMA) d = roundedSum(model.rounding, a, b, bStep, k, c, 0);
-  for (let i = 0; i < k && model.kind === FMA; i++) {
-    const agree = isNegative(load<f64>(a + 8 * i) * load<f64>(b + bStep * i)) === isNegative(d);
-    const zero = (agree ? isNegative(d) : model.rounding === RD) ? -0.0 : 0.0;
-    d = roundedSum(model.rounding, a + 8 * i, b + bStep * i, 0, 1, d, zero);
+  for (let i = 0; i < k; i++) {
+    const atA = a + 8 * i;
+    const atB = b + bStep * i;
+    const x = loadPair(atA, aNext);
+    const y = loadPair(atB, bNext);
+    const quick = canSplit(x, y) ? quickFma(x, y, d, rounding) : f64x2.splat(NaN);
+    if (i64x2.all_true(f64x2.eq(quick, quick))) {
+      d = quick;
+    } else {
+      const first = generalFma(rounding, atA, atB, f64x2.extract_lane(d, 0));
+      d = f64x2(first, generalFma(rounding, atA + aNext, atB + bNext, f64x2.extract_lane(d, 1)));
+    }
   }
-  return isNaN(d) ? 0x7fffffffffffffff : reinterpret<u64>(d);
+  return d;
+}
+
+/** The sum is `high` and all that was lost, which is `low` to within a bound. Mostly both ends of that round alike. */
+function exactSums(
+  rounding: i32,
+  a: usize,
+  aNext: usize,
+  b: usize,
+  bNext: usize,
+  bStep: usize,
+  k: i32,
+  c: v128,
+): v128 {
+  let high = c;
+  let low = f64x2.splat(0);
+  let magnitudes = low;
+  let i = 0;
+  for (; i < k; i++) {
+    const x = loadPair(a + 8 * i, aNext);
+    const y = loadPair(b + bStep * i, bNext);
+    if (!canSplit(x, y)) break;
+    const product = f64x2.mul(x, y);
+    const sum = f64x2.add(high, product);
+    const lost = f64x2.add(sumError(high, product, sum), productError(x, y, product));
+    high = sum;
+    low = f64x2.add(low, lost);
+    magnitudes = f64x2.add(magnitudes, f64x2.abs(lost));
+  }
+  const bound = f64x2.mul(magnitudes, f64x2.splat(f64(k + 2) * powerOfTwo(-52)));
+  const least = roundSum(high, f64x2.sub(low, bound), rounding);
+  const most = roundSum(high, f64x2.add(low, bound), rounding);
+  if (i === k && i64x2.all_true(f64x2.eq(least, most))) return least;
+  const first = roundedSum(rounding, a, b, bStep, k, f64x2.extract_lane(c, 0), 0);
+  return f64x2(first, roundedSum(rounding, a + aNext, b + bNext, bStep, k, f64x2.extract_lane(c, 1), 0));
+}
+
+/** Takes `count` consecutive values from c to d. Each inner product's operands lie `aNext` and `bNext` after the last's. */
+function innerProducts(
+  model: Model,
+  count: i32,
+  a: usize,
+  aNext: usize,
+  b: usize,
+  bNext: usize,
+  bStep: usize,
+  k: i32,
+  c: usize,
+): void {
+  for (let i = 0; i < count; i += 2) {
+    // The last of an odd count fills both lanes.
+    const second = usize(i + 1 < count);
+    const at = c + 8 * i;
+    const atA = a + aNext * i;
+    const atB = b + bNext * i;
+    const sums = loadPair(at, 8 * second);
+    const d =
+      model.kind === FMA
+        ? fmaChains(model.rounding, atA, aNext * second, atB, bNext * second, bStep, k, sums)
+        : exactSums(model.rounding, atA, aNext * second, atB, bNext * second, bStep, k, sums);
+    const words = v128.bitselect(d, i64x2.splat(0x7fffffffffffffff), f64x2.eq(d, d));
+    v128.store64_lane(at, words, 0);
+    v128.store64_lane(at + 8 * second, words, 1);
+  }
 }
 
 /** `c` holds c, and then d. */
 export function evaluate64(model: Model, count: i32, k: i32, a: usize, b: usize, c: usize): void {
-  for (let row = 0; row < count; row++) {
-    store<u64>(
-      c + 8 * row,
-      innerProduct(model, a + 8 * row * k, b + 8 * row * k, 8, k, load<f64>(c + 8 * row)),
-    );
-  }
+  innerProducts(model, count, a, 8 * k, b, 8 * k, 8, k, c);
 }
 
 export function multiply64(model: Model, rows: i32, cols: i32, k: i32, a: usize, b: usize, c: usize): void {
-  for (let row = 0; row < rows; row++) {
-    for (let col = 0; col < cols; col++) {
-      const at = c + 8 * (row * cols + col);
-      store<u64>(at, innerProduct(model, a + 8 * row * k, b + 8 * col, 8 * cols, k, load<f64>(at)));
-    }
-  }
+  for (let row = 0; row < rows; row++)
+    innerProducts(model, cols, a + 8 * row * k, 0, b, 8, 8 * cols, k, c + 8 * row * cols);
 }

@@ -14,6 +14,14 @@ function mixIn(x: v128, sum: v128, count: i32): v128 {
   return v128.xor(rotate(x, count), sum);
 }
 
+/** The finaliser of MurmurHash3, for one word. */
+// @inline
+export function mixWord(word: u32): u32 {
+  let x = (word ^ (word >> 16)) * 0x85ebca6b;
+  x = (x ^ (x >> 13)) * 0xc2b2ae35;
+  return x ^ (x >> 16);
+}
+
 /** Threefry-4x32 with 13 rounds and the key (seedLow, seedHigh, 0, 0), unrolled so that its shifts are constants. */
 // @inline
 function threefry(

@@ -7,6 +7,7 @@ import { prepareEdges } from './edges';
 import { FLOAT_SLOT_BYTES, LANES, Model, Sampling, SLOT_BYTES, SUMS_BYTES, WORDS_BYTES } from './layout';
 import { prepareModel, runModel } from './model';
 import { COMPARISON_BYTES, HEAD_BYTES, tallyMismatches, tallyResults } from './tally';
+import { drawTwisterStrip, fractionsBytes, nextFractions, sampleBytes } from './twister';
 
 const MAX_STRIPS = 16;
 const DRAWN_C = memory.data(MAX_STRIPS * SUMS_BYTES, 16);
@@ -19,8 +20,13 @@ function stripsFor(k: i32): i32 {
   return min(max(256 / k, 1), MAX_STRIPS);
 }
 
-export function sweepScratchBytes(k: i32): usize {
+function termsBytes(k: i32): usize {
   return stripsFor(k) * k * SLOT_BYTES;
+}
+
+/** The terms, then the twister's fractions. */
+export function sweepScratchBytes(k: i32): usize {
+  return termsBytes(k) + fractionsBytes(k, stripsFor(k));
 }
 
 function draw(
@@ -40,6 +46,13 @@ function draw(
   }
 }
 
+function drawFromTwister(k: i32, fractions: usize, model: Model, strips: i32, terms: usize): void {
+  for (let strip = 0; strip < strips; strip++) {
+    const own = fractions + strip * LANES * sampleBytes(k);
+    drawTwisterStrip(k, own, model, terms + strip * k * SLOT_BYTES, DRAWN_C + strip * SUMS_BYTES);
+  }
+}
+
 function run(model: Model, k: i32, terms: usize, strips: i32, results: usize): void {
   for (let at = 0; at < strips * SUMS_BYTES; at += 16) v128.store(SUMS + at, v128.load(DRAWN_C + at));
   prepareModel(model);
@@ -47,9 +60,13 @@ function run(model: Model, k: i32, terms: usize, strips: i32, results: usize): v
   encode(SUMS, LANES * strips, results);
 }
 
-/** Adds the samples from `indexLow + from` up to `indexLow + to` to the counters. */
+/**
+ * Adds the samples from `indexLow + from` up to `indexLow + to` to the counters. With `twists` they are the next
+ * ones of the open twister.
+ */
 export function sweep(
   sampling: Sampling,
+  twists: bool,
   models: usize,
   modelCount: i32,
   indexLow: u32,
@@ -62,18 +79,22 @@ export function sweep(
 ): void {
   const k = sampling.k;
   prepareEdges();
-  const isFloat = fitsFloats(sampling, models, modelCount);
+  const isFloat = !twists && fitsFloats(sampling, models, modelCount);
+  const fractions = terms + termsBytes(k);
   const samplesAtOnce = LANES * stripsFor(k);
   for (let offset = from; offset < to; offset += samplesAtOnce) {
     const count = min(to - offset, samplesAtOnce);
     const strips = (count + LANES - 1) / LANES;
+    if (twists) nextFractions(k, strips, fractions);
     let drawnTreatment = -1;
     for (let m = 0; m < modelCount; m++) {
       const model = changetype<Model>(models + m * offsetof<Model>());
       // Models share the products, unless they treat subnormal inputs differently. Then the samples are drawn again.
       const treatment = model.flushesInputs | (model.widensInputs << 1);
-      if (drawnTreatment !== treatment)
-        draw(isFloat, sampling, model, indexLow + offset, indexHigh, strips, terms);
+      if (drawnTreatment !== treatment) {
+        if (twists) drawFromTwister(k, fractions, model, strips, terms);
+        else draw(isFloat, sampling, model, indexLow + offset, indexHigh, strips, terms);
+      }
       drawnTreatment = treatment;
       if (isFloat) runFloatBlocks(model, sampling, terms, strips, DRAWN_C, m === 0 ? RESULTS : OTHERS);
       else run(model, k, terms, strips, m === 0 ? RESULTS : OTHERS);

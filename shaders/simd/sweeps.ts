@@ -2,3 +2,5 @@
 export { evaluate, evaluateScratchBytes } from './evaluate';
 export { evaluate64 } from './fp64';
 export { sweep, sweepScratchBytes } from './sweep';
+export { sweep64, sweep64ScratchBytes } from './sweep64';
+export { openTwister } from './twister';

@@ -2,10 +2,10 @@
 // for each other one its mismatches, in buckets by distance. src/data/tally/tally.ts is the definition.
 import { formatOut } from './layout';
 
-const EXAMPLES_KEPT = 8;
-const BUCKET_COUNT = 68;
-const NAN_BUCKET = 1;
-const FIRST_DISTANCE_BUCKET = 2;
+export const EXAMPLES_KEPT = 8;
+export const BUCKET_COUNT = 68;
+export const NAN_BUCKET = 1;
+export const FIRST_DISTANCE_BUCKET = 2;
 /** Two sums of the digest, then the counts of zero, subnormal, Inf and NaN results. */
 export const HEAD_BYTES = 4 * 6;
 /** The buckets, then the lowest mismatching offsets, complemented so that 0 means none. */
@@ -86,7 +86,7 @@ function clampLength(length: v128): v128 {
 }
 
 // @inline
-function increment(counters: usize, bucket: u32, by: u32): void {
+export function increment(counters: usize, bucket: u32, by: u32): void {
   store<u32>(counters + 4 * bucket, load<u32>(counters + 4 * bucket) + by);
 }
 

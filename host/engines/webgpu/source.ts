@@ -20,7 +20,8 @@ export const THREADS = 64;
 /** As in formats.wgsl. */
 const TERM_POINT = 29;
 
-export const struct = (type: string, fields: object): string => `${type}(${Object.values(fields).join(', ')})`;
+export const struct = (type: string, fields: object): string =>
+  `${type}(${Object.values(fields).join(', ')})`;
 
 export const constants = (values: Record<string, string | number | boolean>): string =>
   Object.entries(values)

@@ -2,12 +2,13 @@
 import { type Batch, sliceBatch } from '../../../src/arithmetic/formats/batch.js';
 import { toHex } from '../../../src/arithmetic/formats/words.js';
 import { evaluateBatch } from '../../../src/arithmetic/reference/bulk.js';
-import { createSampler, type Sampler } from '../../../src/data/sampling/draw.js';
+import type { Sampler } from '../../../src/data/sampling/draw.js';
 import type { Range } from '../../../src/data/sampling/ensembles.js';
 import { type SweepJob, sameTally, type Tally, tallyResults } from '../../../src/data/tally/tally.js';
 import { toRow } from '../../../src/data/vector-row.js';
 import type { SweepComparison } from '../../../src/jobs/sweep/report.js';
 import { type Engine, MAX_TALLY_COUNT, WrongBitsError } from '../../engines/engine.js';
+import { stridingSampler } from './wind.js';
 
 const MAX_HOST_PRODUCTS = 2 ** 21;
 
@@ -22,14 +23,15 @@ export class Tallier {
   private readonly engine: Engine;
   private readonly job: SweepJob;
   private readonly draw: Sampler;
-  /** The engines draw neither the sequential generator nor 64-bit words. */
+  /** Only wasm draws the sequential generator and 64-bit words. */
   private readonly hostDraws: boolean;
 
-  constructor(engine: Engine, job: SweepJob, draw: Sampler = createSampler(job.sampling)) {
+  constructor(engine: Engine, job: SweepJob, draw: Sampler = stridingSampler(job.sampling)) {
     this.engine = engine;
     this.job = job;
     this.draw = draw;
-    this.hostDraws = job.sampling.generator === 'mt19937' || job.sampling.formats.a.width === 64;
+    const { generator, formats } = job.sampling;
+    this.hostDraws = engine.name !== 'wasm' && (generator === 'mt19937' || formats.a.width === 64);
   }
 
   /** The most samples that one call can take from `start`. */

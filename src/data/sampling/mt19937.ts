@@ -1,5 +1,9 @@
+import { JUMP_REACH, jumpTerms } from './mt19937-jump.js';
+
 const SIZE = 624;
 const MIDDLE = 397;
+/** Twisting through this many words takes about as long as a jump. */
+const JUMP_WORDS = 2 ** 21;
 
 /** The Mersenne Twister (Matsumoto and Nishimura, 1998), seeded as std::mt19937 is. */
 export class Mt19937 {
@@ -32,8 +36,42 @@ export class Mt19937 {
     return (word ^ (word >>> 18)) >>> 0;
   }
 
-  skip(words: number): void {
-    let position = this.position + words;
+  /** Moves the state on, and keeps the position in it. That is never 0, so the low bits of word 0 do not matter. */
+  private jump(words: bigint): void {
+    const { state, position } = this;
+    const ahead = new Int32Array(SIZE * Math.ceil(JUMP_REACH / SIZE + 1));
+    for (let at = 0; at < ahead.length; at += SIZE) {
+      ahead.set(state, at);
+      this.twist();
+    }
+    const terms = Int32Array.from(jumpTerms(words));
+    // Four words at a time, so that they share the look-up of each term.
+    for (let i = 0; i < SIZE; i += 4) {
+      let [w0, w1, w2, w3] = [0, 0, 0, 0];
+      for (let term = 0; term < terms.length; term++) {
+        const at = terms[term] + i;
+        w0 ^= ahead[at];
+        w1 ^= ahead[at + 1];
+        w2 ^= ahead[at + 2];
+        w3 ^= ahead[at + 3];
+      }
+      state.set([w0, w1, w2, w3], i);
+    }
+    this.position = position;
+  }
+
+  /** The state's words, then the position of the next one: all that a kernel needs to go on from here. */
+  snapshot(): Int32Array {
+    return Int32Array.of(...this.state, this.position);
+  }
+
+  /** Passes over `count` runs of `length` words. Their product may be beyond 2^53. */
+  skip(count: number, length = 1): void {
+    if (count * length >= JUMP_WORDS) {
+      this.jump(BigInt(count) * BigInt(length));
+      return;
+    }
+    let position = this.position + count * length;
     for (; position > SIZE; position -= SIZE) this.twist();
     this.position = position;
   }
