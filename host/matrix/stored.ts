@@ -4,11 +4,14 @@ import { FORMATS, type Format, findFormat } from '../../src/arithmetic/formats/f
 import { checkWords, decode, type Words } from '../../src/arithmetic/formats/words.js';
 import { unknownName } from '../../src/base/checks.js';
 import { InputError } from '../../src/base/errors.js';
+import { WORD_FORMAT } from '../../src/data/matrix/given.js';
 import { checkSize, type Matrix, type Numbers, type StackShape } from '../../src/data/matrix/matrix.js';
 import type { Stream } from './bytes.js';
 import { gather, inSliceOrder } from './gather.js';
 import { spansOf } from './slice.js';
 import { fromExtended, fromInteger64 } from './wide.js';
+
+export const KEEPS_WORDS = Symbol('keeps words');
 
 export interface ReadOptions {
   /** The format of a raw array's bit patterns. Integers and floats too wide for binary64 are read to suit it. */
@@ -21,7 +24,12 @@ export interface ReadOptions {
   variable?: string;
 }
 
-export interface ArrayRequest extends ReadOptions {
+export interface OperandOptions extends ReadOptions {
+  /** Leave floats of one or two bytes as words, marked with `WORD_FORMAT`. Only `gemm` takes such a matrix. */
+  [KEEPS_WORDS]?: boolean;
+}
+
+export interface ArrayRequest extends OperandOptions {
   /** The text between the brackets of `FILE[3,0:128]`. */
   slice?: string;
 }
@@ -118,9 +126,13 @@ function wordFormat({ kind, size, format }: ElementType, options: ReadOptions): 
   throw new InputError(`${elements}, but ${given.name} has ${given.width} bits. Give their own format.`);
 }
 
+function wordsIn(format: Format, size: number, buffer: ArrayBuffer): Exclude<Words, BigUint64Array> {
+  return checkWords('array', format, new ARRAYS[`u${size}`](buffer)) as Exclude<Words, BigUint64Array>;
+}
+
 function decodeWords(format: Format, size: number, buffer: ArrayBuffer): Numbers {
   if (size === 8) return new Float64Array(buffer);
-  const words = checkWords('array', format, new ARRAYS[`u${size}`](buffer)) as Exclude<Words, BigUint64Array>;
+  const words = wordsIn(format, size, buffer);
   const values = new Float32Array(words.length);
   for (let i = 0; i < words.length; i++) values[i] = decode(format, words[i]);
   return values;
@@ -148,9 +160,15 @@ export function readElements(stream: Stream, layout: Layout, options: ArrayReque
     );
   const toNearest = options.format === undefined || findFormat(options.format).name === 'fp64';
   let data: Numbers;
-  if (format) data = decodeWords(format, size, buffer);
+  const keepsWords = format !== undefined && size <= 2 && options[KEEPS_WORDS];
+  if (format) data = (keepsWords ? wordsIn : decodeWords)(format, size, buffer);
   else if (`${kind}${size}` in ARRAYS) data = new ARRAYS[`${kind}${size}`](buffer);
   else if (kind === 'f') data = fromExtended(bytes, size, toNearest, notes);
   else data = fromInteger64(buffer, kind === 'i', toNearest, notes);
-  return { ...shape, data: inSliceOrder(data, spans, layout.byColumns), notes };
+  return {
+    ...shape,
+    data: inSliceOrder(data, spans, layout.byColumns),
+    notes,
+    ...(keepsWords && { [WORD_FORMAT]: format }),
+  };
 }

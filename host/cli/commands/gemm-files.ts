@@ -10,7 +10,7 @@ import { readMatrix } from '../../api/matrix.js';
 import { checkWritable } from '../../files/write.js';
 import { splitAtExtension } from '../../matrix/names.js';
 import { namesIn } from '../../matrix/read.js';
-import type { FileMatrix, ReadOptions } from '../../matrix/stored.js';
+import { type FileMatrix, KEEPS_WORDS, type OperandOptions, type ReadOptions } from '../../matrix/stored.js';
 import { checkTakesStack, targetOf } from '../../matrix/write.js';
 import { remark } from '../output.js';
 
@@ -25,8 +25,10 @@ export async function readOperand(
   path: string,
   format: Format,
   { bits, decimal }: ReadFlags,
+  keepsWords = false,
 ): Promise<FileMatrix> {
-  const matrix = await readMatrix(path, { format: format.name, bits, decimal });
+  const options: OperandOptions = { format: format.name, bits, decimal, [KEEPS_WORDS]: keepsWords };
+  const matrix = await readMatrix(path, options);
   for (const note of matrix.notes) remark(note);
   return matrix;
 }

@@ -121,8 +121,10 @@ async function run(pathA: string, pathB: string, pathC: string | undefined, flag
       throw new InputError('--example saves an element that differs, so it needs --against.');
     checkWritable(example);
   }
-  const a = await readOperand(pathA, formats.a, flags);
-  const b = await readOperand(pathB, formats.b, flags);
+  // An example would show the payload of a file's NaN, which is no part of its value.
+  const keepsWords = example === undefined;
+  const a = await readOperand(pathA, formats.a, flags, keepsWords);
+  const b = await readOperand(pathB, formats.b, flags, keepsWords);
   const c = pathC === undefined ? undefined : await readAddend(pathC, formats, flags);
   const scales = await readScales(flags);
   if (output !== undefined) await checkOutputFor(output, [a, b, c]);

@@ -54,11 +54,15 @@ function checkShape(what: string, given: unknown): StackShape & { lists: ArrayLi
   return { ...shape, lists: [given.data], vector: given.vector === true };
 }
 
+/** Marks a matrix whose data is words of this format, as a file had them. Callers of the library never see it. */
+export const WORD_FORMAT = Symbol('word format');
+
 /** Checks a caller's values. A typed array is used in place. */
 export function viewOfValues(what: string, given: unknown): View {
   const { lists, ...shape } = checkShape(what, given);
   if (lists.length === 1 && !Array.isArray(lists[0]) && typeof lists[0][0] === 'number') {
-    return { ...shape, data: lists[0] as Numbers };
+    const format = (given as { [WORD_FORMAT]?: Format })[WORD_FORMAT];
+    return { ...shape, data: lists[0] as Numbers, ...(format && { format }) };
   }
   const data = new Float64Array(itemCount(shape) * shape.rows * shape.cols);
   let place = 0;

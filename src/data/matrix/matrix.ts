@@ -86,9 +86,17 @@ function startOf({ data, cols }: Matrix<Numbers | Words>, region: Region): Numbe
   return data.subarray(region.top * cols + region.left) as Numbers;
 }
 
-/** A copy of a region, in an array of the matrix's own kind. */
-export function takeRegion<Data extends Numbers | Words>(matrix: Matrix<Data>, region: Region): Data {
-  const part = new (matrix.data.constructor as new (length: number) => Data)(region.rows * region.cols);
+/** A copy of a region, in an array of the matrix's own kind: the start of `space`, if that has room. */
+export function takeRegion<Data extends Numbers | Words>(
+  matrix: Matrix<Data>,
+  region: Region,
+  space?: Data,
+): Data {
+  const length = region.rows * region.cols;
+  const part =
+    space && space.length >= length
+      ? (space.subarray(0, length) as Data)
+      : new (matrix.data.constructor as new (length: number) => Data)(length);
   copyRows(region, startOf(matrix, region), matrix.cols, part as Numbers, region.cols);
   return part;
 }

@@ -16,7 +16,7 @@ export interface Accuracy {
   nonFinite: number;
 }
 
-function largestOf(values: Float64Array): number {
+export function largestOf(values: Float64Array): number {
   return values.reduce((largest, value) => Math.max(largest, value), 0);
 }
 

@@ -109,21 +109,22 @@ export function roundedProblem(operands: Operands, { epilogue }: Pick<CheckedSch
 
 const span = (from: number, length: number): Int32Array => Int32Array.from({ length }, (_, i) => from + i);
 
-/** The words of A and B that a tile of D takes from a stretch of a strand. */
+/** The words of A and B that a tile of D takes from a stretch of a strand. They may overwrite those `spent`. */
 export function takeFactors(
   { a, b }: Operands,
   { top, left, rows, cols }: Region,
   strand: Strand,
   from: number,
   to: number,
+  spent?: { a: Words; b: Words },
 ): { k: number; a: Words; b: Words } {
   const k = to - from;
   if (isUnbroken(strand, from, to)) {
     const first = placeOf(strand, from);
     return {
       k,
-      a: takeRegion(a, { top, left: first, rows, cols: k }),
-      b: takeRegion(b, { top: first, left, rows: k, cols }),
+      a: takeRegion(a, { top, left: first, rows, cols: k }, spent?.a),
+      b: takeRegion(b, { top: first, left, rows: k, cols }, spent?.b),
     };
   }
   const places = placesOf(strand, from, to);

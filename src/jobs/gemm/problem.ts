@@ -145,12 +145,12 @@ export function addends(c: View, region: Region): Float64Array {
   return spreadRegion(c, region, (own) => valuesOf(c, own));
 }
 
-/** |α|‖A‖‖B‖ + |β|‖C‖, in the infinity norm. */
-export function* problemSize(problem: Problem): Pausing<number> {
+/** |α|‖A‖‖B‖ + |β|‖C‖, in the infinity norm. `known` has the norms that need not be found here. */
+export function* problemSize(problem: Problem, known: { a?: number; b?: number } = {}): Pausing<number> {
   const { c, alpha, beta } = problem;
   const normOf = (side: 'a' | 'b'): Pausing<number> =>
     infinityNorm(problem[side], (region, space) => scaledValues(problem, side, region, space));
-  const product = Math.abs(alpha) * (yield* normOf('a')) * (yield* normOf('b'));
+  const product = Math.abs(alpha) * (known.a ?? (yield* normOf('a'))) * (known.b ?? (yield* normOf('b')));
   if (c === undefined) return product;
   return product + Math.abs(beta) * (yield* infinityNorm(shapeOf(problem), (region) => addends(c, region)));
 }
