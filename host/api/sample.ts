@@ -2,10 +2,12 @@ import type { Batch } from '../../src/arithmetic/formats/batch.js';
 import { type Formats, resolveFormats } from '../../src/arithmetic/formats/format.js';
 import type { Words } from '../../src/arithmetic/formats/words.js';
 import { InputError } from '../../src/base/errors.js';
+import type { AnsweredBatch } from '../../src/data/plain-rows/write.js';
 import { resolveRange, resolveSampling, type SamplingOptions } from '../../src/data/sampling/ensembles.js';
 import { toRow, type VectorRow } from '../../src/data/vector-row.js';
 import { askDevice } from '../device/protocol.js';
 import { withEngine } from '../engines/select.js';
+import { quickSampler } from '../jobs/sample/draw-quickly.js';
 import { samplerAt } from '../jobs/sweep/wind.js';
 import type { EngineOptions, ProgressOptions } from '../options/running.js';
 import { type FormatOptions, loadUnit, type ModelSpec } from '../options/units.js';
@@ -43,20 +45,24 @@ function answerer(
   };
 }
 
-/** The samples that a sweep with the same options draws, with their results, as rows of a vector file. */
-export async function* sample(options: SampleOptions): AsyncGenerator<VectorRow> {
+export async function* sampleBatches(options: SampleOptions): AsyncGenerator<AnsweredBatch> {
   const formats = resolveFormats(options?.in, options?.out);
   const { name, answer } = answerer(options, formats);
   const sampling = resolveSampling(formats, options);
   const { start, count } = resolveRange(options.start, options.samples ?? 10);
   const pacer = new Pacer(options);
-  const draw = await samplerAt(sampling, start, pacer);
+  const draw = quickSampler(sampling) ?? (await samplerAt(sampling, start, pacer));
   const step = Math.ceil(PRODUCTS_PER_BATCH / sampling.k);
   for (let done = 0; done < count; done += step) {
     await pacer.report(done, count);
     const batch = draw({ start: start + done, count: Math.min(step, count - done) });
-    const results = await answer(batch);
-    for (let row = 0; row < results.length; row++) yield toRow(name, formats, batch, row, results[row]);
+    yield { model: name, formats, batch, d: await answer(batch) };
   }
   await pacer.report(count, count);
+}
+
+/** The samples that a sweep with the same options draws, with their results, as rows of a vector file. */
+export async function* sample(options: SampleOptions): AsyncGenerator<VectorRow> {
+  for await (const { model, formats, batch, d } of sampleBatches(options))
+    for (let row = 0; row < d.length; row++) yield toRow(model, formats, batch, row, d[row]);
 }

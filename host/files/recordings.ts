@@ -1,9 +1,10 @@
 // Captures and vector files, streamed as batches that an engine can take.
 
-import { type Batch, joinBatches } from '../../src/arithmetic/formats/batch.js';
+import type { Batch } from '../../src/arithmetic/formats/batch.js';
 import type { Formats } from '../../src/arithmetic/formats/format.js';
 import { allocateWords, type Words } from '../../src/arithmetic/formats/words.js';
 import { InputError } from '../../src/base/errors.js';
+import { joinRows, lengthOf } from '../../src/data/plain-rows/row.js';
 import { asCaptureFile, captureSets, readCaptureRows } from './captures.js';
 import type { RecordedRow } from './recorded-row.js';
 import { listFiles, type Source } from './sources.js';
@@ -32,25 +33,32 @@ function toRecording(path: string, rows: readonly RecordedRow[]): Recording {
     path,
     model,
     formats,
-    batch: joinBatches(
-      formats,
-      rows.map((row) => row.inputs),
-    ),
+    batch: joinRows(formats, rows),
     d,
     rows,
   };
+}
+
+/** Cheaper than a key, and true of most neighbours. */
+function isAlike(row: RecordedRow, other: RecordedRow | undefined): boolean {
+  return row.formats === other?.formats && lengthOf(row) === lengthOf(other) && row.model === other.model;
 }
 
 async function* gather(path: string, chunks: AsyncIterable<RecordedRow[]>): AsyncGenerator<Recording> {
   const waiting = new Map<string, RecordedRow[]>();
   let [rowCount, products] = [0, 0];
   for await (const chunk of chunks) {
+    let group: RecordedRow[] = [];
     for (const row of chunk) {
-      const { a, b, out } = row.formats;
-      const key = `${a.name} ${b.name} ${out.name} ${row.inputs.k} ${row.model}`;
-      if (!waiting.get(key)?.push(row)) waiting.set(key, [row]);
+      if (!isAlike(row, group.at(-1))) {
+        const { a, b, out } = row.formats;
+        const key = `${a.name} ${b.name} ${out.name} ${lengthOf(row)} ${row.model}`;
+        group = waiting.get(key) ?? [];
+        waiting.set(key, group);
+      }
+      group.push(row);
       rowCount++;
-      products += row.inputs.k;
+      products += lengthOf(row);
     }
     if (rowCount < MAX_WAITING_ROWS && products < MAX_WAITING_PRODUCTS) continue;
     for (const rows of waiting.values()) yield toRecording(path, rows);

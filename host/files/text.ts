@@ -24,9 +24,15 @@ export function decodeText(bytes: Uint8Array): string {
 export async function* decodeChunks(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<string> {
   let decoder: TextDecoder | undefined;
   let start = new Uint8Array(0);
+  // UTF-8 that is cut after ASCII at both ends needs no state, and decodes several times as fast without it.
+  const stateless = new TextDecoder('utf-8', { ignoreBOM: true });
+  let endsWhole = false;
   for await (const chunk of chunks) {
+    const startsWhole = endsWhole;
+    endsWhole = chunk[chunk.length - 1] < 0x80;
     if (decoder) {
-      yield decoder.decode(chunk, { stream: true });
+      const isWhole = startsWhole && endsWhole && decoder.encoding === 'utf-8';
+      yield isWhole ? stateless.decode(chunk) : decoder.decode(chunk, { stream: true });
       continue;
     }
     const joined = new Uint8Array(start.length + chunk.length);
@@ -58,7 +64,8 @@ export async function* readLines(name: string, chunks: AsyncIterable<Uint8Array>
   try {
     for await (const text of decodeChunks(chunks)) {
       if (text === '') continue;
-      const pieces = (afterReturn && text[0] === '\n' ? text.slice(1) : text).split(/\r\n|\n|\r/);
+      const rest = afterReturn && text[0] === '\n' ? text.slice(1) : text;
+      const pieces = rest.split(rest.includes('\r') ? /\r\n|\n|\r/ : '\n');
       afterReturn = text.endsWith('\r');
       pieces[0] = partial + pieces[0];
       if (pieces[0].length > LIMITS.lineLength) {

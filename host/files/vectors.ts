@@ -1,7 +1,8 @@
 // Vector files: JSON Lines, or a JSON list of rows, which may be the "rows" of an object.
 import { checkVersion, isRecord } from '../../src/base/checks.js';
 import { at, InputError } from '../../src/base/errors.js';
-import { parseRow, VECTOR_VERSION } from '../../src/data/vector-row.js';
+import { plainRowReader } from '../../src/data/plain-rows/read.js';
+import { type ParsedRow, parseRow, VECTOR_VERSION } from '../../src/data/vector-row.js';
 import { JsonCursor } from './json-cursor.js';
 import { parseJson, refusalIn } from './json-fault.js';
 import type { RecordedRow } from './recorded-row.js';
@@ -9,7 +10,9 @@ import type { SourceFile } from './sources.js';
 import { decodeChunks, decodeText, readLines } from './text.js';
 
 interface Entry {
-  readonly value: unknown;
+  readonly value?: unknown;
+  /** In place of the value, where the line had the plain shape. */
+  readonly row?: ParsedRow;
   readonly line: number;
 }
 
@@ -34,11 +37,15 @@ async function* lineEntries(
   chunks: AsyncIterable<Uint8Array>,
 ): AsyncGenerator<Iterable<Entry>> {
   const refuse = refusalIn(path);
+  const readPlain = plainRowReader();
   for await (const lines of readLines(path, chunks)) {
     // Parsed only when asked for: the reader may leave a foreign file after one row.
     yield (function* () {
-      for (const { number: line, text, indent = 0 } of lines)
-        yield* unwrap(path, parseJson(text, refuse, { line, column: indent + 1 }), line);
+      for (const { number: line, text, indent = 0 } of lines) {
+        const row = readPlain(text);
+        if (row) yield { row, line };
+        else yield* unwrap(path, parseJson(text, refuse, { line, column: indent + 1 }), line);
+      }
     })();
   }
 }
@@ -103,11 +110,12 @@ export async function* readVectorRows(file: SourceFile): AsyncGenerator<Recorded
   let [count, last] = [0, 0];
   for await (const entries of entriesOf(file)) {
     const rows: RecordedRow[] = [];
-    for (const { value, line } of entries) {
-      if (count++ === 0 && file.incidental && isForeign(value)) return;
-      const place = `${file.path}:${line}${line > last ? '' : `: Row ${count}`}`;
+    for (const { value, row, line } of entries) {
+      if (count++ === 0 && file.incidental && !row && isForeign(value)) return;
+      const parsed =
+        row ?? at(`${file.path}:${line}${line > last ? '' : `: Row ${count}`}`, () => parseRow(value));
       last = Math.max(line, last + 1);
-      rows.push({ ...at(place, () => parseRow(value)), line: last });
+      rows.push(Object.assign(parsed, { line: last }));
     }
     yield rows;
   }

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import type { Command } from 'commander';
-import type { VectorRow } from '../../../src/data/vector-row.js';
-import { type SampleOptions, sample } from '../../api/sample.js';
+import { linesOf } from '../../../src/data/plain-rows/write.js';
+import { type SampleOptions, sampleBatches } from '../../api/sample.js';
 import { streamFileAtomically } from '../../files/write.js';
 import { interruptSignal } from '../interrupt.js';
 import * as flag from '../options.js';
@@ -10,33 +10,29 @@ import { withProgress } from '../progress.js';
 
 type Flags = SampleOptions & flag.OutputFlag & flag.JsonFlag;
 
-const PIECE_LENGTH = 1 << 16;
-
 /** JSON Lines, or one document that is streamed as well. */
-async function* pieces(rows: AsyncIterable<VectorRow>, asDocument: boolean): AsyncGenerator<string> {
-  let piece = '';
-  let lead = asDocument ? '{"version":1,"rows":[\n' : '';
-  for await (const row of rows) {
-    piece += `${lead}${JSON.stringify(row)}\n`;
-    lead = asDocument ? ',' : '';
-    if (piece.length < PIECE_LENGTH) continue;
-    yield piece;
-    piece = '';
+async function* pieces(options: SampleOptions, asDocument: boolean): AsyncGenerator<string | Uint8Array> {
+  let isFirst = true;
+  for await (const answered of sampleBatches(options)) {
+    const lines = linesOf(answered, asDocument ? ',' : '');
+    if (asDocument && isFirst) yield* ['{"version":1,"rows":[\n', lines.subarray(1)];
+    else yield lines;
+    isFirst = false;
   }
-  yield asDocument ? `${piece}]}\n` : piece;
+  if (asDocument) yield ']}\n';
 }
 
 async function run(flags: Flags): Promise<void> {
   const options = { ...flags, signal: interruptSignal() };
   const { output } = flags;
   if (output === undefined) {
-    for await (const piece of pieces(sample(options), flags.json === true)) {
+    for await (const piece of pieces(options, flags.json === true)) {
       if (!process.stdout.write(piece)) await once(process.stdout, 'drain', { signal: options.signal });
     }
     return;
   }
   await withProgress('samples', (onProgress) =>
-    streamFileAtomically(output, pieces(sample({ ...options, onProgress }), false)),
+    streamFileAtomically(output, pieces({ ...options, onProgress }, false)),
   );
   const report = { version: 1, samples: flags.samples, output };
   printReport(flags, report, () => [`Wrote ${formatCount(flags.samples ?? 0)} rows to ${output}.`]);
