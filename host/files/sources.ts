@@ -13,9 +13,17 @@ export interface SourceFile {
   chunks(): AsyncIterable<Uint8Array>;
 }
 
+/** Long reads save waiting, and short chunks keep what is made of them in the cache. */
+const READ_BYTES = 2 ** 20;
+const CHUNK_BYTES = 2 ** 16;
+
 async function* fileChunks(path: string): AsyncGenerator<Uint8Array> {
   try {
-    yield* platform.node('Reading a file by its path').fs.createReadStream(path);
+    const { fs } = platform.node('Reading a file by its path');
+    for await (const bytes of fs.createReadStream(path, { highWaterMark: READ_BYTES })) {
+      for (let start = 0; start < bytes.length; start += CHUNK_BYTES)
+        yield bytes.subarray(start, start + CHUNK_BYTES);
+    }
   } catch (error) {
     throw fileError('read', path, error);
   }

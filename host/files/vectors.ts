@@ -2,7 +2,8 @@
 import { checkVersion, isRecord } from '../../src/base/checks.js';
 import { at, InputError } from '../../src/base/errors.js';
 import { plainRowReader } from '../../src/data/plain-rows/read.js';
-import { type ParsedRow, parseRow, VECTOR_VERSION } from '../../src/data/vector-row.js';
+import type { PlainRow } from '../../src/data/plain-rows/row.js';
+import { parseRow, VECTOR_VERSION } from '../../src/data/vector-row.js';
 import { JsonCursor } from './json-cursor.js';
 import { parseJson, refusalIn } from './json-fault.js';
 import type { RecordedRow } from './recorded-row.js';
@@ -12,7 +13,7 @@ import { decodeChunks, decodeText, readLines } from './text.js';
 interface Entry {
   readonly value?: unknown;
   /** In place of the value, where the line had the plain shape. */
-  readonly row?: ParsedRow;
+  readonly row?: PlainRow;
   readonly line: number;
 }
 
@@ -115,7 +116,8 @@ export async function* readVectorRows(file: SourceFile): AsyncGenerator<Recorded
       const parsed =
         row ?? at(`${file.path}:${line}${line > last ? '' : `: Row ${count}`}`, () => parseRow(value));
       last = Math.max(line, last + 1);
-      rows.push(Object.assign(parsed, { line: last }));
+      if (row) row.line = last;
+      rows.push(row ?? { ...parsed, line: last });
     }
     yield rows;
   }

@@ -140,7 +140,9 @@ describe('the quick sampler', () => {
         for (const k of [1, 64, 130]) {
           const sampling = resolveSampling(formats, { ...choice, k, seed: 2 ** 40 + 1 });
           const range = { start: 2 ** 32 - 9, count: 20 };
-          expect(quickSampler(sampling)(range), JSON.stringify(choice)).toEqual(createSampler(sampling)(range));
+          expect(quickSampler(sampling)(range), JSON.stringify(choice)).toEqual(
+            createSampler(sampling)(range),
+          );
         }
       }
     },

@@ -11,6 +11,8 @@ const digitsOf = ({ width }: Format): number => 2 * Math.ceil(width / 8);
 export const MAX_PLAIN_K = 2 ** 16;
 /** Keeps a file with a new model in each row from filling the memory. */
 const MAX_SHAPES = 256;
+/** Rows of one shape share batches of up to this many products: arrays of their own cost more than reading them. */
+const SHARED_PRODUCTS = 2 ** 14;
 
 /** Of each character code below 128; -1 if it is no hex digit. */
 const DIGIT_VALUES = Int8Array.from({ length: 128 }, (_, code) => {
@@ -18,19 +20,18 @@ const DIGIT_VALUES = Int8Array.from({ length: 128 }, (_, code) => {
   return Number.isNaN(value) ? -1 : value;
 });
 
-function holdsAt(line: string, place: number, text: string): boolean {
-  for (let i = 0; i < text.length; i++) if (line.charCodeAt(place + i) !== text.charCodeAt(i)) return false;
+function holdsAt(line: string, place: number, text: Uint8Array): boolean {
+  for (let i = 0; i < text.length; i++) if (line.charCodeAt(place + i) !== text[i]) return false;
   return true;
 }
-
-/** Rows of one shape share batches of up to this many products: arrays of their own cost more than reading them. */
-const SHARED_PRODUCTS = 2 ** 14;
 
 class ShapeReader {
   readonly shape: PlainShape;
   /** A line has `fixed + k·perProduct` characters. */
   private readonly fixed: number;
   private readonly perProduct: number;
+  private readonly between: Uint8Array;
+  private readonly after: Uint8Array[];
   private readonly d: Words;
   private batch: Batch;
   private used = 0;
@@ -41,6 +42,7 @@ class ShapeReader {
     this.shape = shape;
     this.fixed = head.length + after.join('').length + 2 * (digitsOf(formats.out) - between.length);
     this.perProduct = digitsOf(formats.a) + digitsOf(formats.b) + 2 * between.length;
+    [this.between, ...this.after] = [between, ...after].map((text) => new TextEncoder().encode(text));
     this.d = allocateWords(formats.out, 1);
     this.batch = allocateBatch(formats, 0, 0);
   }
@@ -52,9 +54,9 @@ class ShapeReader {
     words: Words,
     row: number,
     count: number,
-    after: string,
+    after: Uint8Array,
   ): boolean {
-    const { between } = this.shape;
+    const { between } = this;
     const digits = digitsOf(format);
     let { place } = this;
     for (let i = row * count, last = i + count - 1; i <= last; i++) {
@@ -76,8 +78,8 @@ class ShapeReader {
   }
 
   read(line: string): PlainRow | undefined {
-    const { shape, d } = this;
-    const { formats, after } = shape;
+    const { shape, after, d } = this;
+    const { formats } = shape;
     const k = (line.length - this.fixed) / this.perProduct;
     if (!(Number.isInteger(k) && k >= 1 && k <= MAX_PLAIN_K)) return undefined;
     if (k !== this.batch.k || this.used === this.batch.c.length) {
