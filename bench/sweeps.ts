@@ -1,14 +1,7 @@
 // The sweeps that draw and evaluate in ways of their own: the paper's generator, and fp64.
-import type { SweepOptions } from 'tcemu';
+import { type SweepOptions, sweep } from 'tcemu';
 import { formatAmount } from '../host/cli/output.js';
-import type { Measurement, Task } from './measure.js';
-
-/** What main.ts lends to a section. */
-interface Bench {
-  heading(title: string, ...columns: string[]): void;
-  row(...cells: string[]): void;
-  measure(task: Task): Measurement;
-}
+import { heading, row } from './section.js';
 
 const TWISTER: SweepOptions = { model: 'h100', against: 'a100', in: 'fp16', generator: 'mt19937' };
 const FP64: SweepOptions = { model: 'h100', against: 'exact', in: 'fp64' };
@@ -23,13 +16,15 @@ const SWEEPS: Record<string, SweepOptions> = {
   'fp64, h100 against exact, `subnormal` (no fast path)': { ...FP64, ensemble: 'subnormal' },
 };
 
-export function otherSweeps({ heading, row, measure }: Bench): void {
-  heading('Sweeps with mt19937 and in fp64, on wasm', 'Sweep', 'Samples/s', 'Peak MB');
+const TARGET_SECONDS = 2;
+
+export async function otherSweeps(): Promise<void> {
+  heading('Sweeps with mt19937 and in fp64, on wasm', 'Sweep', 'Samples/s');
   for (const [name, options] of Object.entries(SWEEPS)) {
-    const { size, seconds, peakMegabytes } = measure({
-      kind: 'sweep',
-      options: { ...options, engine: 'wasm' },
-    });
-    row(name, formatAmount(size / seconds), peakMegabytes.toFixed(0));
+    const rateOver = async (samples: number): Promise<number> =>
+      samples / (await sweep({ ...options, engine: 'wasm', samples })).seconds;
+    // The first run starts the workers, and sizes the second.
+    const estimate = await rateOver(1e6);
+    row(name, formatAmount(await rateOver(Math.ceil(TARGET_SECONDS * estimate))));
   }
 }

@@ -1,18 +1,25 @@
 // The fast paths of fp64.ts, two lanes at a time. A product or a sum is held without error as a float and what its
 // rounding lost (Dekker; Knuth). Two things can spoil that. Underflow is ruled out beforehand, by `canSplit`. Overflow,
 // Inf and NaN need no such check: wherever they arise they end as NaN, which stands for no answer.
-import { powerOfTwo } from './lanes';
 import { RD, RNE, RU } from './layout';
 
-/** From 2^this up, the last of a product's 106 bits is no finer than the least subnormal. */
-const LEAST_SPLIT_EXP = -968;
+/** If the operands' exponents add up to this, the last of a product's 106 bits is the least subnormal. */
+const LEAST_SPLIT_EXP = -970;
 
-/** Whether `productError` is exact in both lanes, unless it overflows. */
 // @inline
-export function canSplit(a: v128, b: v128): bool {
+function fieldsOf(values: v128): v128 {
+  return i64x2.shr_u(f64x2.abs(values), 52);
+}
+
+/** The lanes where `productError` is exact, unless it overflows. It does not multiply: subnormals are slow. */
+// @inline
+export function canSplit(a: v128, b: v128): v128 {
   const zero = f64x2.splat(0);
-  const isLarge = f64x2.ge(f64x2.abs(f64x2.mul(a, b)), f64x2.splat(powerOfTwo(LEAST_SPLIT_EXP)));
-  return i64x2.all_true(v128.or(isLarge, v128.or(f64x2.eq(a, zero), f64x2.eq(b, zero))));
+  const isLarge = i64x2.gt_s(
+    i64x2.add(fieldsOf(a), fieldsOf(b)),
+    i64x2.splat(2 * 1023 + LEAST_SPLIT_EXP - 1),
+  );
+  return v128.or(isLarge, v128.or(f64x2.eq(a, zero), f64x2.eq(b, zero)));
 }
 
 /** The leading 26 bits, by Veltkamp's split. */

@@ -24,7 +24,7 @@ function roundedSum(rounding: i32, a: usize, b: usize, bStep: usize, k: i32, c: 
 }
 
 function generalFma(rounding: i32, a: usize, b: usize, c: f64): f64 {
-  const agree = isNegative(load<f64>(a) * load<f64>(b)) === isNegative(c);
+  const agree = (isNegative(load<f64>(a)) !== isNegative(load<f64>(b))) === isNegative(c);
   const zero = (agree ? isNegative(c) : rounding === RD) ? -0.0 : 0.0;
   return roundedSum(rounding, a, b, 0, 1, c, zero);
 }
@@ -52,13 +52,20 @@ function fmaChains(
     const atB = b + bStep * i;
     const x = loadPair(atA, aNext);
     const y = loadPair(atB, bNext);
-    const quick = canSplit(x, y) ? quickFma(x, y, d, rounding) : f64x2.splat(NaN);
-    if (i64x2.all_true(f64x2.eq(quick, quick))) {
-      d = quick;
-    } else {
-      const first = generalFma(rounding, atA, atB, f64x2.extract_lane(d, 0));
-      d = f64x2(first, generalFma(rounding, atA + aNext, atB + bNext, f64x2.extract_lane(d, 1)));
-    }
+    const splits = canSplit(x, y);
+    let next = v128.not(splits);
+    // All ones are a NaN too.
+    if (v128.any_true(splits)) next = v128.or(next, quickFma(x, y, d, rounding));
+    const unanswered = i64x2.bitmask(f64x2.ne(next, next));
+    if (unanswered & 1)
+      next = f64x2.replace_lane(next, 0, generalFma(rounding, atA, atB, f64x2.extract_lane(d, 0)));
+    if (unanswered & 2)
+      next = f64x2.replace_lane(
+        next,
+        1,
+        generalFma(rounding, atA + aNext, atB + bNext, f64x2.extract_lane(d, 1)),
+      );
+    d = next;
   }
   return d;
 }
@@ -81,7 +88,7 @@ function exactSums(
   for (; i < k; i++) {
     const x = loadPair(a + 8 * i, aNext);
     const y = loadPair(b + bStep * i, bNext);
-    if (!canSplit(x, y)) break;
+    if (!i64x2.all_true(canSplit(x, y))) break;
     const product = f64x2.mul(x, y);
     const sum = f64x2.add(high, product);
     const lost = f64x2.add(sumError(high, product, sum), productError(x, y, product));

@@ -1,5 +1,6 @@
 // An exact sum, for `exact` and for fp64: a fixed-point accumulator wide enough for any sum of binary64 products. Its
 // digits count 32 bits each but are held in 64, so that carries can wait until the sum is taken.
+import { powerOfTwo } from './lanes';
 import { formatOut, RD, RNE, RU } from './layout';
 
 /** The weight of digit 0 is 2^-POINT. */
@@ -23,6 +24,7 @@ function setDigit(place: i32, value: i64): void {
 }
 
 /** Adds sign · sig · 2^exp, for sig below 2^55. */
+// @inline
 function addScaled(sign: i64, sig: u64, exp: i32): void {
   if (sig === 0) return;
   const place = (exp + POINT) >> 5;
@@ -92,12 +94,19 @@ function bitsFrom(exp: i32): u64 {
   return (upper << (32 - shift)) | (u64(digit(place)) >> shift) | u64(lost !== 0);
 }
 
+/** `steps` of 2^lastExp, the spacing there. fp64 is put together as a word, since no float holds all its spacings. */
+// @inline
+function fromSteps(steps: u64, lastExp: i32): f64 {
+  if (formatOut.width < 64) return f64(i64(steps)) * powerOfTwo(lastExp);
+  return lastExp > 971 ? Infinity : reinterpret<f64>((u64(lastExp + 1074) << 52) + steps);
+}
+
 function roundMagnitude(leadingExp: i32, rounding: i32, isOutward: bool): f64 {
   const lastExp = max(leadingExp, formatOut.minExp) - formatOut.fractionBits;
   const quarters = bitsFrom(lastExp - 2);
   const increment: u64 = rounding === RNE ? 1 + ((quarters >> 2) & 1) : isOutward ? 3 : 0;
-  const rounded = NativeMath.scalbn(f64((quarters + increment) >> 2), lastExp);
-  const largest = NativeMath.scalbn(2 - NativeMath.scalbn(1, -formatOut.fractionBits), formatOut.maxExp);
+  const rounded = fromSteps((quarters + increment) >> 2, lastExp);
+  const largest = (2 - powerOfTwo(-formatOut.fractionBits)) * powerOfTwo(formatOut.maxExp);
   if (rounded <= largest) return rounded;
   return rounding === RNE || isOutward ? Infinity : largest;
 }

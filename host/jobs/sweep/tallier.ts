@@ -8,9 +8,19 @@ import { type SweepJob, sameTally, type Tally, tallyResults } from '../../../src
 import { toRow } from '../../../src/data/vector-row.js';
 import type { SweepComparison } from '../../../src/jobs/sweep/report.js';
 import { type Engine, MAX_TALLY_COUNT, WrongBitsError } from '../../engines/engine.js';
+import type { WasmEngine } from '../../engines/wasm/engine.js';
 import { stridingSampler } from './wind.js';
 
 const MAX_HOST_PRODUCTS = 2 ** 21;
+/** Off its fast path, an fp64 product takes as long as this many narrow ones. */
+const FP64_COST = 32;
+
+/** wasm keeps a call of few products on the caller's thread, where fp64 batches would all stay. */
+function tallyOn(engine: Engine | WasmEngine, job: SweepJob, range: Range): Promise<Tally> {
+  const { formats, k } = job.sampling;
+  if (formats.a.width < 64 || !('call' in engine)) return engine.tally(job, range);
+  return engine.call(FP64_COST * range.count * k * job.units.length, 'tally', job, range);
+}
 
 export interface Tallied {
   readonly range: Range;
@@ -43,7 +53,7 @@ export class Tallier {
 
   async tally(range: Range): Promise<Tallied> {
     const { engine, job } = this;
-    if (!this.hostDraws) return { range, tally: await engine.tally(job, range), samples: this.draw };
+    if (!this.hostDraws) return { range, tally: await tallyOn(engine, job, range), samples: this.draw };
     const batch = this.draw(range);
     const results = await Promise.all(job.units.map((unit) => engine.evaluate(unit, batch)));
     return {
