@@ -46,16 +46,7 @@ const GUARDS = {
     (c) => ({ ...BF16, k: 1, samples: 2048, bounds: powers(NO_C, 0, c) }),
   ],
   'fitsFloats: k': [[64, 65], (k) => ({ ...FP16, k })],
-  'fitsFloats: c far below the products': [
-    [-103, -104, -118],
-    (c) => ({
-      model: cutting('blockSize=1,extraBits=0'),
-      in: 'e2m1',
-      k: 1,
-      samples: 4096,
-      bounds: powers(2, 2, c),
-    }),
-  ],
+  'fitsFloats: c far below the products': [[-7, -8, -45], (c) => ({ ...BF16, bounds: powers(50, 50, c) })],
   'fitsFloats: small sums': [
     [-24, -25, -56, -95],
     (b) => ({

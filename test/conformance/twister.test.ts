@@ -1,5 +1,6 @@
 // mt19937 in the wasm kernels, and the jump that takes it to any index.
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
+import { platform } from '#platform';
 import { sweep } from '../../host/api/sweep.js';
 import { stridingSampler } from '../../host/jobs/sweep/wind.js';
 import { resolveSampling, UNIFORM_ENSEMBLES } from '../../src/data/sampling/ensembles.js';
@@ -78,4 +79,12 @@ test('a sweep from a far index is the same on wasm and on the reference', async 
   expect(stable(await sweep({ ...job, engine: 'wasm' }))).toEqual(
     stable(await sweep({ ...job, engine: 'scalar' })),
   );
+});
+
+test('auto looks for no GPU for mt19937, as it does for the other generator', async () => {
+  const request = vi.spyOn(platform, 'requestAdapter').mockRejectedValue(new Error('asked for a GPU'));
+  const job = { model: 'h100', in: 'fp16', samples: 100 };
+  expect((await sweep({ ...job, ...TWISTER })).engine).toBe('wasm');
+  await expect(sweep({ ...job, samples: 1e9 })).rejects.toThrow('asked for a GPU');
+  request.mockRestore();
 });
