@@ -59,7 +59,7 @@ export async function sweep(options: SweepOptions): Promise<SweepReport> {
 
   // A GPU would wait for the host to draw mt19937, so `auto` passes it by, as for a search.
   const withChosen = job.sampling.generator === 'mt19937' ? withSearchEngine : withEngine;
-  await withChosen(options, job.sampling.formats, async (engine) => {
+  return withChosen(options, job.sampling.formats, async (engine) => {
     save();
     onProgress?.({ done: report.samples, total: range.count, seconds: pacer.seconds, report });
     let saveDue = SAVE_EVERY_SECONDS / 8;
@@ -81,7 +81,6 @@ export async function sweep(options: SweepOptions): Promise<SweepReport> {
     } finally {
       save();
     }
-    report = { ...report, engine: report.engine || engine.name };
+    return { ...report, engine: report.engine || engine.name, ...(shard && { shard }) };
   });
-  return shard ? { ...report, shard } : report;
 }

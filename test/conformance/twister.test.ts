@@ -81,7 +81,7 @@ test('a sweep from a far index is the same on wasm and on the reference', async 
   );
 });
 
-test('auto looks for no GPU for mt19937, as it does for the other generator', async () => {
+test('auto runs mt19937 on wasm, and looks for a GPU only for the other generator', async () => {
   const request = vi.spyOn(platform, 'requestAdapter').mockRejectedValue(new Error('asked for a GPU'));
   const job = { model: 'h100', in: 'fp16', samples: 100 };
   expect((await sweep({ ...job, ...TWISTER })).engine).toBe('wasm');
