@@ -1,20 +1,49 @@
 // The sweep kernels whose instructions are counted.
-import { sweepSource } from '../host/engines/webgpu/source.js';
+import { longSweepSource, sweepSource } from '../host/engines/webgpu/sweep-source.js';
+import { SAMPLES_PER_THREAD } from '../host/engines/webgpu/sweeps.js';
 import { resolveSweep } from '../host/jobs/sweep/resolve.js';
+import { stepLength } from '../src/arithmetic/models/model.js';
+import type { Trips } from './gpu-cost/count.js';
 import type { CostedKernel } from './gpu-cost/section.js';
 
-const SAMPLES = 32;
+/**
+ * The largest loop has `count` trips, and the last hands in the counters, two to a thread. All others are on rare paths:
+ * keeping an example, and the long way of `exact`.
+ */
+const mainLoop =
+  (count: number): Trips =>
+  (sizes) => {
+    const main = sizes.indexOf(Math.max(...sizes));
+    return sizes.map((_, i) => (i === main ? count : i === sizes.length - 1 ? 2 : 0));
+  };
 
-function sweepKernel(against: string, format: string): CostedKernel {
+function shortKernel(format: string, ...against: string[]): CostedKernel {
   const { job } = resolveSweep({ model: 'h100', against, in: format, samples: 1 });
   return {
-    name: `sweep ${format}, h100 against ${against}`,
+    name: `sweep ${format}, k = ${job.sampling.k}, h100 against ${against.join(', ')}`,
     source: () => sweepSource(job, false),
-    // The largest loop is the one over a thread's samples.
-    trips: (sizes) => sizes.map((size) => (size === Math.max(...sizes) ? SAMPLES : 1)),
+    trips: mainLoop(SAMPLES_PER_THREAD),
     per: 'sample',
-    count: SAMPLES,
+    count: SAMPLES_PER_THREAD,
   };
 }
 
-export const SWEEP_KERNELS = [sweepKernel('a100', 'fp16')];
+/** Each model has such a kernel, and draws the sample for itself. */
+function longKernel(format: string, k: number): CostedKernel {
+  const { units, sampling } = resolveSweep({ model: 'h100', in: format, k, samples: 1 }).job;
+  return {
+    name: `sweep ${format}, k = ${k}, the pass of h100`,
+    source: () => longSweepSource(units[0], sampling, true, false),
+    trips: mainLoop(k / stepLength(units[0].model)),
+    per: 'product',
+    count: k,
+  };
+}
+
+export const SWEEP_KERNELS = [
+  shortKernel('fp16', 'a100'),
+  shortKernel('bf16', 'exact'),
+  // As long a sample and as many models as one kernel ever has.
+  shortKernel('e4m3', 'l40s', 'b200', 'exact'),
+  longKernel('fp16', 64),
+];

@@ -5,12 +5,14 @@
 import { availableParallelism, cpus } from 'node:os';
 import { ENGINE_SECTIONS, found } from './engines.js';
 import { gpuCost } from './gpu-cost/section.js';
+import { sweepCeiling } from './gpu-sweep-host.js';
 import { SWEEP_KERNELS } from './gpu-sweep-kernels.js';
 import { flags, type Section } from './section.js';
 
 const SECTIONS: Record<string, Section> = {
   ...ENGINE_SECTIONS,
   'gpu-cost': () => gpuCost([...SWEEP_KERNELS]),
+  'gpu-sweep-host': sweepCeiling,
 };
 
 console.log(

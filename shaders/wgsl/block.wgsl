@@ -37,10 +37,10 @@ fn exponent_M(product: Term) -> i32 {
 fn addAligned_M(sum: Wide, addend: Term, top: i32) -> Wide {
   let sig = addend.signedSig & ~SIGN;
   let negative = isNegative(addend);
-  let drop = top - addend.exp + TERM_POINT - MODEL_M.keptBits;
+  let drop = (top + TERM_POINT - MODEL_M.keptBits) - addend.exp;
   if (SUM_FITS_WORD_M) {
     let aligned = sig >> u32(min(drop, 31));
-    return Wide(sum.x + aligned, sum.y + select(0u, aligned, negative));
+    return Wide(sum.x + aligned, sum.y + (aligned & u32(i32(addend.signedSig) >> 31u)));
   }
   let quarters = wideShiftRightJam(Wide(0u, sig), drop + 30);
   var rounded = wideAdd(quarters, Wide(increment(MODEL_M.alignRounding, negative, quarters.x), 0u));

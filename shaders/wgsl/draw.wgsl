@@ -1,8 +1,9 @@
 // Every ensemble but edges draws c, then an a and a b for each slot. src/data/sampling/draw.ts is the definition.
 // The file of the distribution defines drawOperand, and the host SCALE_A, SCALE_B and SCALE_C.
+// Only the top bit of a drawn sign counts, so that one mask serves both operands.
 
 fn encodeOutput(x: Operand) -> u32 {
-  return (u32(x.exp - FORMAT_OUT.minExp) * power(FORMAT_OUT.fractionBits) + x.sig) | outputSign(x.sign != 0u);
+  return (u32(x.exp - FORMAT_OUT.minExp) * power(FORMAT_OUT.fractionBits) + x.sig) | outputSign(x.sign >= SIGN);
 }
 
 // Gives c, and leaves the stream at slot 0.
@@ -13,21 +14,20 @@ fn beginSample(offset: u32) -> u32 {
 
 fn drawProduct(slot: u32) -> Term {
   let a = drawOperand(FORMAT_A, SCALE_A);
-  return multiply(a, drawOperand(FORMAT_B, SCALE_B));
+  let b = drawOperand(FORMAT_B, SCALE_B);
+  return multiply(Operand((a.sign ^ b.sign) & SIGN, a.sig, a.exp, a.flags), Operand(0u, b.sig, b.exp, b.flags));
 }
 
-// magnitude · 2^lastExp, rounded to nearest even. It does not overflow the format.
+// magnitude · 2^lastExp, rounded to nearest even. The magnitude is from 1 to 2^31 - 1, and does not overflow the format.
 fn roundOperand(format: Format, sign: u32, magnitude: u32, lastExp: i32) -> Operand {
-  let aboveFloor = lastExp + 31 - format.minExp;
-  var x = normalise(magnitude);
-  // The floor is a constant, and often too low for any draw to be subnormal.
-  if (aboveFloor < 31) {
-    let atFloor = select(magnitude * power(max(aboveFloor, 0)), shiftRightJam(magnitude, max(-aboveFloor, 0)), aboveFloor < 0);
-    x = Normalised(select(x.sig, atFloor, x.shift > aboveFloor), min(x.shift, aboveFloor));
-  }
-  let last = power(31 - format.fractionBits);
-  let rounded = x.sig + (last / 2u - 1u) + u32((x.sig & last) != 0u);
-  let carries = rounded < x.sig;
-  let sig = select(rounded, SIGN, carries) >> u32(31 - format.fractionBits);
-  return Operand(sign, sig, lastExp + 31 - x.shift + i32(carries), subnormalFlag(format, sig));
+  // The leading bit goes to bit 30, which leaves room for a carry, unless the least exponent stops it.
+  let aboveFloor = lastExp + 30 - format.minExp;
+  let shift = min(leadingZeros(magnitude) - 1, aboveFloor);
+  var sig = magnitude << u32(shift);
+  if (aboveFloor < 0) { sig = shiftRightJam(magnitude, max(-aboveFloor, 0)); }
+  let drop = 30 - format.fractionBits;
+  let rounded = sig + (power(drop - 1) - 1u) + ((sig >> u32(drop)) & 1u);
+  let carry = rounded >> 31u;
+  sig = (rounded >> u32(drop)) >> carry;
+  return Operand(sign, sig, i32(carry) - shift + (lastExp + 30), subnormalFlag(format, sig));
 }

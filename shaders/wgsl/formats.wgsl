@@ -78,7 +78,7 @@ fn multiply(a: Operand, b: Operand) -> Term {
   let spare = TERM_POINT - FORMAT_A.fractionBits - FORMAT_B.fractionBits;
   var sig = Wide(0u, a.sig * b.sig * power(max(spare, 0)));
   if (spare < 0) { sig = wideMultiply(a.sig * 256u, b.sig * power(spare + 24)); }
-  let isZero = min(a.sig, b.sig) == 0u;
+  let isZero = select(a.sig * b.sig, min(a.sig, b.sig), spare < 0) == 0u;
   let sign = a.sign ^ b.sign;
   var flags = a.flags | b.flags;
   flags |= select(0u, NAN, isZero & ((flags & NAN) != 0u));

@@ -7,16 +7,19 @@ fn power(bits: i32) -> u32 {
   return 1u << u32(bits);
 }
 
-struct Normalised { sig: u32, shift: i32 }
-
-fn normaliseBy(x: Normalised, bits: i32) -> Normalised {
-  let fits = (x.sig & (0u - power(32 - bits))) == 0u;
-  return Normalised(select(x.sig, x.sig * power(bits), fits), select(x.shift, x.shift + bits, fits));
+// At most 31. Drivers have had bugs in firstLeadingBit, and Dawn spells it and countLeadingZeros out as some twenty
+// instructions. These are four.
+fn leadingZeros(x: u32) -> i32 {
+  let reversed = reverseBits(x);
+  return i32(countOneBits(reversed ^ (reversed - 1u))) - 1;
 }
 
-// Shifts left until the top bit is set, by 31 at most. Drivers have had bugs in firstLeadingBit.
+struct Normalised { sig: u32, shift: i32 }
+
+// Shifts left until the top bit is set, by 31 at most.
 fn normalise(x: u32) -> Normalised {
-  return normaliseBy(normaliseBy(normaliseBy(normaliseBy(normaliseBy(Normalised(x, 0), 16), 8), 4), 2), 1);
+  let shift = leadingZeros(x);
+  return Normalised(x << u32(shift), shift);
 }
 
 // Bit 0 is also set if any bit was lost. Any count from 0 up.
@@ -61,6 +64,6 @@ struct WideNormalised { sig: Wide, shift: i32 }
 fn wideNormalise(x: Wide) -> WideNormalised {
   let isShort = x.y == 0u;
   let moved = select(x, Wide(0u, x.x), isShort);
-  let shift = normalise(moved.y).shift;
+  let shift = leadingZeros(moved.y);
   return WideNormalised(wideShiftLeft(moved, shift), shift + select(0, 32, isShort));
 }

@@ -2,7 +2,7 @@
 // Between them the state of `count` inner products waits in `states`, word by word so that access coalesces.
 // Before the first segment its first words hold c, and after the last d.
 
-struct Segment { count: u32, first: u32, end: u32, k: u32, rows: u32, cols: u32 }
+struct Segment { count: u32, first: u32, end: u32, k: u32, rows: u32, cols: u32, partLength: u32 }
 
 @group(0) @binding(0) var<uniform> segment: Segment;
 @group(0) @binding(1) var<storage, read_write> states: array<u32>;

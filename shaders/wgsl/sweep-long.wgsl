@@ -3,34 +3,33 @@
 
 @group(0) @binding(5) var<storage, read_write> results: array<u32>;
 
-var<private> terms: array<Term, MODEL_0.stepLength>;
+var<private> terms: array<Term, STEP>;
 
 fn term(slot: u32) -> Term {
-  return termIf(slot < MODEL_0.stepLength, terms[min(slot, MODEL_0.stepLength - 1u)]);
+  return termIf(slot < STEP, terms[min(slot, STEP - 1u)]);
 }
 
-fn runSegment(offset: u32) {
-  resume(offset, beginSample(offset));
-  var place = 0u;
-  // A segment can begin inside a chunk of the stream; the draws before it are thrown away.
-  let end = segment.first + (segment.end - segment.first + MODEL_0.stepLength - 1u) / MODEL_0.stepLength * MODEL_0.stepLength;
-  for (var slot = segment.first & ~(CHUNK_LENGTH - 1u); slot < end; slot++) {
-    if ((slot > 0u) & (slot % CHUNK_LENGTH == 0u)) { openStream(offset, slot / CHUNK_LENGTH, 0u); }
-    terms[place] = termIf(slot < segment.end, drawProduct(slot));
-    place += u32(slot >= segment.first);
-    if (place == MODEL_0.stepLength) {
-      advance_0(0u);
-      place = 0u;
+// A share begins both a step and a chunk of the stream.
+fn runShare(item: u32) {
+  let share = shareOf(item);
+  resumeShare(item, beginSample(share.row));
+  for (var first = share.first; first < share.end; first += STEP) {
+    for (var place = 0u; place < STEP; place++) { // @unroll
+      let slot = first + place;
+      let mayBeginChunk = (place == 0u) | (CHUNK_LENGTH % STEP != 0u);
+      if (mayBeginChunk & (slot > 0u) & (slot % CHUNK_LENGTH == 0u)) { openStream(share.row, slot / CHUNK_LENGTH, 0u); }
+      terms[place] = termIf(slot < share.end, drawProduct(slot));
     }
+    advance_0(0u);
   }
-  suspend(offset);
+  suspend(item);
 }
 
 @compute @workgroup_size(THREADS)
 fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_index) thread: u32) {
   let offset = id.x;
-  if (offset < segment.count) {
-    runSegment(offset);
+  if (hasShare(offset)) {
+    runShare(offset);
     if ((segment.end == segment.k) & (COMPARISONS == 0u)) {
       results[offset] = states[offset];
       tallyResult(offset, states[offset]);

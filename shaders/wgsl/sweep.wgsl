@@ -1,4 +1,5 @@
 // A sweep with a short k. A sample is drawn once into registers, and all models run on it there.
+// Each has a run_M, from sweep-steps.wgsl or exact-window.wgsl.
 
 // Field by field, so that those that an ensemble and its models never need take no registers.
 var<private> signedSigs: array<u32, K>;
@@ -20,14 +21,6 @@ fn term(slot: u32) -> Term {
 
 // @each-model
 var<private> mismatches_M: Mismatches;
-
-fn run_M(c: u32) -> u32 {
-  begin_M(c);
-  for (var step = 0u; step < STEPS_M; step++) { // @unroll
-    advance_M(step * MODEL_M.stepLength);
-  }
-  return finish_M();
-}
 // @end
 
 @compute @workgroup_size(THREADS)
@@ -41,10 +34,10 @@ fn main(
     for (var slot = 0u; slot < K; slot++) { // @unroll
       keepTerm(slot, drawProduct(slot));
     }
-    let result = run_0(c);
+    let result = run_0(offset, c);
     tallyResult(offset, result);
     // @each-other-model
-    mismatches_M = tallyMismatch(mismatches_M, COMPARISON_M, offset, result, run_M(c));
+    mismatches_M = tallyMismatch(mismatches_M, COMPARISON_M, offset, result, run_M(offset, c));
     // @end
   }
   // @each-other-model

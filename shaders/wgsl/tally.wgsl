@@ -42,7 +42,10 @@ fn ordinal(word: u32) -> i32 {
 fn keepExample(examples: u32, offset: u32) -> bool {
   var mark = ~offset;
   if (atomicLoad(&counters[examples + EXAMPLES_KEPT - 1u]) > mark) { return false; }
-  for (var slot = 0u; slot < EXAMPLES_KEPT; slot++) { mark = min(mark, atomicMax(&counters[examples + slot], mark)); }
+  for (var slot = 0u; mark != 0u; slot++) {
+    let passedOn = min(mark, atomicMax(&counters[examples + slot], mark));
+    mark = select(passedOn, 0u, slot == EXAMPLES_KEPT - 1u);
+  }
   return true;
 }
 
@@ -60,7 +63,7 @@ fn tallyMismatch(seen: Mismatches, comparison: u32, offset: u32, result: u32, ot
   let isOne = (below == 0u) & !hasNan;
   next.ones += vec2u(vec2<bool>(isOne & (x > y), isOne & (x < y)));
   if ((result != other) & !isOne) {
-    let distanceBucket = 2u + 2u * u32(32 - normalise(below).shift) + u32(x < y);
+    let distanceBucket = 2u + 2u * u32(32 - leadingZeros(below)) + u32(x < y);
     atomicAdd(&groupCounters[bucketsOf(comparison) + select(select(distanceBucket, 0u, x == y), 1u, hasNan)], 1u);
   }
   if ((result != other) & !seen.hasEnoughExamples) {

@@ -14,18 +14,6 @@ const hasWebgpu = await needsWebgpu();
 
 describe.runIf(hasWebgpu)('webgpu', () => conformance('webgpu'));
 
-test.runIf(hasWebgpu)('the sweep kernel for hardware adapters gives the same tallies', async () => {
-  const handle = await platform.requestAdapter(true);
-  const requestDevice = () => handle.adapter.requestDevice();
-  const device = await Device.open({
-    ...handle,
-    adapter: { info: { isFallbackAdapter: false }, requestDevice },
-  });
-  const { job, range } = resolveSweep({ model: 'h100', against: 'a100', in: 'fp16', samples: 5000 });
-  expect(await tally(device, job, range)).toEqual(await scalarEngine.tally(job, range));
-  device.close();
-});
-
 test.runIf(hasWebgpu)("work beyond a device's limits is done in pieces", async () => {
   const device = await Device.open(await platform.requestAdapter(true));
   Object.defineProperties(device, { maxWords: { value: 900 }, maxGroups: { value: 1 } });

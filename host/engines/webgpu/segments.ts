@@ -6,7 +6,7 @@ import { stateWords, THREADS } from './source.js';
 /** Mesa's software driver silently ends a thread's loops after 65,535 iterations in all. */
 const MAX_SEGMENT_LENGTH = 2048;
 /** Well under 100 ms on a modest GPU. */
-const MAX_SEGMENT_PRODUCTS = 2 ** 28;
+export const MAX_SEGMENT_PRODUCTS = 2 ** 28;
 
 export interface Extent {
   readonly count: number;
@@ -20,8 +20,8 @@ export function maxItems(device: Device, unit: Unit): number {
   return Math.min(Math.floor(device.maxWords / stateWords(unit)), device.maxGroups * THREADS);
 }
 
-function segmentLength(count: number, step: number): number {
-  return step * Math.max(Math.floor(Math.min(MAX_SEGMENT_LENGTH, MAX_SEGMENT_PRODUCTS / count) / step), 1);
+export function segmentLength(count: number, step: number, products = MAX_SEGMENT_PRODUCTS): number {
+  return step * Math.max(Math.floor(Math.min(MAX_SEGMENT_LENGTH, products / count) / step), 1);
 }
 
 /** Calls `dispatch` for each segment, with bindings 0 and 1 ready. Gives the buffer that ends up holding d. */
@@ -34,7 +34,7 @@ export function forEachSegment(
   dispatch: (bindings: Record<number, GPUBuffer>, first: number, end: number) => void,
 ): GPUBuffer {
   const length = segmentLength(count, step);
-  const segment = submission.uniform(6);
+  const segment = submission.uniform(7);
   const states = submission.storage(count * (k > length ? stateWords(unit) : 1));
   if (c) submission.write(states, c);
   for (let first = 0; first < k; first += length) {

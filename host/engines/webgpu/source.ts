@@ -1,19 +1,11 @@
 // Assembles a kernel from the files of shaders/wgsl, with its formats and models as constants.
 import { powerOfTwo } from '../../../src/arithmetic/formats/binary64.js';
 import type { Format, Formats } from '../../../src/arithmetic/formats/format.js';
-import {
-  flushesInputs,
-  keptBits,
-  type Model,
-  stepLength,
-  type Unit,
-} from '../../../src/arithmetic/models/model.js';
+import { keptBits, type Model, stepLength, type Unit } from '../../../src/arithmetic/models/model.js';
 import { wideningCanShow } from '../../../src/arithmetic/reference/widening.js';
-import type { Sampling } from '../../../src/data/sampling/ensembles.js';
-import type { SweepJob } from '../../../src/data/tally/tally.js';
 import { WGSL } from '../../generated/wgsl.js';
-import { packFormat, packModel, packScales } from '../packing.js';
-import { forModel, repeatForModels, unroll } from './template.js';
+import { packFormat, packModel } from '../packing.js';
+import { forModel } from './template.js';
 
 export const THREADS = 64;
 
@@ -55,7 +47,7 @@ export function stateWords({ model, formats }: Unit): number {
 }
 
 /** Loop bounds, by their names in the shaders. */
-function loopCounts({ model }: Unit, k: number): Record<string, number> {
+export function loopCounts({ model }: Unit, k: number): Record<string, number> {
   const halves = model.kind === 'block' && model.interleave ? 2 : 1;
   return { SLOTS_M: longestBlock(model), HALVES_M: halves, STEPS_M: Math.ceil(k / stepLength(model)) };
 }
@@ -71,7 +63,7 @@ function modelConstants(unit: Unit, index: number, k: number): string {
   });
 }
 
-function anyWidens(units: readonly Unit[]): boolean {
+export function anyWidens(units: readonly Unit[]): boolean {
   return units.some(({ model, formats }) => wideningCanShow(model, formats));
 }
 
@@ -88,19 +80,17 @@ export function assemble(units: readonly Unit[], k: number, parts: string[]): st
   ].join('\n');
 }
 
-function drawParts(sampling: Sampling, comparisons: number): string[] {
-  const { kind } = sampling.distribution;
-  const [SCALE_A, SCALE_B, SCALE_C] = packScales(sampling).map((scale) => struct('Scale', scale));
-  const shared = [
-    constants({ SCALE_A, SCALE_B, SCALE_C, COMPARISONS: comparisons }),
-    WGSL.random,
-    WGSL.tally,
-  ];
-  return [...shared, kind === 'edges' ? '' : WGSL.draw, WGSL[`draw-${kind}`]];
-}
+/** Whether threads can share one inner product, as in parts.wgsl. */
+export const hasParts = ({ model }: Unit): boolean => model.kind === 'exact';
+
+export const sharing = (unit: Unit): string[] => [
+  constants({ HAS_PARTS: hasParts(unit) }),
+  WGSL.segment,
+  WGSL.parts,
+];
 
 export function evaluateSource(unit: Unit): string {
-  return assemble([unit], 1, [WGSL.segment, WGSL.evaluate]);
+  return assemble([unit], 1, [...sharing(unit), WGSL.evaluate]);
 }
 
 /** The side of a workgroup, and its depth along k. Its two pieces must fit 16 KiB. */
@@ -112,34 +102,4 @@ export function gemmShape(model: Model): { side: number; depth: number } {
 export function gemmSource(unit: Unit): string {
   const { side, depth } = gemmShape(unit.model);
   return assemble([unit], 1, [constants({ SIDE: side, DEPTH: depth }), WGSL.segment, WGSL.gemm]);
-}
-
-/** Past this many blocks in a sample, unrolling costs more in compile time than it gains. */
-const MAX_UNROLLED_STEPS = 8;
-
-/** A software adapter runs the draws faster as a loop, which fits its instruction cache. */
-export function sweepSource({ units, sampling }: SweepJob, isSoftware: boolean): string {
-  const { k, distribution, formats } = sampling;
-  const hasSpecials = distribution.kind === 'bits' || distribution.kind === 'edges';
-  const HAS_FLAGS = hasSpecials || anyWidens(units) || units.some(({ model }) => flushesInputs(model));
-  const parts = [
-    constants({ K: k, HAS_FLAGS, HAS_LOWS: formats.a.fractionBits > 10 }),
-    ...drawParts(sampling, units.length - 1),
-    repeatForModels(WGSL.sweep, units.length),
-  ];
-  const counts = units.flatMap((unit, index) => {
-    const own = loopCounts(unit, k);
-    const isShort = own.STEPS_M <= MAX_UNROLLED_STEPS && sumFitsWord(unit);
-    return isShort ? Object.entries(own).map(([name, count]) => [forModel(name, index), count]) : [];
-  });
-  const drawCounts = distribution.kind === 'uniform' && !isSoftware ? { K: k } : {};
-  return unroll(assemble(units, k, parts), { ...drawCounts, ...Object.fromEntries(counts) });
-}
-
-export function longSweepSource(unit: Unit, sampling: Sampling, isComparison: boolean): string {
-  return assemble([unit], 1, [
-    ...drawParts(sampling, Number(isComparison)),
-    WGSL.segment,
-    WGSL['sweep-long'],
-  ]);
 }

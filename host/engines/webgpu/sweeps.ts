@@ -1,21 +1,21 @@
 // Sweeps on the device. Only counters come back.
-import { stepLength } from '../../../src/arithmetic/models/model.js';
+import { stepLength, type Unit } from '../../../src/arithmetic/models/model.js';
 import type { Range, Sampling } from '../../../src/data/sampling/ensembles.js';
-import { splitCount } from '../../../src/data/sampling/generators.js';
+import { CHUNK_LENGTH, splitCount } from '../../../src/data/sampling/generators.js';
 import { digestSalt } from '../../../src/data/tally/digest.js';
 import { addTallies, type SweepJob, type Tally } from '../../../src/data/tally/tally.js';
 import { isSoftware } from '../../platform/platform.js';
 import { counterWords, readCounters } from '../counters.js';
 import { packScales, packTable, recipeCount } from '../packing.js';
 import type { Device, Submission } from './device.js';
-import { forEachSegment, maxItems } from './segments.js';
-import { longSweepSource, sweepSource, THREADS } from './source.js';
+import { planParts, segmentsOf } from './parts.js';
+import { MAX_SEGMENT_PRODUCTS, maxItems } from './segments.js';
+import { stateWords, THREADS } from './source.js';
+import { longSweepSource, MAX_SHORT_K, sweepSource } from './sweep-source.js';
 
-/** Longer samples would not fit in registers. */
-const MAX_SHORT_K = 64;
 /** More models in one kernel would take long to compile. */
 const COMPARISONS_PER_KERNEL = 3;
-const SAMPLES_PER_THREAD = 32;
+export const SAMPLES_PER_THREAD = 32;
 
 /** The bindings of random.wgsl and of the distribution's table. */
 function samplingBindings(
@@ -83,44 +83,52 @@ async function tallyShort(
   return joinKernels(counters, range);
 }
 
+/** The least length that is whole steps of the model and whole chunks of the stream. */
+function grainOf({ model }: Unit): number {
+  let grain = CHUNK_LENGTH;
+  while (grain % stepLength(model) !== 0) grain += CHUNK_LENGTH;
+  return grain;
+}
+
 async function tallyLong(device: Device, { units, sampling }: SweepJob, range: Range): Promise<Tally> {
   const pipelines = await Promise.all(
     units.map((unit, i) =>
       device.pipeline(['long sweep', unit.model, samplingKey(sampling), i > 0], () =>
-        longSweepSource(unit, sampling, i > 0),
+        longSweepSource(unit, sampling, i > 0, isSoftware(device.handle.adapter)),
       ),
     ),
   );
-  const { count } = range;
   const counters = await device.run((submission) => {
-    const shared = { ...samplingBindings(submission, sampling, range), 5: submission.storage(count) };
+    const shared = { ...samplingBindings(submission, sampling, range), 5: submission.storage(range.count) };
     return units.map((unit, i) => {
+      const plan = planParts(device, unit, range.count, sampling.k, grainOf(unit));
+      const segments = segmentsOf(plan, grainOf(unit));
       const words = counterWords(i > 0 ? 2 : 1);
-      const buffer = submission.storage(words);
-      forEachSegment(
-        submission,
-        unit,
-        { count, k: sampling.k },
-        stepLength(unit.model),
-        undefined,
-        (bindings) =>
-          submission.dispatch(
-            pipelines[i],
-            { ...bindings, ...shared, 3: buffer },
-            Math.ceil(count / THREADS),
-          ),
-      );
-      return { buffer, words };
+      const bindings = {
+        ...shared,
+        0: submission.uniform(segments[0].words.length),
+        1: submission.storage(plan.items * (segments.length > 1 ? stateWords(unit) : 1)),
+        3: submission.storage(words),
+      };
+      for (const segment of segments) {
+        submission.write(bindings[0], segment.words);
+        submission.dispatch(pipelines[i], bindings, segment.groups);
+      }
+      return { buffer: bindings[3], words };
     });
   });
   return joinKernels(counters, range);
+}
+
+function maxLongSamples(device: Device, unit: Unit): number {
+  return Math.min(maxItems(device, unit), Math.floor(MAX_SEGMENT_PRODUCTS / grainOf(unit)));
 }
 
 export async function tally(device: Device, job: SweepJob, { start, count }: Range): Promise<Tally> {
   const isShort = job.sampling.k <= MAX_SHORT_K;
   const most = isShort
     ? device.maxGroups * THREADS * SAMPLES_PER_THREAD
-    : Math.min(...job.units.map((unit) => maxItems(device, unit)));
+    : Math.min(...job.units.map((unit) => maxLongSamples(device, unit)));
   const tallies: Tally[] = [];
   for (let done = 0; done < count; done += most) {
     const piece = { start: start + done, count: Math.min(most, count - done) };

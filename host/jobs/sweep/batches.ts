@@ -7,6 +7,13 @@ import type { Tallied, Tallier } from './tallier.js';
 
 /** From submission to result. Half of it is spent waiting behind another batch. */
 const TARGET_MS = 150;
+/**
+ * A GPU takes as long over one sample as over thousands, and with a long k, or a slow readback, that can be more than
+ * the target. So there a batch may always take this many times as long as the quickest did.
+ */
+const GPU_LATENCIES = 4;
+/** One workgroup. */
+const MIN_GPU_SAMPLES = 64;
 const FIRST_PRODUCTS = 2 ** 15;
 const RECHECK_PRODUCTS = 2 ** 10;
 const RECHECK_EVERY_MS = 2000;
@@ -20,12 +27,15 @@ export async function* runBatches(
 ): AsyncGenerator<Tallied> {
   const samplesIn = (products: number): number => Math.ceil(products / (job.sampling.k * job.units.length));
   let size = samplesIn(FIRST_PRODUCTS);
+  let quickestMs = Infinity;
   let recheckDue = engine.name === 'scalar' ? Infinity : 0;
 
   async function timed(range: Range): Promise<Tallied> {
     const began = performance.now();
     const tallied = await tallier.tally(range);
-    const factor = TARGET_MS / (performance.now() - began);
+    const ms = performance.now() - began;
+    quickestMs = Math.min(quickestMs, ms);
+    const factor = Math.max(TARGET_MS, engine.name === 'webgpu' ? GPU_LATENCIES * quickestMs : 0) / ms;
     // A batch that was cut short, or sized long ago, says little about a larger size.
     if (factor < 1) size = Math.ceil(range.count * Math.max(factor, 0.5));
     else size = Math.max(size, Math.ceil(range.count * Math.min(factor, 8)));
@@ -51,7 +61,8 @@ export async function* runBatches(
       if (isRecheck) recheckDue = Infinity;
       // Batches shrink toward the end, so that the workers finish together.
       const share = Math.max(Math.ceil((end - start) / engine.slots), Math.ceil(size / 16));
-      const wanted = isRecheck ? samplesIn(RECHECK_PRODUCTS) : Math.min(size, share);
+      const usual = name === 'webgpu' ? Math.max(size, MIN_GPU_SAMPLES) : Math.min(size, share);
+      const wanted = isRecheck ? samplesIn(RECHECK_PRODUCTS) : usual;
       const range = { start, count: Math.min(wanted, end - start, tallier.maxCount(start)) };
       start += range.count;
       yield () => (isRecheck ? rechecked(range) : timed(range));
