@@ -2,3 +2,12 @@
 export { BINARY64_DEPTH, binary64Slab } from './binary64';
 export { multiply64 } from './fp64';
 export { gemmScratchBytes, gemmSlab, gemmSumsBytes, gemmTransfer } from './gemm';
+export {
+  floatScratchBytes,
+  floatSlab,
+  floatSlabDepth,
+  floatSumsBytes,
+  loadFloatSums,
+  startsInRange,
+  storeFloatSums,
+} from './gemm-f32';

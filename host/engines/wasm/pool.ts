@@ -94,7 +94,7 @@ export class Pool {
   async call<M extends Method>(method: M, args: ArgumentsOf<M>): Promise<ResultOf<M>> {
     for (let attempts = 1; ; attempts++) {
       try {
-        return owned(await this.attempt(method, args as ArgumentsOf<Method>)) as ResultOf<M>;
+        return owned(await this.attempt(method, args as unknown as ArgumentsOf<Method>)) as ResultOf<M>;
       } catch (error) {
         if (error instanceof WorkerDeath && attempts < MAX_ATTEMPTS) continue;
         const what = error instanceof WorkerDeath ? `died ${attempts} times in a row` : 'failed';

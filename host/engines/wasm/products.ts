@@ -3,36 +3,78 @@
 import type { Tile } from '../../../src/arithmetic/formats/batch.js';
 import type { Words } from '../../../src/arithmetic/formats/words.js';
 import { allocateWords } from '../../../src/arithmetic/formats/words.js';
-import type { Unit } from '../../../src/arithmetic/models/model.js';
+import type { Model, Unit } from '../../../src/arithmetic/models/model.js';
 import { stepLength } from '../../../src/arithmetic/models/model.js';
 import type { Binary64Tile } from '../engine.js';
 import { packModel } from '../packing.js';
 import type { KernelExports, KernelMemory } from './memory.js';
 
 type Exports = KernelExports<
-  'multiply64' | 'gemmSumsBytes' | 'gemmScratchBytes' | 'gemmTransfer' | 'gemmSlab' | 'binary64Slab'
+  | 'multiply64'
+  | 'gemmSumsBytes'
+  | 'gemmScratchBytes'
+  | 'gemmTransfer'
+  | 'gemmSlab'
+  | 'binary64Slab'
+  | 'floatSlabDepth'
+  | 'floatSumsBytes'
+  | 'floatScratchBytes'
+  | 'loadFloatSums'
+  | 'storeFloatSums'
+  | 'floatSlab'
+  | 'startsInRange'
 > & { BINARY64_DEPTH: WebAssembly.Global };
 
 const SLAB_DEPTH = 64;
 
-function multiply(memory: KernelMemory, { model, formats }: Unit, tile: Tile): Words {
+/** A tile in the kernels' memory, with its model: all but the sizes are addresses. The sums so far replace c. */
+type Placed = Record<'packed' | 'rows' | 'cols' | 'k' | 'a' | 'b' | 'c', number>;
+
+/** Goes along k in f32 lanes for as long as their guards hold, and returns how far that was. */
+function advanceInFloats(memory: KernelMemory, { packed, rows, cols, k, a, b, c }: Placed): number {
   const wasm = memory.exports as Exports;
+  const depth = wasm.floatSlabDepth(packed);
+  if (depth === 0 || !wasm.startsInRange(rows, cols, k, a, c)) return 0;
+  const sums = memory.reserve(wasm.floatSumsBytes(rows, cols));
+  const scratch = memory.reserve(wasm.floatScratchBytes(rows));
+  wasm.loadFloatSums(rows, cols, c, sums);
+  let first = 0;
+  while (
+    first < k &&
+    wasm.floatSlab(packed, rows, cols, k, first, Math.min(depth, k - first), a, b, sums, scratch)
+  )
+    first += depth;
+  wasm.storeFloatSums(rows, cols, c, sums);
+  return first;
+}
+
+/** Goes on from `from` in f64 lanes, which take any model and any numbers. */
+function finishInDoubles(memory: KernelMemory, model: Model, placed: Placed, from: number): void {
+  const wasm = memory.exports as Exports;
+  const { packed, rows, cols, k, a, b, c } = placed;
+  const step = stepLength(model);
+  const depth = model.kind === 'exact' ? k : step * Math.ceil(SLAB_DEPTH / step);
+  const sums = memory.reserve(wasm.gemmSumsBytes(rows, cols));
+  const scratch = memory.reserve(wasm.gemmScratchBytes(rows, cols, depth));
+  wasm.gemmTransfer(rows, cols, c, sums, 0);
+  for (let first = from; first < k; first += depth)
+    wasm.gemmSlab(packed, rows, cols, k, first, Math.min(depth, k - first), a, b, sums, scratch);
+  wasm.gemmTransfer(rows, cols, c, sums, 1);
+}
+
+function multiply(memory: KernelMemory, { model, formats }: Unit, tile: Tile): Words {
   const { rows, cols, k } = tile;
   memory.begin(formats);
   const packed = memory.putWords(packModel(model, formats));
   const [a, b, c] = [tile.a, tile.b, tile.c].map((words) => memory.put(words));
   if (formats.a.width === 64) {
-    wasm.multiply64(packed, rows, cols, k, a, b, c);
+    (memory.exports as Exports).multiply64(packed, rows, cols, k, a, b, c);
   } else {
-    const step = stepLength(model);
-    const depth = model.kind === 'exact' ? k : step * Math.ceil(SLAB_DEPTH / step);
-    const sums = memory.reserve(wasm.gemmSumsBytes(rows, cols));
-    const scratch = memory.reserve(wasm.gemmScratchBytes(rows, cols, depth));
-    wasm.gemmTransfer(rows, cols, c, sums, 0);
-    for (let first = 0; first < k; first += depth) {
-      wasm.gemmSlab(packed, rows, cols, k, first, Math.min(depth, k - first), a, b, sums, scratch);
-    }
-    wasm.gemmTransfer(rows, cols, c, sums, 1);
+    const placed = { packed, rows, cols, k, a, b, c };
+    const { top } = memory;
+    const done = advanceInFloats(memory, placed);
+    memory.top = top;
+    if (done < k) finishInDoubles(memory, model, placed, done);
   }
   return memory.take(c, allocateWords(formats.out, rows * cols));
 }
