@@ -2,8 +2,10 @@
 //
 // All go by way of f32, which holds every format but fp64. Counts are multiples of 4: the host pads with zeros.
 import { Format } from './layout';
+import { listLeftOut, writeCounts } from './rounding-report';
 
 export { addLines, addMagnitudes } from './line-sums';
+export { doublesToOddFloats, roundDoublesToFp32 } from './narrow';
 export { transpose } from './transpose';
 
 const MAGNITUDE = 0x7fffffff;
@@ -80,44 +82,9 @@ export function wordsToFloats(format: Format, words: usize, count: i32, floats: 
   } while (floats < end);
 }
 
-// @inline
-function lowWords(x: v128, y: v128): v128 {
-  return v128.shuffle<u32>(x, y, 0, 2, 4, 6);
-}
-
-/**
- * Rounds f64 to odd, in place: toward zero, with the last bit set if any was lost. Rounding that again, to at least
- * two bits fewer, is the same as rounding once. What overflows becomes a NaN, which `roundFloats` leaves out.
- */
-export function doublesToOddFloats(values: usize, count: i32): void {
-  const infinity = i32x4.splat(INFINITY);
-  let i = 0;
-  do {
-    const x = v128.load(values + 8 * i);
-    const y = v128.load(values + 8 * i, 16);
-    const floatX = f32x4.demote_f64x2_zero(x);
-    const floatY = f32x4.demote_f64x2_zero(y);
-    const nearX = f64x2.promote_low_f32x4(floatX);
-    const nearY = f64x2.promote_low_f32x4(floatY);
-    const nearest = v128.shuffle<u64>(floatX, floatY, 0, 2);
-    const grew = lowWords(f64x2.gt(f64x2.abs(nearX), f64x2.abs(x)), f64x2.gt(f64x2.abs(nearY), f64x2.abs(y)));
-    const isInexact = lowWords(f64x2.ne(nearX, x), f64x2.ne(nearY, y));
-    const cut = i32x4.add(nearest, v128.andnot(grew, i32x4.eq(v128.and(nearest, infinity), infinity)));
-    v128.store(values + 4 * i, v128.or(cut, i32x4.shr_u(isInexact, 31)));
-    i += 4;
-  } while (i < count);
-}
-
-function sumOfLanes(x: v128): i32 {
-  return (
-    i32x4.extract_lane(x, 0) + i32x4.extract_lane(x, 1) + i32x4.extract_lane(x, 2) + i32x4.extract_lane(x, 3)
-  );
-}
-
 /**
  * code = (fixed + nudge + (last kept bit & even)) >> shift, where `fixed` is the code with 23 bits of fraction.
- * Values that are NaN or round beyond the range are left out. `report` gets the counts of rounded, zeroed and
- * left-out values, and then the places of those.
+ * Values that are NaN or round beyond the range are left out.
  */
 export function roundFloats(
   format: Format,
@@ -172,13 +139,8 @@ export function roundFloats(
     unrounded = i32x4.sub(unrounded, v128.or(isExact, isBeyond));
     zeroed = i32x4.sub(zeroed, v128.andnot(i32x4.eq(code, zero), isExact));
     storeFour(words + bytes * i, v128.or(i32x4.shl(code, padBits), v128.and(isNegative, signBit)), bytes);
-    for (let lanes = i32x4.bitmask(isBeyond); lanes !== 0; lanes &= lanes - 1) {
-      store<i32>(report + 4 * leftOut, i + ctz(lanes), 12);
-      leftOut++;
-    }
+    leftOut = listLeftOut(report, leftOut, i, isBeyond);
     i += 4;
   } while (i < count);
-  store<i32>(report, count - sumOfLanes(unrounded));
-  store<i32>(report, sumOfLanes(zeroed), 4);
-  store<i32>(report, leftOut, 8);
+  writeCounts(report, count, unrounded, zeroed, leftOut);
 }

@@ -128,13 +128,13 @@ describe('rounding in SIMD', () => {
       { data: new BigUint64Array(part.slice().buffer), format: FORMATS.fp64 },
     ];
     for (const [i, source] of sources.entries()) {
-      for (const name of ['e4m3', 'bf16', 'tf32'])
+      for (const name of ['e4m3', 'bf16', 'tf32', 'fp32'])
         await expectSame({ rows, cols, ...source, byColumns: true }, FORMATS[name], 'rne');
       await expectSame({ rows, cols, ...source }, [FORMATS.fp16, FORMATS.fp64][i % 2], 'rd');
     }
   });
 
-  it('leaves integers beyond 24 bits to the definition, for fp32', () =>
+  it('rounds integers beyond 24 bits to fp32', () =>
     expectSame(asRow(Int32Array.from({ length: 300 }, (_, i) => 2 ** 25 + i)), FORMATS.fp32, 'rne'));
 
   it.each(['wasm', 'scalar'])('names the operand that holds a NaN, under %s', async (engine) => {

@@ -10,6 +10,7 @@ type Exports = KernelExports<
   | 'holdsNaN'
   | 'wordsToFloats'
   | 'doublesToOddFloats'
+  | 'roundDoublesToFp32'
   | 'roundFloats'
   | 'transpose'
   | 'addLines'
@@ -80,7 +81,7 @@ export interface RoundedPiece {
   readonly leftOut: Int32Array;
 }
 
-/** `space` has room for just the piece's words. Binary64 values need a format narrower than fp32. */
+/** `space` has room for just the piece's words. */
 function roundPiece(
   memory: KernelMemory,
   piece: Piece,
@@ -95,10 +96,15 @@ function roundPiece(
   // Rounding words to their own format changes only a NaN's payload, and tf32's padding.
   if (piece.format?.name !== format.name || format.width > 16 || wasm.holdsNaN(packed, words, count)) {
     const { values, size } = asValues(memory, piece, words);
-    if (size === 8) wasm.doublesToOddFloats(values, count);
-    words = memory.reserve(count * wordBytes);
     const address = memory.reserve(4 * (3 + count));
-    wasm.roundFloats(packed, ...nudges(format, rounding), values, count, words, address);
+    if (size === 8 && format.name === 'fp32') {
+      const [even, away, up, down] = ['rne', 'rna', 'ru', 'rd'].map((mode) => Number(mode === rounding));
+      wasm.roundDoublesToFp32(even + away, away, up, down, values, count, address);
+    } else {
+      if (size === 8) wasm.doublesToOddFloats(values, count);
+      words = memory.reserve(count * wordBytes);
+      wasm.roundFloats(packed, ...nudges(format, rounding), values, count, words, address);
+    }
     report = memory.take(address, new Int32Array(3 + memory.take(address, report)[2]));
   }
   const ordered = memory.bytesAt(inRowOrder(memory, piece, words, wordBytes), space.byteLength);

@@ -27,11 +27,7 @@ const PIECE_ELEMENTS = 2 ** 16;
 
 function suitsSimd({ view, format, scale }: Packing): boolean {
   if (view.rows * view.cols < LEAST_ELEMENTS || format.width === 64) return false;
-  if (scale === 1 && wordsInPlace(view, format)) return false;
-  // The kernels round by way of f32, which leaves fp32 no bits to spare.
-  const fitsFloats =
-    scale === 1 && (view.format ? view.format.width < 64 : view.data instanceof Float32Array);
-  return fitsFloats || format.name !== 'fp32';
+  return scale !== 1 || wordsInPlace(view, format) === undefined;
 }
 
 function roundLeftOut(
