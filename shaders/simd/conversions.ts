@@ -86,7 +86,12 @@ export function wordsToFloats(format: Format, words: usize, count: i32, floats: 
  * code = (fixed + nudge + (last kept bit & even)) >> shift, where `fixed` is the code with 23 bits of fraction.
  * Values that are NaN or round beyond the range are left out.
  */
-export function roundFloats(
+// @inline
+function roundAs(
+  bytes: i32,
+  fractionBits: i32,
+  padBits: i32,
+  hasOwnSubnormals: bool,
   format: Format,
   positiveNudge: i32,
   negativeNudge: i32,
@@ -96,10 +101,7 @@ export function roundFloats(
   words: usize,
   report: usize,
 ): void {
-  const bytes = (format.width + 7) >> 3;
-  const padBits = format.padBits;
-  const shift = 23 - format.fractionBits;
-  const hasOwnSubnormals = format.minExp > MIN_EXP;
+  const shift = 23 - fractionBits;
   const magnitudeMask = i32x4.splat(MAGNITUDE);
   const minNormal = i32x4.splat(powerBits(format.minExp));
   const toFixed = i32x4.splat(powerBits(23 - format.minExp));
@@ -143,4 +145,24 @@ export function roundFloats(
     i += 4;
   } while (i < count);
   writeCounts(report, count, unrounded, zeroed, leftOut);
+}
+
+/** Each size of word gets a loop with no branch, and bf16 and fp16 their shifts as constants. */
+export function roundFloats(
+  format: Format,
+  plus: i32,
+  minus: i32,
+  toEven: i32,
+  from: usize,
+  count: i32,
+  to: usize,
+  report: usize,
+): void {
+  const bytes = (format.width + 7) >> 3;
+  const bits = format.fractionBits;
+  if (bytes === 1) roundAs(1, bits, 0, true, format, plus, minus, toEven, from, count, to, report);
+  else if (bytes === 4)
+    roundAs(4, bits, format.padBits, false, format, plus, minus, toEven, from, count, to, report);
+  else if (bits === 7) roundAs(2, 7, 0, false, format, plus, minus, toEven, from, count, to, report);
+  else roundAs(2, 10, 0, true, format, plus, minus, toEven, from, count, to, report);
 }
