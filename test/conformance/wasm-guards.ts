@@ -86,14 +86,13 @@ function generalBlocks() {
     ['tf32', 'fp32'],
     ['fp16', 'fp16'],
   ])('the greatest top exponent for rounding by a mask: %s to %s', async (input, output) => {
-    // An odd block keeps fp16 and fp32 alike off the f32 lanes. The next block takes the sum back into the range.
-    const each = unit('custom,blockSize=63,rounding=rz', input, output);
+    // The most that a block can add up to. The next one would bring a sum that was left finite back into the range.
+    const each = unit('custom,blockSize=64,rounding=rz', input, output);
     for (const top of span(each.formats.out.maxExp - 11, each.formats.out.maxExp)) {
-      const a = (i) => (i < 63 ? 1 : -1) * ALMOST_TWO * 2 ** Math.floor(top / 2);
-      await check(
-        each,
-        tileOf(each, 126, a, () => ALMOST_TWO * 2 ** Math.ceil(top / 2), undefined, 1, 8),
-      );
+      const a = (i) => (i < 64 ? 1 : -1) * ALMOST_TWO * 2 ** Math.floor(top / 2);
+      const b = () => ALMOST_TWO * 2 ** Math.ceil(top / 2);
+      const c = () => ALMOST_TWO * 2 ** top;
+      expect(await check(each, tileOf(each, 128, a, b, c, 1, 8))).toBe(0);
     }
   });
 
@@ -196,7 +195,7 @@ function referenceModels() {
   });
 
   test.each([Infinity, -Infinity, Number.NaN])('exact, with %f in every lane', async (value) => {
-    const each = unit('exact', 'bf16');
+    const each = unit('exact,rounding=rz', 'bf16');
     await check(
       each,
       tileOf(
@@ -339,7 +338,7 @@ function floatModels() {
 
   // Sums on either side of 2^22 steps of the grid, where a short one ends, and of 2^31, where an i32 does.
   test.each([
-    ...[-10, -9, -8, -7].flatMap((bits) => [30, 32, 34, 64].map((size) => ['e5m2', size, bits])),
+    ...[-10, -9, -8, -7].flatMap((bits) => [30, 32, 62, 64].map((size) => ['e5m2', size, bits])),
     ...[1, 2, 3, 5].flatMap((bits) => [2, 8, 14, 16, 18, 32, 64].map((size) => ['fp16', size, bits])),
   ])('the largest sums of %s, %i to a block, with %i extra bits', async (input, size, bits) => {
     const each = unit(`custom,blockSize=${size},extraBits=${bits}`, input);
@@ -353,23 +352,18 @@ function floatModels() {
       ).toBe(size);
   });
 
-  // A short sum needs the bits of a product and F to come to 21 at most.
+  // A short sum needs the bits of a product and F to come to 21 at most. x·y is as near below 1 as a product gets.
   test.each([
-    ...span(-11, -5).map((bits) => ['e4m3', bits]),
-    ...span(-16, -12).map((bits) => ['bf16', bits]),
-  ])('products of %s just below a step of the grid, with %i extra bits', async (input, bits) => {
-    const each = unit(`custom,blockSize=2,extraBits=${bits}`, input);
-    // The first product cancels c, and so sets the grid and leaves the second alone in the sum.
-    for (const exp of span(-3, 1)) {
-      const a = (i) => (i === 0 ? 2 ** 8 : anyAt(16 - 23 - bits + exp));
-      const b = (i) => (i === 0 ? -(2 ** 8) : anyAt(0));
-      expect(
-        await check(
-          each,
-          tileOf(each, 2, a, b, () => 2 ** 16, 16, 32),
-        ),
-      ).toBe(2);
-    }
+    ...span(-11, -5).map((bits) => ['e4m3', bits, 9 / 8, 14 / 16]),
+    ...span(-16, -13).map((bits) => ['bf16', bits, 151 / 128, 217 / 256]),
+  ])('products of %s just below a step of the grid, with %i extra bits', async (input, bits, x, y) => {
+    const each = unit(`custom,blockSize=4,extraBits=${bits}`, input);
+    const grid = 2 ** (16 - 23 - bits);
+    // The first product cancels c, and so sets the grid. The second makes the sum odd, which shows a tie.
+    const a = (i, row) => [2 ** 8, grid, (row % 2 ? -x : x) * grid][i];
+    const b = (i) => [-(2 ** 8), 1, y][i];
+    const c = () => 2 ** 16;
+    expect(await check(each, tileOf(each, 3, a, b, c))).toBe(3);
   });
 
   test.each(
