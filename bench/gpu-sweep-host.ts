@@ -28,7 +28,7 @@ class IdleTallier extends Tallier {
   }
 }
 
-/** Turns each dispatch into one of no workgroups, and notes how many were asked for. */
+/** Notes the workgroups of each dispatch in place of running it. */
 function skipDispatches(device: Device, asked: number[]): void {
   const run = device.run.bind(device);
   device.run = (submit) =>
@@ -45,9 +45,9 @@ function skipDispatches(device: Device, asked: number[]): void {
 
 export async function sweepCeiling(): Promise<void> {
   const columns = ['Sweep', 'Samples/s', 'Products/s', 'Dispatches', 'Most workgroups in one'];
-  heading("The host's ceiling for sweeps on WebGPU: dispatches counted, not run", ...columns);
   const handle = await platform.requestAdapter(true).catch(() => undefined);
-  if (!handle) return console.log('\nNot measured: there is no WebGPU adapter.');
+  if (!handle)
+    return console.log("\nThe host's ceiling for sweeps was not measured: there is no WebGPU adapter.");
   const device = await Device.open(handle);
   const asked: number[] = [];
   skipDispatches(device, asked);
@@ -57,6 +57,7 @@ export async function sweepCeiling(): Promise<void> {
     slots: 2,
     tally: (job, range) => tally(device, job, range),
   };
+  const rows: (string | number)[][] = [];
   for (const [name, options] of SWEEPS) {
     const { job, range } = resolveSweep({ samples: 1e15, ...options });
     await engine.tally(job, { start: 0, count: 1 });
@@ -69,13 +70,17 @@ export async function sweepCeiling(): Promise<void> {
     }
     const rate = (1000 * samples) / (performance.now() - began);
     const products = rate * job.sampling.k * job.units.length;
-    row(
+    rows.push([
       name,
       formatAmount(rate),
       formatAmount(products),
       asked.length,
       asked.reduce((x, y) => Math.max(x, y)),
-    );
+    ]);
   }
   device.close();
+  // Only now, since Dawn prints a remark on dispatches of no workgroups.
+  console.log();
+  heading("The host's ceiling for sweeps on WebGPU: dispatches counted, not run", ...columns);
+  for (const cells of rows) row(...cells);
 }

@@ -43,7 +43,8 @@ function longKernel(format: string, k: number): CostedKernel {
 export const SWEEP_KERNELS = [
   shortKernel('fp16', 'a100'),
   shortKernel('bf16', 'exact'),
-  // As long a sample and as many models as one kernel ever has.
-  shortKernel('e4m3', 'l40s', 'b200', 'exact'),
+  // The most models, and the longest sample, that one kernel has.
+  shortKernel('fp16', 'a100', 'v100', 'b200'),
+  shortKernel('e4m3', 'l40s'),
   longKernel('fp16', 64),
 ];

@@ -24,7 +24,7 @@ function run(command: string, args: string[], env = {}): { stdout: string; stder
   // Dawn can lose the end of what it writes to a pipe.
   const log = scratch('stdout');
   const file = openSync(log, 'w');
-  const { error, status, stderr } = spawnSync(command, args, {
+  const { error, status, signal, stderr } = spawnSync(command, args, {
     env: { ...process.env, ...env },
     stdio: ['ignore', file, 'pipe'],
     encoding: 'utf8',
@@ -33,7 +33,9 @@ function run(command: string, args: string[], env = {}): { stdout: string; stder
   closeSync(file);
   if (error) throw new MissingTool(`${command} did not start`);
   const stdout = readFileSync(log, 'utf8');
-  if (status !== 0) throw new Error(`${command} failed: ${stdout.slice(0, 600)}${stderr.slice(-1200)}`);
+  // spirv.mjs ends itself with a signal.
+  const isDone = status === 0 || (signal === 'SIGKILL' && command === process.execPath);
+  if (!isDone) throw new Error(`${command} failed: ${stdout.slice(0, 600)}${stderr.slice(-1200)}`);
   return { stdout, stderr };
 }
 

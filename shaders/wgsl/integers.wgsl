@@ -7,8 +7,8 @@ fn power(bits: i32) -> u32 {
   return 1u << u32(bits);
 }
 
-// At most 31. Drivers have had bugs in firstLeadingBit, and Dawn spells it and countLeadingZeros out as some twenty
-// instructions. These are four.
+// At most 31, in four instructions on a GPU. Through Dawn, countLeadingZeros takes several times as many, and drivers
+// have had bugs in firstLeadingBit.
 fn leadingZeros(x: u32) -> i32 {
   let reversed = reverseBits(x);
   return i32(countOneBits(reversed ^ (reversed - 1u))) - 1;

@@ -6,7 +6,7 @@ import { Device } from '../../host/engines/webgpu/device.js';
 import { evaluate } from '../../host/engines/webgpu/evaluate.js';
 import { sumFitsWord, THREADS } from '../../host/engines/webgpu/source.js';
 import { MAX_SHORT_K } from '../../host/engines/webgpu/sweep-source.js';
-import { tally } from '../../host/engines/webgpu/sweeps.js';
+import { kernelGroups, tally } from '../../host/engines/webgpu/sweeps.js';
 import { resolveSweep } from '../../host/jobs/sweep/resolve.js';
 import { platform } from '../../host/platform/node.js';
 import { allocateBatch } from '../../src/arithmetic/formats/batch.js';
@@ -164,4 +164,15 @@ describe.runIf(hasWebgpu)('on the kernels for hardware', () => {
       expect([...(await evaluate(device, each, batch))]).toEqual(Array(copies).fill(d));
     expect(new Set(await dispatchesOf(check))).toEqual(new Set([5]));
   });
+});
+
+test.each([
+  [1, [4, 2]],
+  [16, [4, 2]],
+  [17, [3, 3]],
+  [32, [2, 2, 2, 2]],
+])('at k = %i five models are compiled as kernels of %j', (k, sizes) => {
+  const against = ['a100', 'v100', 't4', 'exact'];
+  const { job } = resolveSweep({ model: 'h100', against, in: 'fp16', k, samples: 1 });
+  expect(kernelGroups(job).map((units) => units.length)).toEqual(sizes);
 });

@@ -34,9 +34,10 @@ function unrollsDraws({ distribution }: Sampling, isSoftware: boolean): boolean 
 }
 
 /** The loops of a model that are written out, with their bounds. */
-function unrolledLoops(unit: Unit, index: number, k: number): [string, number][] {
+function unrolledLoops(unit: Unit, index: number, k: number, isSoftware: boolean): [string, number][] {
   const counts = loopCounts(unit, k);
-  const isShort = unit.model.kind === 'exact' || (counts.STEPS_M <= MAX_UNROLLED_STEPS && sumFitsWord(unit));
+  const isShort =
+    unit.model.kind === 'exact' ? !isSoftware : counts.STEPS_M <= MAX_UNROLLED_STEPS && sumFitsWord(unit);
   return isShort ? Object.entries(counts).map(([name, count]) => [forModel(name, index), count]) : [];
 }
 
@@ -52,7 +53,9 @@ export function sweepSource({ units, sampling }: SweepJob, isSoftware: boolean):
     ),
     repeatForModels(WGSL.sweep, units.length),
   ]);
-  const counts = Object.fromEntries(units.flatMap((unit, index) => unrolledLoops(unit, index, k)));
+  const counts = Object.fromEntries(
+    units.flatMap((unit, index) => unrolledLoops(unit, index, k, isSoftware)),
+  );
   return unroll(source, unrollsDraws(sampling, isSoftware) ? { ...counts, K: k } : counts);
 }
 
@@ -71,5 +74,7 @@ export function longSweepSource(
   ]);
   // If steps straddled chunks, every draw that is written out would hold the opening of a stream.
   const isUnrolled = unrollsDraws(sampling, isSoftware) && STEP <= MAX_SHORT_K && CHUNK_LENGTH % STEP === 0;
-  return isUnrolled ? unroll(source, { STEP, ...Object.fromEntries(unrolledLoops(unit, 0, STEP)) }) : source;
+  return isUnrolled
+    ? unroll(source, { STEP, ...Object.fromEntries(unrolledLoops(unit, 0, STEP, isSoftware)) })
+    : source;
 }

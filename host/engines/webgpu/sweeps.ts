@@ -13,8 +13,9 @@ import { MAX_SEGMENT_PRODUCTS, maxItems } from './segments.js';
 import { stateWords, THREADS } from './source.js';
 import { longSweepSource, MAX_SHORT_K, sweepSource } from './sweep-source.js';
 
-/** More models in one kernel would take long to compile. */
-const COMPARISONS_PER_KERNEL = 3;
+/** Compile time grows faster than a kernel's size, which is bounded in models, and in k times models. */
+const MAX_KERNEL_MODELS = 4;
+const MAX_KERNEL_PRODUCTS = 2 * MAX_SHORT_K;
 export const SAMPLES_PER_THREAD = 32;
 
 /** The bindings of random.wgsl and of the distribution's table. */
@@ -51,15 +52,16 @@ function joinKernels(counters: readonly Uint32Array[], range: Range): Tally {
   return { ...tallies[0], comparisons: tallies.flatMap((tally) => tally.comparisons) };
 }
 
-async function tallyShort(
-  device: Device,
-  { units: [unit, ...others], sampling }: SweepJob,
-  range: Range,
-): Promise<Tally> {
-  const groups = Array.from(
-    { length: Math.max(Math.ceil(others.length / COMPARISONS_PER_KERNEL), 1) },
-    (_, i) => [unit, ...others.slice(i * COMPARISONS_PER_KERNEL, (i + 1) * COMPARISONS_PER_KERNEL)],
-  );
+/** The models of each kernel of a short sweep: the first, and as many of the others as compile in good time. */
+export function kernelGroups({ units: [unit, ...others], sampling }: SweepJob): Unit[][] {
+  const size = Math.min(Math.floor(MAX_KERNEL_PRODUCTS / sampling.k), MAX_KERNEL_MODELS) - 1;
+  const length = Math.max(Math.ceil(others.length / size), 1);
+  return Array.from({ length }, (_, i) => [unit, ...others.slice(i * size, (i + 1) * size)]);
+}
+
+async function tallyShort(device: Device, job: SweepJob, range: Range): Promise<Tally> {
+  const { sampling } = job;
+  const groups = kernelGroups(job);
   const pipelines = await Promise.all(
     groups.map((units) =>
       device.pipeline(['sweep', units.map(({ model }) => model), samplingKey(sampling), sampling.k], () =>
