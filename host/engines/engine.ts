@@ -1,9 +1,12 @@
 import type { Batch, Tile } from '../../src/arithmetic/formats/batch.js';
+import type { Format } from '../../src/arithmetic/formats/format.js';
 import type { Words } from '../../src/arithmetic/formats/words.js';
 import type { Unit } from '../../src/arithmetic/models/model.js';
 import { EngineError } from '../../src/base/errors.js';
 import type { Range } from '../../src/data/sampling/ensembles.js';
 import type { SweepJob, Tally } from '../../src/data/tally/tally.js';
+import type { Operands } from '../../src/jobs/gemm/operands.js';
+import type { CheckedSchedule } from '../../src/jobs/gemm/schedule.js';
 
 export type EngineName = 'webgpu' | 'wasm' | 'scalar';
 
@@ -15,6 +18,17 @@ export interface Binary64Tile {
   readonly a: Float64Array;
   readonly b: Float64Array;
 }
+
+/** A whole matrix product. D is stored in `format` at the very end. */
+export interface Product {
+  readonly unit: Unit;
+  readonly operands: Operands;
+  readonly schedule: CheckedSchedule;
+  readonly format: Format;
+}
+
+/** Counts scalar products as done. What it throws ends the work. */
+export type Advance = (products: number) => Promise<void>;
 
 /**
  * The arithmetic in bulk. An engine gives the reference's bits or throws an EngineError; it redoes a call whose
@@ -33,6 +47,10 @@ export interface Engine {
   evaluate(unit: Unit, batch: Batch): Promise<Words>;
   /** AB + C, rows×cols. Keep a, b and c to MAX_TILE_ELEMENTS each. */
   multiply(unit: Unit, tile: Tile): Promise<Words>;
+  /** D, from an engine that runs schedules itself. Without this, or if it gives nothing, use `multiply`. */
+  multiplyWhole?(product: Product, advance: Advance): Promise<Words | undefined>;
+  /** Under `auto`, the engine for work that a GPU would do more slowly. */
+  forSmallWork?(): Promise<Engine>;
   /**
    * Draws, evaluates and reduces a range. For the counter-based generator and formats of 32 bits or fewer only.
    * The range has at most MAX_TALLY_COUNT samples and crosses no multiple of 2^32.
@@ -50,6 +68,11 @@ export class CompileError extends EngineError {}
 /** For a report, once the work is done: the engines that did it, as `wasm` or `wasm+webgpu`. */
 export function enginesUsed(engine: Engine): string {
   return [...(engine.answered?.size ? engine.answered : [engine.name])].sort().join('+');
+}
+
+/** About how long a scalar product takes, against one of a block model. */
+export function costOfProduct({ model }: Unit): number {
+  return model.kind === 'block' ? 1 : 32;
 }
 
 export const MAX_TILE_ELEMENTS = 2 ** 24;

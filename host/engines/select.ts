@@ -70,14 +70,22 @@ async function leaseFastest(options: EngineOptions): Promise<Lease> {
   const first = await leaseWebgpu(choice !== undefined, choice).catch(fallBack);
   if (first.engine.name !== 'webgpu') return first;
   let second: Promise<Lease> | undefined;
+  let small: Promise<Lease | undefined> | undefined;
+  const next = async (cause: unknown): Promise<Engine> => {
+    second = fallBack(cause);
+    return (await second).engine;
+  };
+  const forSmallWork = async (): Promise<Engine | undefined> => {
+    if (choice !== undefined) return undefined;
+    // Without wasm, the GPU is still the fastest.
+    small ??= leaseWasm(options).catch((error) => (isUnavailable(error) ? undefined : Promise.reject(error)));
+    return (await small)?.engine;
+  };
   return {
-    engine: withStandby(first.engine, async (cause) => {
-      second = fallBack(cause);
-      return (await second).engine;
-    }),
+    engine: withStandby(first.engine, next, forSmallWork),
     release() {
       first.release();
-      second?.then((cpu) => cpu.release()).catch(() => undefined);
+      for (const other of [second, small]) other?.then((cpu) => cpu?.release()).catch(() => undefined);
     },
   };
 }

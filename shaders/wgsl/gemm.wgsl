@@ -1,8 +1,5 @@
-// AB + C, one element a thread. A workgroup decodes a SIDE×DEPTH piece of A and a DEPTH×SIDE piece of B once, into
-// its own memory, and all its threads work from there. DEPTH is a whole number of the model's steps.
-
-@group(0) @binding(2) var<storage, read> matrixA: array<u32>;
-@group(0) @binding(3) var<storage, read> matrixB: array<u32>;
+// The general kernel of a matrix product, for any model: one element a thread. A workgroup decodes a SIDE×DEPTH piece
+// of A and a DEPTH×SIDE piece of B once, into its own memory. DEPTH is a whole number of the model's steps.
 
 // (sign | sig, exp · 8 | flags), slot by slot.
 var<workgroup> pieceA: array<vec2u, SIDE * DEPTH>;
@@ -23,23 +20,50 @@ fn term(slot: u32) -> Term {
   return termIf(slot < DEPTH, multiply(unpackOperand(pieceA[at + place.y]), unpackOperand(pieceB[at + place.x])));
 }
 
+fn resume(run: u32, share: u32, row: u32, col: u32) {
+  if (work.offset == 0u) {
+    begin_0(select(0u, wordOfC(FORMAT_OUT, row, col), (runs[run].unitTakesC != 0u) & (share == 0u)));
+    return;
+  }
+  for (var word = 0u; word < STATE_WORDS_0; word++) { state_0[word] = states[stateIndex(word, run, share, row, col)]; }
+}
+
+fn suspend(run: u32, share: u32, row: u32, col: u32, isFinished: bool) {
+  if (isFinished) {
+    states[stateIndex(0u, run, 0u, row, col)] = finish_0();
+    return;
+  }
+  settle_0();
+  for (var word = 0u; word < STATE_WORDS_0; word++) { states[stateIndex(word, run, share, row, col)] = state_0[word]; }
+}
+
 @compute @workgroup_size(SIDE, SIDE)
-fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_id) local: vec3u) {
+fn main(
+  @builtin(workgroup_id) group: vec3u,
+  @builtin(global_invocation_id) id: vec3u,
+  @builtin(local_invocation_id) local: vec3u,
+) {
+  let index = group.z / work.shares;
+  let share = group.z % work.shares;
+  let run = runs[index];
+  let start = run.first + work.offset + share * work.length;
+  let end = min(start + work.length, run.end);
+  if (start >= end && work.offset > 0u) { return; }
+
   place = local.xy;
   // Threads past an edge repeat its last row or column, since they must still load and reach the barriers.
-  let row = min(id.y, segment.rows - 1u);
-  let col = min(id.x, segment.cols - 1u);
-  let item = row * segment.cols + col;
-  let isInside = (id.y < segment.rows) & (id.x < segment.cols);
-  if (isInside) { resume(item, states[item]); }
-  for (var first = segment.first; first < segment.end; first += DEPTH) {
-    let length = min(segment.end - first, DEPTH);
+  let row = min(id.y, work.rows - 1u);
+  let col = min(id.x, work.cols - 1u);
+  let isInside = (id.y < work.rows) & (id.x < work.cols);
+  if (isInside) { resume(index, share, row, col); }
+  for (var first = start; first < end; first += DEPTH) {
+    let length = min(end - first, DEPTH);
     for (var slot = local.x; slot < DEPTH; slot += SIDE) {
-      let word = matrixA[row * segment.k + first + min(slot, length - 1u)];
+      let word = wordOfA(row, placeOf(run, first + min(slot, length - 1u)));
       pieceA[slot * SIDE + local.y] = packOperand(decode(FORMAT_A, select(0u, word, slot < length)));
     }
     for (var slot = local.y; slot < DEPTH; slot += SIDE) {
-      let word = matrixB[(first + min(slot, length - 1u)) * segment.cols + col];
+      let word = wordOfB(placeOf(run, first + min(slot, length - 1u)), col);
       pieceB[slot * SIDE + local.x] = packOperand(decode(FORMAT_B, select(0u, word, slot < length)));
     }
     workgroupBarrier();
@@ -48,5 +72,5 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_id) 
     }
     workgroupBarrier();
   }
-  if (isInside) { suspend(item); }
+  if (isInside) { suspend(index, share, row, col, (end == run.end) & (work.shares == 1u)); }
 }

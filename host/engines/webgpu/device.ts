@@ -12,11 +12,31 @@ const MAX_PIPELINES = 128;
 /** The buffers and dispatches of one call. */
 export interface Submission {
   uniform(words: number): GPUBuffer;
-  /** Zeros, or a copy of `words`. */
-  storage(words: number | Uint32Array): GPUBuffer;
-  write(buffer: GPUBuffer, words: Uint32Array): void;
+  /** So many zeros of 32 bits, or a copy of `words`, which may be narrower. */
+  storage(words: number | ArrayBufferView): GPUBuffer;
+  write(buffer: GPUBuffer, words: ArrayBufferView): void;
   /** One submission. `bindings` maps binding numbers to buffers. */
-  dispatch(pipeline: GPUComputePipeline, bindings: Record<number, GPUBuffer>, x: number, y?: number): void;
+  dispatch(
+    pipeline: GPUComputePipeline,
+    bindings: Record<number, GPUBuffer>,
+    x: number,
+    y?: number,
+    z?: number,
+  ): void;
+}
+
+/** The first `words` words of a buffer. */
+interface Result {
+  readonly buffer: GPUBuffer;
+  readonly words: number;
+}
+
+/** Submissions that share their buffers. An error of theirs is thrown by the next `drained` or `read`. */
+export interface Session {
+  submit<T>(encode: (submission: Submission) => T): T;
+  /** Waits for all that has been submitted. */
+  drained(): Promise<void>;
+  read(results: readonly Result[]): Promise<Uint32Array[]>;
 }
 
 export class Device {
@@ -86,20 +106,27 @@ export class Device {
 
   private createSubmission(create: (words: number, usage: number) => GPUBuffer): Submission {
     const { gpu } = this;
-    const write: Submission['write'] = (buffer, words) =>
-      gpu.queue.writeBuffer(buffer, 0, words.buffer, words.byteOffset, words.byteLength);
+    const write: Submission['write'] = (target, { buffer, byteOffset, byteLength }) => {
+      // A write is a whole number of 32-bit words.
+      const odd = byteLength % 4;
+      if (byteLength > odd) gpu.queue.writeBuffer(target, 0, buffer, byteOffset, byteLength - odd);
+      if (odd === 0) return;
+      const last = new Uint8Array(4);
+      last.set(new Uint8Array(buffer, byteOffset + byteLength - odd, odd));
+      gpu.queue.writeBuffer(target, byteLength - odd, last.buffer, 0, 4);
+    };
     return {
       write,
       uniform: (words) => create(4 * Math.ceil(words / 4), UNIFORM | COPY_DST),
       storage(words) {
         const buffer = create(
-          typeof words === 'number' ? words : words.length,
+          typeof words === 'number' ? words : Math.ceil(words.byteLength / 4),
           STORAGE | COPY_SRC | COPY_DST,
         );
         if (typeof words !== 'number') write(buffer, words);
         return buffer;
       },
-      dispatch(pipeline, bindings, x, y = 1) {
+      dispatch(pipeline, bindings, x, y = 1, z = 1) {
         const entries = Object.entries(bindings).map(([binding, buffer]) => ({
           binding: Number(binding),
           resource: { buffer },
@@ -108,42 +135,70 @@ export class Device {
         const pass = encoder.beginComputePass();
         pass.setPipeline(pipeline);
         pass.setBindGroup(0, gpu.createBindGroup({ layout: pipeline.getBindGroupLayout(0), entries }));
-        pass.dispatchWorkgroups(x, y);
+        pass.dispatchWorkgroups(x, y, z);
         pass.end();
         gpu.queue.submit([encoder.finish()]);
       },
     };
   }
 
-  /** Runs `submit`, and reads back the first `words` words of each buffer that it gives. */
-  async run(
-    submit: (submission: Submission) => { buffer: GPUBuffer; words: number }[],
-  ): Promise<Uint32Array[]> {
+  /** The session's buffers last until `work` ends. */
+  async session<T>(work: (session: Session) => Promise<T>): Promise<T> {
     const { gpu } = this;
     const buffers: GPUBuffer[] = [];
+    const scopes: Promise<{ message: string } | null>[] = [];
     const create = (words: number, usage: number): GPUBuffer => {
       buffers.push(gpu.createBuffer({ size: 4 * words, usage }));
       return buffers[buffers.length - 1];
     };
-    try {
+    const submission = this.createSubmission(create);
+    // Scopes are one stack for all sessions, so none stays open across a wait.
+    const submit: Session['submit'] = (encode) => {
       gpu.pushErrorScope('out-of-memory');
       gpu.pushErrorScope('validation');
-      const results = submit(this.createSubmission(create));
-      const encoder = gpu.createCommandEncoder();
-      const copies = results.map(({ buffer, words }) => {
-        const copy = create(words, MAP_READ | COPY_DST);
-        encoder.copyBufferToBuffer(buffer, 0, copy, 0, 4 * words);
-        return copy;
-      });
-      gpu.queue.submit([encoder.finish()]);
-      const error = (await Promise.all([gpu.popErrorScope(), gpu.popErrorScope()])).find(Boolean);
+      try {
+        return encode(submission);
+      } finally {
+        for (let i = 0; i < 2; i++)
+          scopes.push(gpu.popErrorScope().catch((error) => ({ message: messageOf(error) })));
+      }
+    };
+    const checked = async (wait: () => Promise<unknown>): Promise<void> => {
+      const [errors, [waited]] = await Promise.all([
+        Promise.all(scopes.splice(0)),
+        Promise.allSettled([wait()]),
+      ]);
+      const error = errors.find(Boolean);
       if (error) throw new Error(error.message);
-      await Promise.all(copies.map((copy) => copy.mapAsync(MAP_READ)));
+      if (waited.status === 'rejected') throw waited.reason;
       if (this.lostBecause !== undefined) throw new Error(this.lostBecause);
+    };
+    const read: Session['read'] = async (results) => {
+      const copies = submit(() => {
+        const encoder = gpu.createCommandEncoder();
+        const made = results.map(({ buffer, words }) => {
+          const copy = create(words, MAP_READ | COPY_DST);
+          encoder.copyBufferToBuffer(buffer, 0, copy, 0, 4 * words);
+          return copy;
+        });
+        gpu.queue.submit([encoder.finish()]);
+        return made;
+      });
+      // Mapping a buffer that could not be made would be an error outside any scope.
+      await checked(async () => undefined);
+      await checked(() => Promise.all(copies.map((copy) => copy.mapAsync(MAP_READ))));
       return copies.map((copy) => new Uint32Array(copy.getMappedRange().slice(0)));
+    };
+    try {
+      return await work({ submit, read, drained: () => checked(() => gpu.queue.onSubmittedWorkDone()) });
     } finally {
       for (const buffer of buffers) buffer.destroy();
     }
+  }
+
+  /** Runs `encode`, and reads back what it gives. */
+  run(encode: (submission: Submission) => Result[]): Promise<Uint32Array[]> {
+    return this.session((session) => session.read(session.submit(encode)));
   }
 
   close(): void {

@@ -9,7 +9,7 @@ import { type AdapterHandle, isSoftware } from '../../platform/platform.js';
 import { CompileError, type Engine, WrongBitsError } from '../engine.js';
 import { Device } from './device.js';
 import { evaluate } from './evaluate.js';
-import { multiply } from './products.js';
+import { Interruption, multiply, multiplyWhole } from './products.js';
 import { tally } from './sweeps.js';
 
 const MAX_ATTEMPTS = 4;
@@ -73,6 +73,7 @@ export async function openWebgpu(
         return await work(device);
       } catch (error) {
         if (error instanceof WrongBitsError) throw error;
+        if (error instanceof Interruption) throw error.cause;
         await new Promise((resolve) => setTimeout(resolve, LOSS_GRACE_MS));
         if (device.lostBecause === undefined)
           throw error instanceof CompileError
@@ -98,6 +99,7 @@ export async function openWebgpu(
     slots: 2,
     evaluate: (unit, batch) => onDevice((device) => evaluate(device, unit, batch)),
     multiply: (unit, tile) => onDevice((device) => multiply(device, unit, tile)),
+    multiplyWhole: (product, advance) => multiplyWhole(onDevice, product, advance),
     tally: (job, range) => onDevice((device) => tally(device, job, range)),
     close,
   };

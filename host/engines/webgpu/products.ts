@@ -1,60 +1,60 @@
-// Matrix products of given words, in pieces within the device's limits.
+// Matrix products, in regions within the device's limits.
 import type { Tile } from '../../../src/arithmetic/formats/batch.js';
-import { allocateWords, copyWords, type Words } from '../../../src/arithmetic/formats/words.js';
+import { allocateWords, type Words } from '../../../src/arithmetic/formats/words.js';
 import type { Unit } from '../../../src/arithmetic/models/model.js';
+import { putRegion } from '../../../src/data/matrix/matrix.js';
+import { regionsOf } from '../../../src/data/matrix/regions.js';
+import { ONE_RUN } from '../../../src/jobs/gemm/order.js';
+import { shapeOf } from '../../../src/jobs/gemm/problem.js';
+import type { Advance, Product } from '../engine.js';
 import type { Device } from './device.js';
-import { forEachSegment, maxItems } from './segments.js';
-import { gemmShape, gemmSource } from './source.js';
+import { largestRegion, multiplyRegion } from './gemm/region.js';
 
-const widen = (words: Words): Uint32Array =>
-  words instanceof Uint32Array ? words : new Uint32Array(words as Uint8Array);
+/** Runs `work`, and again on a new device if this one is lost. */
+export type OnDevice = <T>(work: (device: Device) => Promise<T>) => Promise<T>;
 
-/** Columns `from` up to `from + count` of a row-major matrix. */
-function columns(words: Words, cols: number, from: number, count: number): Uint32Array {
-  if (count === cols) return widen(words);
-  const piece = new Uint32Array((words.length / cols) * count);
-  for (let row = 0; row < words.length / cols; row++) {
-    copyWords(piece, words.subarray(row * cols + from, row * cols + from + count), row * count);
+/** Carries what the caller's `advance` threw, such as the reason of an abort, which is no fault of the device. */
+export class Interruption extends Error {}
+
+export async function multiplyWhole(onDevice: OnDevice, product: Product, advance: Advance): Promise<Words> {
+  const shape = shapeOf(product.operands);
+  const most = largestRegion(await onDevice(async (device) => device.maxWords), product);
+  const isOneRegion = most.rows === shape.rows && most.cols === shape.cols;
+  let data: Words | undefined;
+  for (const region of regionsOf(shape, most)) {
+    let counted = 0;
+    const words = await onDevice((device) => {
+      // What a lost device did is done again, but not counted again.
+      let done = 0;
+      return multiplyRegion(device, product, region, async (products) => {
+        done += products;
+        const added = Math.max(done - counted, 0);
+        counted += added;
+        try {
+          await advance(added);
+        } catch (cause) {
+          throw new Interruption('Interrupted', { cause });
+        }
+      });
+    });
+    if (isOneRegion && product.format.width === 32) return words;
+    data ??= allocateWords(product.format, shape.rows * shape.cols);
+    putRegion<Words>({ ...shape, data }, region, words);
   }
-  return piece;
+  return data as Words;
 }
 
-export async function multiply(device: Device, unit: Unit, tile: Tile): Promise<Words> {
-  const pipeline = await device.pipeline(['gemm', unit.model, unit.formats], () => gemmSource(unit));
-  const { side, depth } = gemmShape(unit.model);
-  const { k } = tile;
-  const d = allocateWords(unit.formats.out, tile.c.length);
-  const mostAlongSide = Math.min(device.maxGroups * side, Math.floor(device.maxWords / k));
-  const mostCols = Math.min(tile.cols, mostAlongSide, maxItems(device, unit));
-  const mostRows = Math.min(mostAlongSide, Math.floor(maxItems(device, unit) / mostCols));
-  for (let top = 0; top < tile.rows; top += mostRows) {
-    const rows = Math.min(mostRows, tile.rows - top);
-    for (let left = 0; left < tile.cols; left += mostCols) {
-      const cols = Math.min(mostCols, tile.cols - left);
-      const [words] = await device.run((submission) => {
-        const a = submission.storage(widen(tile.a.subarray(top * k, (top + rows) * k)));
-        const b = submission.storage(columns(tile.b, tile.cols, left, cols));
-        const c = columns(tile.c.subarray(top * tile.cols, (top + rows) * tile.cols), tile.cols, left, cols);
-        const buffer = forEachSegment(
-          submission,
-          unit,
-          { count: rows * cols, k, rows, cols },
-          depth,
-          c,
-          (bindings) =>
-            submission.dispatch(
-              pipeline,
-              { ...bindings, 2: a, 3: b },
-              Math.ceil(cols / side),
-              Math.ceil(rows / side),
-            ),
-        );
-        return [{ buffer, words: rows * cols }];
-      });
-      for (let row = 0; row < rows; row++) {
-        copyWords(d, words.subarray(row * cols, (row + 1) * cols), (top + row) * tile.cols + left);
-      }
-    }
-  }
-  return d;
+export function multiply(device: Device, unit: Unit, { rows, cols, k, a, b, c }: Tile): Promise<Words> {
+  const { formats } = unit;
+  const operands = {
+    a: { rows, cols: k, format: formats.a, data: a },
+    b: { rows: k, cols, format: formats.b, data: b },
+    c: { rows, cols, format: formats.out, data: c },
+  };
+  const product = { unit, operands, schedule: { ...ONE_RUN, store: formats.out }, format: formats.out };
+  return multiplyWhole(
+    (work) => work(device),
+    product,
+    async () => undefined,
+  );
 }

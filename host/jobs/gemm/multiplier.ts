@@ -13,25 +13,28 @@ import { longestRun, type Run, runsOf } from '../../../src/jobs/gemm/order.js';
 import { shapeOf } from '../../../src/jobs/gemm/problem.js';
 import type { CheckedSchedule } from '../../../src/jobs/gemm/schedule.js';
 import { leavesSumAlone, startsFromC } from '../../../src/jobs/gemm/schedule.js';
-import { type Engine, MAX_TILE_ELEMENTS } from '../../engines/engine.js';
+import { costOfProduct, type Engine, MAX_TILE_ELEMENTS, type Product } from '../../engines/engine.js';
 import type { EngineOptions, ProgressOptions } from '../../options/running.js';
 import { inOrder, tasksFor } from '../../pacing/in-order.js';
 import { Pacer } from '../../pacing/pacer.js';
+import { isWorthGpu } from './gpu-worth.js';
 
 /** Elements of D in a tile, and the products that a first call is given. */
 const SIZES = {
-  webgpu: { area: 2 ** 18, products: 2 ** 24 },
   wasm: { area: 2 ** 16, products: 2 ** 26 },
   scalar: { area: 2 ** 8, products: 2 ** 16 },
 };
-/** The reference models cost about this much more for each product. */
-const REFERENCE_COST = 32;
 const MAX_SIDE = 4096;
 /** Elements of a or b in all the calls in flight, where k can be cut: memory must not grow with the cores. */
 const IN_FLIGHT = 2 ** 23;
 /** Products below which a share of the work is not worth a slot of its own. */
 const LEAST_SHARE = 2 ** 23;
 const CALL_MS = { least: 80, most: 500 };
+
+function shareSlots(engine: Engine, products: number): { together: number; slots: number } {
+  const together = Math.min(products, engine.slots);
+  return { together, slots: Math.ceil(engine.slots / together) };
+}
 
 /** Products on one engine that share a count of progress. */
 export class Multiplier {
@@ -69,8 +72,8 @@ export class Multiplier {
   async multiplyEach(
     jobs: readonly { unit: Unit; operands: Operands; schedule: CheckedSchedule }[],
   ): Promise<WordMatrix[]> {
-    const together = Math.min(jobs.length, this.engine.slots);
-    const slots = Math.ceil(this.engine.slots / together);
+    if (jobs.length === 0) return [];
+    const { together, slots } = shareSlots(await this.engineFor(jobs[0]), jobs.length);
     const tasks = tasksFor(jobs, ({ unit, operands, schedule }) =>
       this.multiply(unit, operands, schedule, slots, unit.formats.out),
     );
@@ -88,8 +91,10 @@ export class Multiplier {
     if (items.length === 1) return this.multiply(unit, items[0], schedule);
     const { rows, cols } = shapeOf(items[0]);
     const data = allocateWords(schedule.store, items.length * rows * cols);
-    const together = Math.min(items.length, this.engine.slots);
-    const slots = Math.ceil(this.engine.slots / together);
+    const { together, slots } = shareSlots(
+      await this.engineFor({ unit, operands: items[0], schedule }),
+      items.length,
+    );
     const tasks = tasksFor(items.entries(), async ([item, operands]) =>
       copyWords(data, (await this.multiply(unit, operands, schedule, slots)).data, item * rows * cols),
     );
@@ -101,10 +106,29 @@ export class Multiplier {
     unit: Unit,
     operands: Operands,
     schedule: CheckedSchedule,
-    slots = this.engine.slots,
+    slots?: number,
     format = schedule.store,
   ): Promise<WordMatrix> {
+    const product = { unit, operands, schedule, format };
+    const engine = await this.engineFor(product);
+    let counted = 0;
+    const data = await engine.multiplyWhole?.(product, (products) => {
+      counted += products;
+      return this.advance(products);
+    });
+    if (data) return { ...shapeOf(operands), format, data };
+    // If a GPU gave up midway, its part is done again.
+    this.done -= counted;
+    return this.multiplyByTiles(engine, product, slots ?? engine.slots);
+  }
+
+  private async engineFor(product: Omit<Product, 'format'>): Promise<Engine> {
     const { engine } = this;
+    return engine.forSmallWork && !isWorthGpu(product) ? engine.forSmallWork() : engine;
+  }
+
+  private async multiplyByTiles(engine: Engine, product: Product, slots: number): Promise<WordMatrix> {
+    const { unit, operands, schedule, format } = product;
     const { model, formats } = unit;
     const { a, b } = operands;
     const d = {
@@ -112,9 +136,9 @@ export class Multiplier {
       format,
       data: allocateWords(format, a.rows * b.cols),
     };
-    const sizes = SIZES[engine.name];
-    const cost = model.kind === 'block' ? 1 : REFERENCE_COST;
-    // Adapters differ in speed a thousandfold, so calls grow and shrink by their time. The bits do not change.
+    const sizes = engine.name === 'scalar' ? SIZES.scalar : SIZES.wasm;
+    const cost = costOfProduct(unit);
+    // Machines and models differ in speed, so calls grow and shrink by their time. The bits do not change.
     let callProducts = sizes.products / cost;
     const step = model.kind === 'exact' ? longestRun(schedule, a.cols) : stepLength(model);
     const shape = tileShape(d, {

@@ -1,0 +1,76 @@
+// Whether a unit may take the fast kernel, shaders/wgsl/gemm-blocks.wgsl, and with which of its short cuts.
+import type { Format } from '../../../../src/arithmetic/formats/format.js';
+import { keptBits, type Unit } from '../../../../src/arithmetic/models/model.js';
+import { wideningCanShow } from '../../../../src/arithmetic/reference/widening.js';
+
+/** The kernel's constants, by their names there. */
+export type BlockPlan = {
+  /** Products in a block, padded with zeros to whole strides in each part. */
+  readonly SLOTS: number;
+  /** Slots in one trip of a loop. */
+  readonly STRIDE: number;
+  readonly STEP_BLOCKS: number;
+  /** Fraction bits of a product, and how far A's significands are shifted to give them. */
+  readonly POINT: number;
+  readonly SHIFT_A: number;
+  readonly IS_NUDGED: boolean;
+  readonly HAS_MARKS: boolean;
+  readonly HAS_INFINITIES: boolean;
+  /** Whether a c of zero could set the top exponent, were it not left out. */
+  readonly ZERO_C_COUNTS: boolean;
+  /** Whether a block's sum may not fit an i32. Each of its PARTS does. */
+  readonly MAY_WRAP: boolean;
+  readonly PARTS: number;
+};
+
+/** A panel's masks have a bit for each slot. */
+const MAX_SLOTS = 32;
+/** A signed product below 4 must fit an i32. */
+const MAX_POINT = 29;
+/** Bit 31 of the marks is that of zeros. */
+const MAX_MARKED_DROP = 30;
+
+const largestSig = ({ fractionBits }: Format): number => 2 - 2 ** -fractionBits;
+
+export function planBlocks({ model, formats }: Unit): BlockPlan | undefined {
+  if (model.kind !== 'block' || model.alignRounding !== 'rz' || model.products === 'normalised')
+    return undefined;
+  const { a, b, out } = formats;
+  const kept = keptBits(model);
+  const size = model.blockSize + (model.interleave ? model.blockSize % 2 : 0);
+  const point = Math.max(kept, a.fractionBits + b.fractionBits);
+  if (size > MAX_SLOTS) return undefined;
+
+  // c is below 2, and each product may be out by one in the last place until all are added.
+  const fits = (products: number, withC: boolean): boolean =>
+    (products * largestSig(a) * largestSig(b) + (withC ? 2 : 0)) * 2 ** kept + size < 2 ** 31;
+  const PARTS = fits(size, false) ? 1 : 2;
+  const STRIDE = size > 2 * PARTS ? 4 : 2;
+  const SLOTS = PARTS * STRIDE * Math.ceil(size / PARTS / STRIDE);
+  if (PARTS === 2 && !fits(SLOTS / 2, true)) return undefined;
+
+  // The nudge adds B's significand to a product, and that must stay below the product's last bit.
+  const nudgeBits = b.fractionBits + 1;
+  const IS_NUDGED = point + nudgeBits <= MAX_POINT;
+  const POINT = point + (IS_NUDGED ? nudgeBits : 0);
+  const widening = wideningCanShow(model, formats) ? a.fractionBits + b.fractionBits : 0;
+  const lowestExp = a.minExp + b.minExp - widening;
+  return {
+    SLOTS,
+    STRIDE,
+    STEP_BLOCKS: model.interleave ? 2 : 1,
+    POINT,
+    SHIFT_A: POINT - a.fractionBits - b.fractionBits,
+    IS_NUDGED,
+    HAS_MARKS: a.maxExp + b.maxExp - lowestExp <= MAX_MARKED_DROP,
+    HAS_INFINITIES: a.hasInf || b.hasInf,
+    ZERO_C_COUNTS: lowestExp < out.minExp,
+    MAY_WRAP: !fits(size, true),
+    PARTS,
+  };
+}
+
+/** The size of a Panel of shaders/wgsl/gemm-panels.wgsl. */
+export function panelWords({ SLOTS, HAS_MARKS }: BlockPlan): number {
+  return 32 * (2 * SLOTS + (HAS_MARKS ? SLOTS : 1) + 4);
+}

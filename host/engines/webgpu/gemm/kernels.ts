@@ -1,0 +1,84 @@
+// The kernels of a matrix product.
+import { resolveFormats } from '../../../../src/arithmetic/formats/format.js';
+import { stepLength, type Unit } from '../../../../src/arithmetic/models/model.js';
+import { resolveUnit } from '../../../../src/arithmetic/models/resolve.js';
+import type { Shape } from '../../../../src/data/matrix/matrix.js';
+import { WGSL } from '../../../generated/wgsl.js';
+import type { Device } from '../device.js';
+import { assemble, constants } from '../source.js';
+import { unroll } from '../template.js';
+import { type BlockPlan, panelWords, planBlocks } from './block-plan.js';
+
+export interface Kernels {
+  /** Sums segments of runs, for `covers` elements a workgroup. */
+  readonly unit: GPUComputePipeline;
+  readonly covers: Shape;
+  /** The fast kernel needs its operands decoded first. */
+  readonly decode?: {
+    readonly pipeline: GPUComputePipeline;
+    readonly panelWords: number;
+    readonly stepBlocks: number;
+  };
+  readonly sums: GPUComputePipeline;
+}
+
+/** A model's file calls `term`, even in a kernel that takes no product through it. */
+const NO_TERMS = 'fn term(slot: u32) -> Term { return Term(); }';
+
+/** With fewer elements, four rows a thread would leave too few threads to fill a GPU. */
+const LEAST_FOR_FOUR_ROWS = { rows: 16, elements: 2 ** 17 };
+
+const source = (unit: Unit, ...parts: string[]): string => assemble([unit], 1, [WGSL['gemm-runs'], ...parts]);
+
+/** A workgroup's two pieces must fit 16 KiB. */
+const generalSide = ({ model }: Unit): number => (stepLength(model) <= 64 ? 16 : 8);
+
+export function generalSource(unit: Unit): string {
+  const step = stepLength(unit.model);
+  const DEPTH = step * Math.max(Math.floor(32 / step), 1);
+  return source(unit, constants({ SIDE: generalSide(unit), DEPTH }), WGSL.gemm);
+}
+
+function panelSource(unit: Unit, plan: BlockPlan, kernel: string): string {
+  return source(unit, NO_TERMS, constants(plan), WGSL['gemm-words'], WGSL['gemm-panels'], kernel);
+}
+
+export function blocksSource(unit: Unit, plan: BlockPlan, rows: number): string {
+  const shape = { ROWS: rows, COLS: 4 };
+  const counts = { ...shape, STRIDE: plan.STRIDE, PARTS: plan.PARTS };
+  // Twice, for the loops within loops.
+  return panelSource(unit, plan, constants(shape) + unroll(unroll(WGSL['gemm-blocks'], counts), counts));
+}
+
+function sumsSource(): string {
+  return source(resolveUnit('fma', resolveFormats('fp32')), WGSL['gemm-words'], WGSL['gemm-sums']);
+}
+
+export function sharesKernel(device: Device, unit: Unit): Promise<GPUComputePipeline> {
+  return device.pipeline(['shares', unit.model, unit.formats], () =>
+    source(unit, NO_TERMS, WGSL['gemm-shares']),
+  );
+}
+
+export function rowsPerThread({ rows, cols }: Shape): number {
+  return rows >= LEAST_FOR_FOUR_ROWS.rows && rows * cols >= LEAST_FOR_FOUR_ROWS.elements ? 4 : 1;
+}
+
+export async function kernelsFor(device: Device, unit: Unit, d: Shape): Promise<Kernels> {
+  const compile = (name: string, text: () => string): Promise<GPUComputePipeline> =>
+    device.pipeline([name, unit.model, unit.formats], text);
+  const summing = device.pipeline('sums', sumsSource);
+  const plan = planBlocks(unit);
+  if (!plan) {
+    const [sums, general] = await Promise.all([summing, compile('gemm', () => generalSource(unit))]);
+    return { sums, unit: general, covers: { rows: generalSide(unit), cols: generalSide(unit) } };
+  }
+  const rows = rowsPerThread(d);
+  const [sums, blocks, pipeline] = await Promise.all([
+    summing,
+    compile(`blocks ${rows}`, () => blocksSource(unit, plan, rows)),
+    compile('decode', () => panelSource(unit, plan, WGSL['gemm-decode'])),
+  ]);
+  const decode = { pipeline, panelWords: panelWords(plan), stepBlocks: plan.STEP_BLOCKS };
+  return { sums, unit: blocks, covers: { rows: 8 * rows, cols: 32 }, decode };
+}

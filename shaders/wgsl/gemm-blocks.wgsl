@@ -1,0 +1,200 @@
+// The fast kernel of a matrix product, for block models that cut toward zero: ROWS×4 elements a thread, from panels.
+// The steps are numbered as in docs/models.md. host/engines/webgpu/gemm/block-plan.ts proves the constants safe.
+
+alias Lines = array<vec4i, 8>;
+alias Quads = array<vec4i, ROWS>;
+
+@group(0) @binding(6) var<storage, read> panels: array<Panel>;
+
+const HIGHEST_EXP = FORMAT_A.maxExp + FORMAT_B.maxExp;
+
+// This thread's panels, and its four lines in each. With one row a thread, that is one of the four of A.
+var<private> panelA: u32;
+var<private> panelB: u32;
+var<private> quadA: u32;
+var<private> quadB: u32;
+var<private> firstRow: u32;
+// Each element's c, and then its result.
+var<private> words: array<vec4u, ROWS>;
+
+fn ofRow(quad: vec4i, row: u32) -> vec4i {
+  return vec4i(quad[firstRow + row]);
+}
+
+fn flushedWord(word: u32) -> u32 {
+  return select(word, 0u, (MODEL_0.flushesOutputs != 0u) & (codeOf(FORMAT_OUT, word) < power(FORMAT_OUT.fractionBits)));
+}
+
+// 1. Specials. They are added to c, and a c that is not finite stays as it is.
+fn addSpecials() {
+  let a = &panels[panelA];
+  let b = &panels[panelB];
+  let infinitiesA = select(vec4i(), a.infinities[quadA], HAS_INFINITIES);
+  let infinitiesB = select(vec4i(), b.infinities[quadB], HAS_INFINITIES);
+  if (all((infinitiesA | infinitiesB | a.nans[quadA] | b.nans[quadB]) == vec4i())) { return; }
+  const PLUS = vec4u(FORMAT_OUT.infCode);
+  let minus = PLUS | vec4u(signBit(FORMAT_OUT));
+  for (var row = 0u; row < ROWS; row++) { // @unroll
+    let infinities = ofRow(infinitiesA, row) | infinitiesB;
+    let zeros = ~(ofRow(a.nonzeros[quadA], row) & b.nonzeros[quadB]);
+    let negatives = ofRow(a.negatives[quadA], row) ^ b.negatives[quadB];
+    let nans = ofRow(a.nans[quadA], row) | b.nans[quadB] | (infinities & zeros);
+    let hasPlus = ((infinities & ~negatives) != vec4i()) | (words[row] == PLUS);
+    let hasMinus = ((infinities & negatives) != vec4i()) | (words[row] == minus);
+    let hasNan = (nans != vec4i()) | (hasPlus & hasMinus) | (words[row] == vec4u(FORMAT_OUT.nanCode));
+    words[row] = select(select(select(words[row], PLUS, hasPlus), minus, hasMinus), vec4u(FORMAT_OUT.nanCode), hasNan);
+  }
+}
+
+// 3. Find the top exponent of the products, as a drop from HIGHEST_EXP.
+fn leastDrops() -> Quads {
+  let a = &panels[panelA];
+  let b = &panels[panelB];
+  var found: Quads;
+  for (var row = 0u; row < ROWS; row++) { // @unroll
+    found[row] = vec4i(select(ZERO_DROP, 0, HAS_MARKS));
+  }
+  for (var first = 0u; first < SLOTS / STRIDE; first++) {
+    for (var next = 0u; next < STRIDE; next++) { // @unroll
+      let slot = first * STRIDE + next;
+      let dropsB = b.slots[slot].drops[quadB];
+      for (var row = 0u; row < ROWS; row++) { // @unroll
+        if (HAS_MARKS) {
+          // Each drop that occurs sets a bit: one instruction, where a sum and its minimum take one and a half.
+          found[row] |= ofRow(a.marks[slot][quadA], row) << vec4u(dropsB);
+        } else {
+          found[row] = min(found[row], ofRow(a.slots[slot].drops[quadA], row) + dropsB);
+        }
+      }
+    }
+  }
+  return found;
+}
+
+fn topExponent(found: i32, c: u32) -> i32 {
+  var drop = found;
+  // Only zeros reach bit 31.
+  if (HAS_MARKS) { drop = select(i32(trailingZeros(u32(found))), 4096, (found << 1u) == 0); }
+  let code = codeOf(FORMAT_OUT, c);
+  let cExp = select(magnitudeOf(FORMAT_OUT, code).exp, MODEL_0.minExponent, ZERO_C_COUNTS & (code == 0u));
+  return max(max(HIGHEST_EXP - drop, cExp), MODEL_0.minExponent);
+}
+
+fn alignedC(c: u32, top: i32) -> i32 {
+  let x = magnitudeOf(FORMAT_OUT, codeOf(FORMAT_OUT, c));
+  let aligned = i32(x.sig >> min(u32(top - x.exp + 30 - MODEL_0.keptBits), 31u));
+  return select(aligned, -aligned, c >= signBit(FORMAT_OUT));
+}
+
+// 2. Multiply, 4. align and 5. add. A shift rounds down. So a negative product is first made a little more negative,
+// and then comes out just one below its cut toward zero; the sum has those ones already.
+// Where there are bits to spare, A's significands carry that nudge in their lowest bit.
+fn addProducts(sums: ptr<function, Quads>, shifts: Quads, part: u32) {
+  let a = &panels[panelA];
+  let b = &panels[panelB];
+  const STRIDES = SLOTS / STRIDE / PARTS;
+  for (var first = 0u; first < STRIDES; first++) {
+    for (var next = 0u; next < STRIDE; next++) { // @unroll
+      let slot = (part * STRIDES + first) * STRIDE + next;
+      let dropsA = a.slots[slot].drops[quadA];
+      let sigsA = a.slots[slot].sigs[quadA];
+      let dropsB = b.slots[slot].drops[quadB];
+      let sigsB = b.slots[slot].sigs[quadB];
+      for (var row = 0u; row < ROWS; row++) { // @unroll
+        var products = ofRow(sigsA, row) * sigsB;
+        if (!IS_NUDGED) { products += products >> vec4u(31u); }
+        (*sums)[row] += products >> min(vec4u(shifts[row] + ofRow(dropsA, row) + dropsB), vec4u(31u));
+      }
+    }
+  }
+}
+
+// 6. Round once. Beyond the range is Inf in every mode, and a zero is +0.
+// A sum may take 33 bits. Then `early`, and what was added since, each fit 32, and two of the three signs are right.
+fn blockResult(c: u32, sum: i32, early: i32, top: i32) -> u32 {
+  let negative = select(sum, (early & (sum - early)) | ((early | (sum - early)) & sum), MAY_WRAP) < 0;
+  let keptBits = min(MODEL_0.keptBits, FORMAT_OUT.fractionBits);
+  let magnitude = u32(select(sum, -sum, negative));
+  let rounded = roundedCode(FORMAT_OUT, negative, magnitude, top - MODEL_0.keptBits, keptBits, MODEL_0.rounding);
+  let code = flushedWord(min(rounded, FORMAT_OUT.infCode));
+  let word = code | select(0u, signBit(FORMAT_OUT), negative & (code != 0u));
+  return select(word, c, codeOf(FORMAT_OUT, c) > FORMAT_OUT.maxCode);
+}
+
+fn addBlock() {
+  let a = &panels[panelA];
+  let b = &panels[panelB];
+  addSpecials();
+  let found = leastDrops();
+  const SHIFT_AT_TOP = i32(POINT) - MODEL_0.keptBits - HIGHEST_EXP;
+  var shifts: Quads;
+  var sums: Quads;
+  for (var row = 0u; row < ROWS; row++) { // @unroll
+    let negatives = ofRow(a.negatives[quadA], row) ^ b.negatives[quadB];
+    let ones = countOneBits(negatives & ofRow(a.nonzeros[quadA], row) & b.nonzeros[quadB]);
+    for (var col = 0u; col < COLS; col++) { // @unroll
+      let top = topExponent(found[row][col], words[row][col]);
+      shifts[row][col] = top + SHIFT_AT_TOP;
+      sums[row][col] = alignedC(words[row][col], top) + ones[col];
+    }
+  }
+  var early: Quads;
+  for (var part = 0u; part < PARTS; part++) { // @unroll
+    early = sums;
+    addProducts(&sums, shifts, part);
+  }
+  for (var row = 0u; row < ROWS; row++) { // @unroll
+    for (var col = 0u; col < COLS; col++) { // @unroll
+      words[row][col] = blockResult(words[row][col], sums[row][col], early[row][col], shifts[row][col] - SHIFT_AT_TOP);
+    }
+  }
+  panelA += panelsOfBlock();
+  panelB += panelsOfBlock();
+}
+
+fn addStep() {
+  let cs = words;
+  if (MODEL_0.addsCLate != 0u) { words = array<vec4u, ROWS>(); }
+  for (var block = 0u; block < STEP_BLOCKS; block++) { addBlock(); }
+  if (MODEL_0.addsCLate == 0u) { return; }
+  for (var row = 0u; row < ROWS; row++) { // @unroll
+    for (var col = 0u; col < COLS; col++) { // @unroll
+      words[row][col] = flushedWord(addWords(FORMAT_OUT, words[row][col], cs[row][col]));
+    }
+  }
+}
+
+// Past an edge of the window, a thread repeats its last row or column.
+fn resumed(run: u32, row: u32, col: u32) -> u32 {
+  let inside = min(vec2u(row, col), vec2u(work.rows, work.cols) - 1u);
+  if (work.offset > 0u) { return states[stateIndex(0u, run, 0u, inside.x, inside.y)]; }
+  let c = select(0u, wordOfC(FORMAT_OUT, inside.x, inside.y), runs[run].unitTakesC != 0u);
+  return select(flushedWord(c), FORMAT_OUT.nanCode, codeOf(FORMAT_OUT, c) > FORMAT_OUT.infCode);
+}
+
+@compute @workgroup_size(8, 8)
+fn main(@builtin(global_invocation_id) id: vec3u, @builtin(workgroup_id) group: vec3u) {
+  let top = id.y * ROWS;
+  let left = id.x * COLS;
+  let first = runs[group.z].first + work.offset;
+  let end = min(first + work.length, runs[group.z].end);
+  if (top >= work.rows || left >= work.cols || first >= end) { return; }
+  panelA = firstPanel(group.z, 0u) + group.y * ROWS / 4u;
+  panelB = firstPanel(group.z, 0u) + panelsOfA() + group.x;
+  quadA = top / 4u % 8u;
+  quadB = id.x % 8u;
+  firstRow = select(top % 4u, 0u, ROWS == 4u);
+  for (var row = 0u; row < ROWS; row++) { // @unroll
+    for (var col = 0u; col < COLS; col++) { // @unroll
+      words[row][col] = resumed(group.z, top + row, left + col);
+    }
+  }
+  for (var position = first; position < end; position += MODEL_0.stepLength) { addStep(); }
+  for (var row = 0u; row < ROWS; row++) { // @unroll
+    for (var col = 0u; col < COLS; col++) { // @unroll
+      if (top + row < work.rows && left + col < work.cols) {
+        states[stateIndex(0u, group.z, 0u, top + row, left + col)] = words[row][col];
+      }
+    }
+  }
+}
