@@ -13,10 +13,8 @@ const SEGMENT = 1024;
 function gemmKernel(model: string, format: string, rows = 4): CostedKernel {
   const unit = resolveUnit(model, resolveFormats(format));
   const plan = planBlocks(unit) as BlockPlan;
-  const strides = plan.SLOTS / plan.STRIDE;
-  // Steps, blocks, the search for the top exponent, and the sum of each part. The compiler drops a loop of one trip.
-  const parts = Array.from({ length: plan.PARTS }, () => strides / plan.PARTS);
-  const trips = [SEGMENT / stepLength(unit.model), plan.STEP_BLOCKS, strides, ...parts];
+  // The compiler unrolls all loops but those over steps and over the two blocks of an interleaved step.
+  const trips = [SEGMENT / stepLength(unit.model), plan.STEP_BLOCKS];
   return {
     name: `GEMM ${format}, ${model}${rows === 1 ? ', thin' : ''}`,
     source: () => blocksSource(unit, plan, rows),

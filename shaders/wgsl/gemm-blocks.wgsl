@@ -25,6 +25,12 @@ fn flushedWord(word: u32) -> u32 {
   return select(word, 0u, (MODEL_0.flushesOutputs != 0u) & (codeOf(FORMAT_OUT, word) < power(FORMAT_OUT.fractionBits)));
 }
 
+fn withInfinity(cs: vec4u, infinity: u32, slots: vec4i) -> vec4u {
+  let nan = vec4u(FORMAT_OUT.nanCode);
+  let clashes = (cs == vec4u(infinity ^ signBit(FORMAT_OUT))) | (cs == nan);
+  return select(cs, select(vec4u(infinity), nan, clashes), slots != vec4i());
+}
+
 // 1. Specials. They are added to c, and a c that is not finite stays as it is.
 fn addSpecials() {
   let a = &panels[panelA];
@@ -32,17 +38,16 @@ fn addSpecials() {
   let infinitiesA = select(vec4i(), a.infinities[quadA], HAS_INFINITIES);
   let infinitiesB = select(vec4i(), b.infinities[quadB], HAS_INFINITIES);
   if (all((infinitiesA | infinitiesB | a.nans[quadA] | b.nans[quadB]) == vec4i())) { return; }
-  const PLUS = vec4u(FORMAT_OUT.infCode);
-  let minus = PLUS | vec4u(signBit(FORMAT_OUT));
   for (var row = 0u; row < ROWS; row++) { // @unroll
     let infinities = ofRow(infinitiesA, row) | infinitiesB;
-    let zeros = ~(ofRow(a.nonzeros[quadA], row) & b.nonzeros[quadB]);
+    let zeros = ~(ofRow(a.positives[quadA] | a.negatives[quadA], row) & (b.positives[quadB] | b.negatives[quadB]));
     let negatives = ofRow(a.negatives[quadA], row) ^ b.negatives[quadB];
     let nans = ofRow(a.nans[quadA], row) | b.nans[quadB] | (infinities & zeros);
-    let hasPlus = ((infinities & ~negatives) != vec4i()) | (words[row] == PLUS);
-    let hasMinus = ((infinities & negatives) != vec4i()) | (words[row] == minus);
-    let hasNan = (nans != vec4i()) | (hasPlus & hasMinus) | (words[row] == vec4u(FORMAT_OUT.nanCode));
-    words[row] = select(select(select(words[row], PLUS, hasPlus), minus, hasMinus), vec4u(FORMAT_OUT.nanCode), hasNan);
+    if (HAS_INFINITIES) {
+      words[row] = withInfinity(words[row], FORMAT_OUT.infCode, infinities & ~negatives);
+      words[row] = withInfinity(words[row], FORMAT_OUT.infCode | signBit(FORMAT_OUT), infinities & negatives);
+    }
+    words[row] = select(words[row], vec4u(FORMAT_OUT.nanCode), nans != vec4i());
   }
 }
 
@@ -73,8 +78,10 @@ fn leastDrops() -> Quads {
 
 fn topExponent(found: i32, c: u32) -> i32 {
   var drop = found;
-  // Only zeros reach bit 31.
-  if (HAS_MARKS) { drop = select(i32(trailingZeros(u32(found))), 4096, (found << 1u) == 0); }
+  if (HAS_MARKS) {
+    drop = i32(trailingZeros(u32(found)));
+    drop = select(drop, NO_DROP, drop == ZERO_DROP);
+  }
   let code = codeOf(FORMAT_OUT, c);
   let cExp = select(magnitudeOf(FORMAT_OUT, code).exp, MODEL_0.minExponent, ZERO_C_COUNTS & (code == 0u));
   return max(max(HIGHEST_EXP - drop, cExp), MODEL_0.minExponent);
@@ -83,7 +90,7 @@ fn topExponent(found: i32, c: u32) -> i32 {
 fn alignedC(c: u32, top: i32) -> i32 {
   let x = magnitudeOf(FORMAT_OUT, codeOf(FORMAT_OUT, c));
   let aligned = i32(x.sig >> min(u32(top - x.exp + 30 - MODEL_0.keptBits), 31u));
-  return select(aligned, -aligned, c >= signBit(FORMAT_OUT));
+  return select(aligned, 0 - aligned, c >= signBit(FORMAT_OUT));
 }
 
 // 2. Multiply, 4. align and 5. add. A shift rounds down. So a negative product is first made a little more negative,
@@ -114,7 +121,7 @@ fn addProducts(sums: ptr<function, Quads>, shifts: Quads, part: u32) {
 fn blockResult(c: u32, sum: i32, early: i32, top: i32) -> u32 {
   let negative = select(sum, (early & (sum - early)) | ((early | (sum - early)) & sum), MAY_WRAP) < 0;
   let keptBits = min(MODEL_0.keptBits, FORMAT_OUT.fractionBits);
-  let magnitude = u32(select(sum, -sum, negative));
+  let magnitude = u32(select(sum, 0 - sum, negative));
   let rounded = roundedCode(FORMAT_OUT, negative, magnitude, top - MODEL_0.keptBits, keptBits, MODEL_0.rounding);
   let code = flushedWord(min(rounded, FORMAT_OUT.infCode));
   let word = code | select(0u, signBit(FORMAT_OUT), negative & (code != 0u));
@@ -130,8 +137,8 @@ fn addBlock() {
   var shifts: Quads;
   var sums: Quads;
   for (var row = 0u; row < ROWS; row++) { // @unroll
-    let negatives = ofRow(a.negatives[quadA], row) ^ b.negatives[quadB];
-    let ones = countOneBits(negatives & ofRow(a.nonzeros[quadA], row) & b.nonzeros[quadB]);
+    let ones = countOneBits(
+      (ofRow(a.negatives[quadA], row) & b.positives[quadB]) | (ofRow(a.positives[quadA], row) & b.negatives[quadB]));
     for (var col = 0u; col < COLS; col++) { // @unroll
       let top = topExponent(found[row][col], words[row][col]);
       shifts[row][col] = top + SHIFT_AT_TOP;
@@ -155,7 +162,11 @@ fn addBlock() {
 fn addStep() {
   let cs = words;
   if (MODEL_0.addsCLate != 0u) { words = array<vec4u, ROWS>(); }
-  for (var block = 0u; block < STEP_BLOCKS; block++) { addBlock(); }
+  if (STEP_BLOCKS == 1u) {
+    addBlock();
+  } else {
+    for (var block = 0u; block < STEP_BLOCKS; block++) { addBlock(); }
+  }
   if (MODEL_0.addsCLate == 0u) { return; }
   for (var row = 0u; row < ROWS; row++) { // @unroll
     for (var col = 0u; col < COLS; col++) { // @unroll

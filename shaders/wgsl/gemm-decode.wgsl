@@ -4,7 +4,7 @@ alias Lines = array<i32, 32>;
 
 @group(0) @binding(6) var<storage, read_write> panels: array<Panel>;
 
-struct Factor { drop: i32, sig: i32, isNegative: bool, isInf: bool, isNan: bool }
+struct Factor { drop: i32, sig: i32, isInf: bool, isNan: bool }
 
 fn factorOf(format: Format, word: u32, shift: u32, nudge: u32) -> Factor {
   let code = codeOf(format, word) >> u32(format.padBits);
@@ -21,7 +21,7 @@ fn factorOf(format: Format, word: u32, shift: u32, nudge: u32) -> Factor {
   let scaled = select(i32((sig << shift) + nudge), 0, sig == 0u);
   let isInf = (code > format.maxCode) & (code == format.infCode);
   let isNan = (code > format.maxCode) & !isInf;
-  return Factor(select(drop, ZERO_DROP, sig == 0u), select(scaled, -scaled, isNegative), isNegative, isInf, isNan);
+  return Factor(select(drop, ZERO_DROP, sig == 0u), select(scaled, -scaled, isNegative), isInf, isNan);
 }
 
 @compute @workgroup_size(32)
@@ -47,10 +47,10 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
     panel.slots[slot].drops[lane] = x.drop;
     panel.slots[slot].sigs[lane] = x.sig;
     if (HAS_MARKS && isA) { panel.marks[slot][lane] = i32(x.sig != 0) << u32(x.drop); }
-    masks |= vec4i(vec4(x.isNegative, x.sig != 0, x.isInf, x.isNan)) << vec4u(slot);
+    masks |= vec4i(vec4(x.sig > 0, x.sig < 0, x.isInf, x.isNan)) << vec4u(slot);
   }
-  panel.negatives[lane] = masks.x;
-  panel.nonzeros[lane] = masks.y;
+  panel.positives[lane] = masks.x;
+  panel.negatives[lane] = masks.y;
   panel.infinities[lane] = masks.z;
   panel.nans[lane] = masks.w;
 }

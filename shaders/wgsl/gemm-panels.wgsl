@@ -12,11 +12,13 @@ struct Panel {
   slots: array<Slot, SLOTS>,
   // 2^drop, or 0 for a zero. Only A has them, and only if HAS_MARKS.
   marks: array<Lines, select(1u, SLOTS, HAS_MARKS)>,
-  // One bit for each slot.
-  negatives: Lines, nonzeros: Lines, infinities: Lines, nans: Lines,
+  // One bit for each slot. A zero is neither positive nor negative.
+  positives: Lines, negatives: Lines, infinities: Lines, nans: Lines,
 }
 
-const ZERO_DROP = select(4096, 31, HAS_MARKS);
+// Below any minExponent. Where drops are marked as bits, zeros have the last bit.
+const NO_DROP = 4096;
+const ZERO_DROP = select(NO_DROP, 31, HAS_MARKS);
 
 fn panelsOfA() -> u32 {
   return (work.rows + 31u) / 32u;

@@ -1,8 +1,8 @@
 // Rounding, IEEE addition and conversion on the words of any format without padding, in 32 bits and without branches.
 
-// The built-ins that find a bit expand to some twenty instructions; these two are one each.
+// The built-ins that find a bit expand to some twenty instructions; these take four. Zero has 31.
 fn trailingZeros(x: u32) -> u32 {
-  return countOneBits(~x & (x - 1u));
+  return countOneBits(x ^ (x - 1u)) - 1u;
 }
 
 fn leadingZeros(x: u32) -> u32 {
@@ -30,7 +30,7 @@ fn roundedCode(format: Format, negative: bool, sum: u32, lastExp: i32, keptBits:
   let zeros = leadingZeros(sum);
   let field = lastExp + 31 - i32(zeros) - format.minExp;
   let normalField = clamp(field, 0, format.maxExp - format.minExp + 1);
-  let drop = max(-field, 0) + 31 - keptBits;
+  let drop = 31 - keptBits - min(field, 0);
   var rounded = ((sum << zeros) >> 1u) >> u32(min(drop - 1, 31));
   if (rounding != RZ) {
     let quarters = shiftRightJam(sum << zeros, drop - 2);
