@@ -25,6 +25,10 @@ fn flushedWord(word: u32) -> u32 {
   return select(word, 0u, (MODEL_0.flushesOutputs != 0u) & (codeOf(FORMAT_OUT, word) < power(FORMAT_OUT.fractionBits)));
 }
 
+fn nanIfAny(slots: vec4i) -> vec4u {
+  return select(vec4u(), vec4u(FORMAT_OUT.nanCode), slots != vec4i());
+}
+
 fn withInfinity(cs: vec4u, infinity: u32, slots: vec4i) -> vec4u {
   let nan = vec4u(FORMAT_OUT.nanCode);
   let clashes = (cs == vec4u(infinity ^ signBit(FORMAT_OUT))) | (cs == nan);
@@ -46,8 +50,11 @@ fn addSpecials() {
     if (HAS_INFINITIES) {
       words[row] = withInfinity(words[row], FORMAT_OUT.infCode, infinities & ~negatives);
       words[row] = withInfinity(words[row], FORMAT_OUT.infCode | signBit(FORMAT_OUT), infinities & negatives);
+      words[row] = select(words[row], vec4u(FORMAT_OUT.nanCode), nans != vec4i());
+    } else {
+      // This NaN keeps c's sign, until gemm-sums.wgsl clears it.
+      words[row] |= nanIfAny(ofRow(a.nans[quadA], row)) | nanIfAny(b.nans[quadB]);
     }
-    words[row] = select(words[row], vec4u(FORMAT_OUT.nanCode), nans != vec4i());
   }
 }
 
@@ -83,7 +90,7 @@ fn topExponent(found: i32, c: u32) -> i32 {
     drop = select(drop, NO_DROP, drop == ZERO_DROP);
   }
   let code = codeOf(FORMAT_OUT, c);
-  let cExp = select(magnitudeOf(FORMAT_OUT, code).exp, MODEL_0.minExponent, ZERO_C_COUNTS & (code == 0u));
+  let cExp = select(magnitudeOf(FORMAT_OUT, code).exp, MODEL_0.minExponent, HAS_TINY_PRODUCTS & (code == 0u));
   return max(max(HIGHEST_EXP - drop, cExp), MODEL_0.minExponent);
 }
 
@@ -119,12 +126,12 @@ fn addProducts(sums: ptr<function, Quads>, shifts: Quads, part: u32) {
 // 6. Round once. Beyond the range is Inf in every mode, and a zero is +0.
 // A sum may take 33 bits. Then `early`, and what was added since, each fit 32, and two of the three signs are right.
 fn blockResult(c: u32, sum: i32, early: i32, top: i32) -> u32 {
-  let negative = select(sum, (early & (sum - early)) | ((early | (sum - early)) & sum), MAY_WRAP) < 0;
+  let signs = select(sum, (early & (sum - early)) | ((early | (sum - early)) & sum), MAY_WRAP);
+  var x = Scaled(u32(select(max(sum, 0 - sum), select(sum, 0 - sum, signs < 0), MAY_WRAP)), top - MODEL_0.keptBits);
+  if (HAS_TINY_PRODUCTS) { x = aboveFloor(FORMAT_OUT, x, MODEL_0.rounding); }
   let keptBits = min(MODEL_0.keptBits, FORMAT_OUT.fractionBits);
-  let magnitude = u32(select(sum, 0 - sum, negative));
-  let rounded = roundedCode(FORMAT_OUT, negative, magnitude, top - MODEL_0.keptBits, keptBits, MODEL_0.rounding);
-  let code = flushedWord(min(rounded, FORMAT_OUT.infCode));
-  let word = code | select(0u, signBit(FORMAT_OUT), negative & (code != 0u));
+  let code = flushedWord(min(roundedCode(FORMAT_OUT, signs < 0, x, keptBits, MODEL_0.rounding), FORMAT_OUT.infCode));
+  let word = select(code | ((u32(signs) >> u32(32 - FORMAT_OUT.width)) & signBit(FORMAT_OUT)), 0u, MAY_VANISH & (code == 0u));
   return select(word, c, codeOf(FORMAT_OUT, c) > FORMAT_OUT.maxCode);
 }
 

@@ -25,19 +25,28 @@ fn magnitudeOf(format: Format, code: u32) -> Magnitude {
   return Magnitude((code << u32(30 - format.fractionBits)) - (field << 30u), i32(field) + format.minExp);
 }
 
-// The code of sum · 2^lastExp with `keptBits` fraction bits. It may lie beyond the format's range.
-fn roundedCode(format: Format, negative: bool, sum: u32, lastExp: i32, keptBits: i32, rounding: i32) -> u32 {
-  let zeros = leadingZeros(sum);
-  let field = lastExp + 31 - i32(zeros) - format.minExp;
-  let normalField = clamp(field, 0, format.maxExp - format.minExp + 1);
-  let drop = 31 - keptBits - min(field, 0);
-  var rounded = ((sum << zeros) >> 1u) >> u32(min(drop - 1, 31));
+// sum · 2^lastExp.
+struct Scaled { sum: u32, lastExp: i32 }
+
+// Makes a value fit for roundedCode, however small it is. What is lost lies far below the format's last bit.
+fn aboveFloor(format: Format, x: Scaled, rounding: i32) -> Scaled {
+  let lastExp = max(x.lastExp, format.minExp - 31);
+  let drop = lastExp - x.lastExp;
+  return Scaled(select(shiftRightJam(x.sum, drop), x.sum >> u32(min(drop, 31)), rounding == RZ), lastExp);
+}
+
+// The code with `keptBits` fraction bits, which may lie beyond the range. Bit 31 must weigh at least 2^minExp,
+// and the value must be below 2^300.
+fn roundedCode(format: Format, negative: bool, x: Scaled, keptBits: i32, rounding: i32) -> u32 {
+  let room = u32(x.lastExp + 31 - format.minExp);
+  let zeros = min(leadingZeros(x.sum), room);
+  var rounded = (x.sum << zeros) >> u32(31 - keptBits);
   if (rounding != RZ) {
-    let quarters = shiftRightJam(sum << zeros, drop - 2);
+    let quarters = shiftRightJam(x.sum << zeros, 29 - keptBits);
     rounded = (quarters + increment(rounding, negative, quarters)) >> 2u;
   }
-  let code = (u32(normalField) << u32(format.fractionBits)) + (rounded << u32(format.fractionBits - keptBits));
-  return select(code, 0u, sum == 0u);
+  let code = (((room - zeros) << u32(keptBits)) + rounded) << u32(format.fractionBits - keptBits);
+  return select(code, 0u, x.sum == 0u);
 }
 
 // To nearest even, in a format that has Inf.
@@ -49,7 +58,7 @@ fn addWords(format: Format, x: u32, y: u32) -> u32 {
   let subtracts = (x ^ y) >= signBit(format);
   let aligned = shiftRightJam(small.sig, large.exp - small.exp);
   let sum = large.sig + select(aligned, 0u - aligned, subtracts);
-  let code = roundedCode(format, false, sum, large.exp - 30, format.fractionBits, RNE);
+  let code = roundedCode(format, false, Scaled(sum, large.exp - 30), format.fractionBits, RNE);
   let cancels = subtracts & (largeCode == smallCode);
   let sign = select(select(y, x, largeCode == codeOf(format, x)) & signBit(format), 0u, cancels);
   let isInf = largeCode == format.infCode;
@@ -62,7 +71,7 @@ fn converted(own: Format, word: u32, wanted: Format) -> u32 {
   let code = codeOf(own, word);
   let x = magnitudeOf(own, code);
   let most = select(wanted.infCode, wanted.maxCode, wanted.width == 8);
-  let rounded = min(roundedCode(wanted, false, x.sig, x.exp - 30, wanted.fractionBits, RNE), most);
+  let rounded = min(roundedCode(wanted, false, aboveFloor(wanted, Scaled(x.sig, x.exp - 30), RNE), wanted.fractionBits, RNE), most);
   let sign = select(0u, signBit(wanted), word != code);
   return select(select(rounded, most, code > own.maxCode) | sign, wanted.nanCode, code > own.infCode);
 }

@@ -6,6 +6,7 @@ import { planBlocks } from '../../host/engines/webgpu/gemm/block-plan.js';
 import { rowsPerThread } from '../../host/engines/webgpu/gemm/kernels.js';
 import { multiply, multiplyWhole } from '../../host/engines/webgpu/products.js';
 import { gemmBits } from '../../host/index.js';
+import { isWorthGpu } from '../../host/jobs/gemm/gpu-worth.js';
 import { Multiplier } from '../../host/jobs/gemm/multiplier.js';
 import { platform } from '../../host/platform/node.js';
 import { FORMATS } from '../../src/arithmetic/formats/format.js';
@@ -44,6 +45,7 @@ function* extremeTiles({ model, formats }) {
       [least(a), least(b), 0],
       [0, largest(b), least(out)],
       [2 ** a.maxExp, 0, least(out)],
+      [least(a), least(b), -least(out)],
     ]) {
       const words = { a: filled(a, rows * k, sign * x), b: filled(b, k * cols, y) };
       yield { rows, cols, k, ...words, c: filled(out, rows * cols, sign * c) };
@@ -71,8 +73,10 @@ describe.runIf(hasWebgpu)('each side of a guard of the fast kernel', () => {
     ['blockSize=32', 'bf16', undefined],
     ['blockSize=1,extraBits=6', 'fp16', { POINT: 29 }],
     ['blockSize=1,extraBits=7', 'fp16', undefined],
-    ['blockSize=4,extraBits=-16', 'e4m3 fp16', { ZERO_C_COUNTS: false }],
-    ['blockSize=4,extraBits=-16,widenInputs=true', 'e4m3 fp16', { ZERO_C_COUNTS: true, HAS_MARKS: false }],
+    ['blockSize=4,extraBits=-16', 'e4m3 fp16', { HAS_TINY_PRODUCTS: false }],
+    ['blockSize=4,extraBits=-16,widenInputs=true', 'e4m3 fp16', { HAS_TINY_PRODUCTS: true, HAS_MARKS: false }],
+    ['blockSize=4,extraBits=0', 'e4m3', { MAY_VANISH: false }],
+    ['blockSize=4,extraBits=-12', 'e4m3 fp16', { MAY_VANISH: true }],
     ['blockSize=4,extraBits=-16,alignRounding=rne', 'bf16', undefined],
     ['blockSize=4,extraBits=-16,products=normalised', 'bf16', undefined],
   ])('%s on %s', async (settings, formats, plan) => {
@@ -178,4 +182,20 @@ describe.runIf(hasWebgpu)('a whole schedule on the device', () => {
     expect(dispatches).toEqual([[1, 1, 64], [1, 1, 1], [1, 1, 1]]);
     expect(readbacks).toHaveLength(1);
   });
+});
+
+test.each([
+  ['h100', 512, 1024, 512, {}, true],
+  ['h100', 512, 1023, 512, {}, false],
+  ['h100', 16, 4096, 8192, {}, true],
+  ['h100', 15, 4096, 8192, {}, false],
+  ['h100', 64, 2 ** 17, 64, {}, true],
+  ['h100', 63, 2 ** 17, 64, {}, false],
+  ['h100', 63, 2 ** 17, 64, { splitK: 2 }, true],
+  ['exact', 1, 2 ** 23, 1, {}, true],
+  ['fma', 1, 2 ** 23, 1, {}, false],
+])('whether auto gives a GPU %s at %i×%i×%i %j', (model, rows, k, cols, given, isWorth) => {
+  const each = unit(model, 'bf16');
+  const schedule = checkSchedule(given, each.formats, { alpha: 1, beta: 1 });
+  expect(isWorthGpu({ unit: each, operands: { a: { rows, cols: k }, b: { rows: k, cols } }, schedule })).toBe(isWorth);
 });

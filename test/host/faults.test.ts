@@ -122,6 +122,54 @@ describe.runIf(await needsWebgpu())('devices', () => {
     expect(stable(disturbed)).toEqual(stable(await sweep({ ...job, engine: 'wasm' })));
   });
 
+  describe('under a matrix product', () => {
+    const matrix = (rows, cols) => ({ rows, cols, data: Float64Array.from({ length: rows * cols }, (_, i) => Math.sin(i)) });
+    const [a, b] = [matrix(128, 2048), matrix(2048, 192)];
+    const options = { model: 'h100', in: 'e4m3', promote: 128, reference: 'none' };
+    const isMidway = ({ done, total }) => done > 0 && done < total;
+
+    test('a device destroyed midway is replaced, and its products counted once', async () => {
+      const { gemm } = await freshLibrary();
+      const [devices, reports] = [[], []];
+      await intercept('GPUAdapter', 'requestDevice', async (original) => {
+        devices.push(await original());
+        return devices.at(-1);
+      });
+      const onProgress = (progress) => {
+        reports.push(progress.done);
+        if (isMidway(progress)) devices[0].destroy();
+      };
+      const { data } = await gemm(a, b, { ...options, engine: 'webgpu', onProgress });
+      expect(devices).toHaveLength(2);
+      expect(data).toEqual((await gemm(a, b, { ...options, engine: 'wasm' })).data);
+      expect(reports).toEqual(reports.toSorted((x, y) => x - y));
+      expect(reports.at(-1)).toBe(128 * 2048 * 192);
+
+      const aborter = new AbortController();
+      const reason = new Error('Enough.');
+      const stopping = { signal: aborter.signal, onProgress: (progress) => isMidway(progress) && aborter.abort(reason) };
+      await expect(gemm(a, b, { ...options, engine: 'webgpu', ...stopping })).rejects.toBe(reason);
+    });
+
+    test('when its kernel does not compile, auto goes on', async () => {
+      const { gemm } = await freshLibrary();
+      await breakShaders((code) => code.includes('struct Work'));
+      const onFallback = vi.fn();
+      const { data, report } = await gemm(a, b, { ...options, adapter: 0, onFallback });
+      expect([report.engine, onFallback.mock.calls.length]).toEqual(['wasm', 1]);
+      expect(data).toEqual((await gemm(a, b, { ...options, engine: 'wasm' })).data);
+    });
+
+    test('auto keeps a small one off a GPU, unless the adapter was chosen', async () => {
+      const { gemm, platform } = await freshLibrary();
+      const { requestAdapter } = platform;
+      vi.spyOn(platform, 'requestAdapter').mockImplementation(() => requestAdapter(true));
+      const small = [matrix(3, 40), matrix(40, 5)];
+      expect((await gemm(...small, options)).report.engine).toBe('wasm');
+      expect((await gemm(...small, { ...options, adapter: 0 })).report.engine).toBe('webgpu');
+    });
+  });
+
   test.each([
     [
       'in its first check',

@@ -18,18 +18,7 @@ import type { EngineOptions, ProgressOptions } from '../../options/running.js';
 import { inOrder, tasksFor } from '../../pacing/in-order.js';
 import { Pacer } from '../../pacing/pacer.js';
 import { isWorthGpu } from './gpu-worth.js';
-
-/** Elements of D in a tile, and the products that a first call is given. */
-const SIZES = {
-  wasm: { area: 2 ** 16, products: 2 ** 26 },
-  scalar: { area: 2 ** 8, products: 2 ** 16 },
-};
-const MAX_SIDE = 4096;
-/** Elements of a or b in all the calls in flight, where k can be cut: memory must not grow with the cores. */
-const IN_FLIGHT = 2 ** 23;
-/** Products below which a share of the work is not worth a slot of its own. */
-const LEAST_SHARE = 2 ** 23;
-const CALL_MS = { least: 80, most: 500 };
+import { multiplyByTiles } from './tiles.js';
 
 function shareSlots(engine: Engine, products: number): { together: number; slots: number } {
   const together = Math.min(products, engine.slots);
@@ -119,73 +108,11 @@ export class Multiplier {
     if (data) return { ...shapeOf(operands), format, data };
     // If a GPU gave up midway, its part is done again.
     this.done -= counted;
-    return this.multiplyByTiles(engine, product, slots ?? engine.slots);
+    return multiplyByTiles(engine, product, slots ?? engine.slots, (products) => this.advance(products));
   }
 
   private async engineFor(product: Omit<Product, 'format'>): Promise<Engine> {
     const { engine } = this;
     return engine.forSmallWork && !isWorthGpu(product) ? engine.forSmallWork() : engine;
-  }
-
-  private async multiplyByTiles(engine: Engine, product: Product, slots: number): Promise<WordMatrix> {
-    const { unit, operands, schedule, format } = product;
-    const { model, formats } = unit;
-    const { a, b } = operands;
-    const d = {
-      ...shapeOf(operands),
-      format,
-      data: allocateWords(format, a.rows * b.cols),
-    };
-    const sizes = engine.name === 'scalar' ? SIZES.scalar : SIZES.wasm;
-    const cost = costOfProduct(unit);
-    // Machines and models differ in speed, so calls grow and shrink by their time. The bits do not change.
-    let callProducts = sizes.products / cost;
-    const step = model.kind === 'exact' ? longestRun(schedule, a.cols) : stepLength(model);
-    const shape = tileShape(d, {
-      area: Math.min(sizes.area, Math.ceil(callProducts / step)),
-      side: Math.min(MAX_SIDE, Math.floor(MAX_TILE_ELEMENTS / step)),
-      slots: Math.min(slots, Math.ceil((d.data.length * a.cols * cost) / LEAST_SHARE)),
-    });
-
-    const maxDepth = Math.max(
-      IN_FLIGHT / slots / Math.max(shape.rows, shape.cols),
-      LEAST_SHARE / (shape.rows * shape.cols),
-    );
-
-    const sumRun = async (tile: Region, run: Run, start?: Words): Promise<Words> => {
-      const { rows, cols } = tile;
-      let sum = start ?? allocateWords(formats.out, rows * cols);
-      for (let from = run.from; from < run.to; ) {
-        const depth = Math.min(callProducts / (rows * cols), maxDepth);
-        const k = Math.min(Math.max(Math.floor(depth / step), 1) * step, run.to - from);
-        const factors = takeFactors(operands, tile, run.strand, from, from + k);
-        const began = performance.now();
-        sum = await engine.multiply(unit, { rows, cols, ...factors, c: sum });
-        const [elapsed, products] = [performance.now() - began, rows * cols * k];
-        if (elapsed < CALL_MS.least) callProducts = Math.max(callProducts, 2 * products);
-        if (elapsed > CALL_MS.most && 2 * products >= callProducts) callProducts /= 2;
-        from += k;
-        await this.advance(products);
-      }
-      return sum;
-    };
-
-    const isUnitAlone = longestRun(schedule, a.cols) === a.cols && leavesSumAlone(schedule, formats);
-    const sumTile = async (tile: Region): Promise<void> => {
-      const accumulator = isUnitAlone ? undefined : new Accumulator(schedule, elementsOf(operands, tile));
-      for (const run of runsOf(schedule, a.cols)) {
-        const sum = await sumRun(
-          tile,
-          run,
-          startsFromC(schedule, run) ? takeAddends(operands, tile) : undefined,
-        );
-        if (accumulator) accumulator.add(run, floatsOf(formats.out, sum));
-        else putRegion(d, tile, sum);
-      }
-      if (accumulator) putRegion(d, tile, storedWords(format, accumulator.finish()));
-    };
-
-    for await (const _ of inOrder(tasksFor(regionsOf(d, shape), sumTile), slots));
-    return d;
   }
 }

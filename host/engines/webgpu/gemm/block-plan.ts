@@ -16,8 +16,10 @@ export type BlockPlan = {
   readonly IS_NUDGED: boolean;
   readonly HAS_MARKS: boolean;
   readonly HAS_INFINITIES: boolean;
-  /** Whether a c of zero could set the top exponent, were it not left out. */
-  readonly ZERO_C_COUNTS: boolean;
+  /** Whether a product's exponent may be below that of every c. */
+  readonly HAS_TINY_PRODUCTS: boolean;
+  /** Whether a sum that is not zero may give a zero, which has no sign. */
+  readonly MAY_VANISH: boolean;
   /** Whether a block's sum may not fit an i32. Each of its PARTS does. */
   readonly MAY_WRAP: boolean;
   readonly PARTS: number;
@@ -64,7 +66,10 @@ export function planBlocks({ model, formats }: Unit): BlockPlan | undefined {
     IS_NUDGED,
     HAS_MARKS: a.maxExp + b.maxExp - lowestExp <= MAX_MARKED_DROP,
     HAS_INFINITIES: a.hasInf || b.hasInf,
-    ZERO_C_COUNTS: lowestExp < out.minExp,
+    HAS_TINY_PRODUCTS: lowestExp < out.minExp,
+    MAY_VANISH:
+      model.subnormalOutputs === 'flush' ||
+      Math.min(lowestExp, out.minExp) - kept < out.minExp - Math.min(kept, out.fractionBits),
     MAY_WRAP: !fits(size, true),
     PARTS,
   };
