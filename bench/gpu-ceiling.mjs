@@ -19,7 +19,14 @@ function matrix(rows, cols) {
 }
 
 const [a, b] = [matrix(m, k), matrix(k, n)];
-const options = { model, in: format, promote: promote || undefined, engine: 'webgpu', reference: 'none', spotCheck: false };
+const options = {
+  model,
+  in: format,
+  promote: promote || undefined,
+  engine: 'webgpu',
+  reference: 'none',
+  spotChecks: false,
+};
 // A new device is checked, which needs its dispatches.
 await gemm([[1]], [[1]], options);
 

@@ -21,6 +21,13 @@ export function gpuCeiling(): void {
     const { seconds, dispatches, workgroups, readbacks } = JSON.parse(output);
     const name = `${m}×${k}×${n}, ${model}, ${format}${promote ? `, --promote ${promote}` : ''}`;
     const rate = (m * k * n) / seconds / 1e9;
-    row(name, seconds.toFixed(2), rate.toFixed(1), dispatches, Math.round(workgroups / dispatches), readbacks);
+    row(
+      name,
+      seconds.toFixed(2),
+      rate.toFixed(1),
+      dispatches,
+      Math.round(workgroups / dispatches),
+      readbacks,
+    );
   }
 }

@@ -16,8 +16,8 @@ import { needsWebgpu } from '../support/engines.js';
 import { draw, unit } from '../support/units.js';
 
 const hasWebgpu = await needsWebgpu();
-const device = hasWebgpu && (await Device.open(await platform.requestAdapter(true)));
-afterAll(() => device && device.close());
+const device = hasWebgpu ? await Device.open(await platform.requestAdapter(true)) : undefined;
+afterAll(() => device?.close());
 
 const firstWrong = (actual, expected) => [actual.length, expected.findIndex((word, i) => word !== actual[i])];
 const expectSame = (actual, expected) => expect(firstWrong(actual, expected)).toEqual([expected.length, -1]);
@@ -52,9 +52,11 @@ function* extremeTiles({ model, formats }) {
     }
   }
   for (const ensemble of ['edges', 'normal']) {
-    const [a, b, c] = [['a', rows, 2 * k + 1], ['b', 2 * k + 1, cols], ['c', rows, cols]].map(
-      (shape) => drawn(formats, ...shape, ensemble).data,
-    );
+    const [a, b, c] = [
+      ['a', rows, 2 * k + 1],
+      ['b', 2 * k + 1, cols],
+      ['c', rows, cols],
+    ].map((shape) => drawn(formats, ...shape, ensemble).data);
     yield { rows, cols, k: 2 * k + 1, a, b, c };
   }
 }
@@ -74,7 +76,11 @@ describe.runIf(hasWebgpu)('each side of a guard of the fast kernel', () => {
     ['blockSize=1,extraBits=6', 'fp16', { POINT: 29 }],
     ['blockSize=1,extraBits=7', 'fp16', undefined],
     ['blockSize=4,extraBits=-16', 'e4m3 fp16', { HAS_TINY_PRODUCTS: false }],
-    ['blockSize=4,extraBits=-16,widenInputs=true', 'e4m3 fp16', { HAS_TINY_PRODUCTS: true, HAS_MARKS: false }],
+    [
+      'blockSize=4,extraBits=-16,widenInputs=true',
+      'e4m3 fp16',
+      { HAS_TINY_PRODUCTS: true, HAS_MARKS: false },
+    ],
     ['blockSize=4,extraBits=0', 'e4m3', { MAY_VANISH: false }],
     ['blockSize=4,extraBits=-12', 'e4m3 fp16', { MAY_VANISH: true }],
     ['blockSize=4,extraBits=-16,alignRounding=rne', 'bf16', undefined],
@@ -122,19 +128,32 @@ describe.runIf(hasWebgpu)('a whole schedule on the device', () => {
     a: drawn(formats, 'a', rows, k, ensemble),
     b: drawn(formats, 'b', k, cols, ensemble),
   });
-  const limited = (limits) => Object.create(device, Object.fromEntries(Object.entries(limits).map(([name, value]) => [name, { value }])));
+  const limited = (limits) =>
+    Object.create(
+      device,
+      Object.fromEntries(Object.entries(limits).map(([name, value]) => [name, { value }])),
+    );
   const e4m3 = unit('custom,minExponent=none,blockSize=32,extraBits=-10', 'e4m3');
 
-  test.each(['fp32', 'bf16', 'fp16', 'e4m3', 'e5m2'])('adds, and stores as %s, any two words', async (store) => {
-    // With k = 1 and B = 1, the accumulator adds A to C.
-    const each = unit('fma', 'fp32');
-    const a = drawn(each.formats, 'c', 96, 1, 'edges');
-    const c = drawn(each.formats, 'c', 96, 64, 'edges');
-    for (const [row, word] of a.data.entries())
-      c.data.set([0, 1, -1, 2 ** 23, 24 * 2 ** 23, -24 * 2 ** 23].flatMap((step) => [word + step, (word + step) ^ (2 ** 31)]), 64 * row);
-    const b = { rows: 1, cols: 64, format: FORMATS.fp32, data: new Uint32Array(64).fill(0x3f800000) };
-    await check(device, each, { a, b, c }, { promote: 1, store });
-  });
+  test.each(['fp32', 'bf16', 'fp16', 'e4m3', 'e5m2'])(
+    'adds, and stores as %s, any two words',
+    async (store) => {
+      // With k = 1 and B = 1, the accumulator adds A to C.
+      const each = unit('fma', 'fp32');
+      const a = drawn(each.formats, 'c', 96, 1, 'edges');
+      const c = drawn(each.formats, 'c', 96, 64, 'edges');
+      for (const [row, word] of a.data.entries())
+        c.data.set(
+          [0, 1, -1, 2 ** 23, 24 * 2 ** 23, -24 * 2 ** 23].flatMap((step) => [
+            word + step,
+            (word + step) ^ (2 ** 31),
+          ]),
+          64 * row,
+        );
+      const b = { rows: 1, cols: 64, format: FORMATS.fp32, data: new Uint32Array(64).fill(0x3f800000) };
+      await check(device, each, { a, b, c }, { promote: 1, store });
+    },
+  );
 
   test.each([
     [{ promote: 32, splitK: 3, kTile: 64, reduce: 'serial', store: 'bf16' }, [1, 37]],
@@ -144,10 +163,18 @@ describe.runIf(hasWebgpu)('a whole schedule on the device', () => {
     const k = 700;
     const scale = (rows) => {
       const cols = Math.ceil(k / runLength);
-      return { rows, cols, data: Float64Array.from({ length: rows * cols }, (_, i) => Math.fround(Math.sin(i))) };
+      return {
+        rows,
+        cols,
+        data: Float64Array.from({ length: rows * cols }, (_, i) => Math.fround(Math.sin(i))),
+      };
     };
     const scales = runLength && { a: scale(35), b: scale(37), runLength };
-    const operands = { ...factors(e4m3, 35, k, 37), c: drawn(e4m3.formats, 'c', ...shapeOfC, 'normal'), scales };
+    const operands = {
+      ...factors(e4m3, 35, k, 37),
+      c: drawn(e4m3.formats, 'c', ...shapeOfC, 'normal'),
+      scales,
+    };
     await check(limited({ maxWords: 5000, maxGroups: 2 }), e4m3, operands, given);
   });
 
@@ -176,10 +203,19 @@ describe.runIf(hasWebgpu)('a whole schedule on the device', () => {
       };
     };
     const each = unit('exact', 'bf16');
-    const counters = [count(GPUComputePassEncoder.prototype, 'dispatchWorkgroups'), count(GPUBuffer.prototype, 'mapAsync')];
-    await check(device, each, factors(each, 2, 2 ** 14, 2), {}).finally(() => counters.push(counters.map((stop) => stop())));
+    const counters = [
+      count(GPUComputePassEncoder.prototype, 'dispatchWorkgroups'),
+      count(GPUBuffer.prototype, 'mapAsync'),
+    ];
+    await check(device, each, factors(each, 2, 2 ** 14, 2), {}).finally(() =>
+      counters.push(counters.map((stop) => stop())),
+    );
     const [dispatches, readbacks] = counters[2];
-    expect(dispatches).toEqual([[1, 1, 64], [1, 1, 1], [1, 1, 1]]);
+    expect(dispatches).toEqual([
+      [1, 1, 64],
+      [1, 1, 1],
+      [1, 1, 1],
+    ]);
     expect(readbacks).toHaveLength(1);
   });
 });
@@ -197,5 +233,7 @@ test.each([
 ])('whether auto gives a GPU %s at %i×%i×%i %j', (model, rows, k, cols, given, isWorth) => {
   const each = unit(model, 'bf16');
   const schedule = checkSchedule(given, each.formats, { alpha: 1, beta: 1 });
-  expect(isWorthGpu({ unit: each, operands: { a: { rows, cols: k }, b: { rows: k, cols } }, schedule })).toBe(isWorth);
+  expect(isWorthGpu({ unit: each, operands: { a: { rows, cols: k }, b: { rows: k, cols } }, schedule })).toBe(
+    isWorth,
+  );
 });

@@ -123,9 +123,13 @@ describe.runIf(await needsWebgpu())('devices', () => {
   });
 
   describe('under a matrix product', () => {
-    const matrix = (rows, cols) => ({ rows, cols, data: Float64Array.from({ length: rows * cols }, (_, i) => Math.sin(i)) });
-    const [a, b] = [matrix(128, 2048), matrix(2048, 192)];
-    const options = { model: 'h100', in: 'e4m3', promote: 128, reference: 'none' };
+    const matrix = (rows, cols) => ({
+      rows,
+      cols,
+      data: Float64Array.from({ length: rows * cols }, (_, i) => Math.sin(i)),
+    });
+    const [a, b] = [matrix(3, 2 ** 16), matrix(2 ** 16, 4)];
+    const options = { model: 'h100', in: 'e4m3', store: 'bf16', reference: 'none' };
     const isMidway = ({ done, total }) => done > 0 && done < total;
 
     test('a device destroyed midway is replaced, and its products counted once', async () => {
@@ -143,11 +147,14 @@ describe.runIf(await needsWebgpu())('devices', () => {
       expect(devices).toHaveLength(2);
       expect(data).toEqual((await gemm(a, b, { ...options, engine: 'wasm' })).data);
       expect(reports).toEqual(reports.toSorted((x, y) => x - y));
-      expect(reports.at(-1)).toBe(128 * 2048 * 192);
+      expect(reports.at(-1)).toBe(12 * 2 ** 16);
 
       const aborter = new AbortController();
       const reason = new Error('Enough.');
-      const stopping = { signal: aborter.signal, onProgress: (progress) => isMidway(progress) && aborter.abort(reason) };
+      const stopping = {
+        signal: aborter.signal,
+        onProgress: (progress) => isMidway(progress) && aborter.abort(reason),
+      };
       await expect(gemm(a, b, { ...options, engine: 'webgpu', ...stopping })).rejects.toBe(reason);
     });
 

@@ -1,19 +1,13 @@
 // A whole product as calls of an engine.
 
-import { allocateWords, copyWords, type Words } from '../../../src/arithmetic/formats/words.js';
-import { stepLength, type Unit } from '../../../src/arithmetic/models/model.js';
+import { allocateWords, copyWords } from '../../../src/arithmetic/formats/words.js';
+import type { Unit } from '../../../src/arithmetic/models/model.js';
 import type { Pausing } from '../../../src/base/pausing.js';
-import { putRegion, type Region } from '../../../src/data/matrix/matrix.js';
 import type { WordMatrix } from '../../../src/data/matrix/pack.js';
-import { regionsOf, tileShape } from '../../../src/data/matrix/regions.js';
-import { Accumulator, floatsOf, storedWords } from '../../../src/jobs/gemm/accumulator.js';
 import type { Operands } from '../../../src/jobs/gemm/operands.js';
-import { elementsOf, takeAddends, takeFactors } from '../../../src/jobs/gemm/operands.js';
-import { longestRun, type Run, runsOf } from '../../../src/jobs/gemm/order.js';
 import { shapeOf } from '../../../src/jobs/gemm/problem.js';
 import type { CheckedSchedule } from '../../../src/jobs/gemm/schedule.js';
-import { leavesSumAlone, startsFromC } from '../../../src/jobs/gemm/schedule.js';
-import { costOfProduct, type Engine, MAX_TILE_ELEMENTS, type Product } from '../../engines/engine.js';
+import type { Engine, Product } from '../../engines/engine.js';
 import type { EngineOptions, ProgressOptions } from '../../options/running.js';
 import { inOrder, tasksFor } from '../../pacing/in-order.js';
 import { Pacer } from '../../pacing/pacer.js';
