@@ -4,14 +4,17 @@
 // In gpu-cost, --kernel chooses kernels by a part of their name, and --listings keeps their WGSL and machine code.
 import { availableParallelism, cpus } from 'node:os';
 import { ENGINE_SECTIONS, found } from './engines.js';
+import { gpuCeiling } from './gpu-ceiling.js';
 import { gpuCost } from './gpu-cost/section.js';
+import { GEMM_KERNELS } from './gpu-gemm-kernels.js';
 import { sweepCeiling } from './gpu-sweep-host.js';
 import { SWEEP_KERNELS } from './gpu-sweep-kernels.js';
 import { flags, type Section } from './section.js';
 
 const SECTIONS: Record<string, Section> = {
   ...ENGINE_SECTIONS,
-  'gpu-cost': () => gpuCost([...SWEEP_KERNELS]),
+  'gpu-cost': () => gpuCost([...SWEEP_KERNELS, ...GEMM_KERNELS]),
+  'gpu-ceiling': gpuCeiling,
   'gpu-sweep-host': sweepCeiling,
 };
 

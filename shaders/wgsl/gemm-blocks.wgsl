@@ -86,7 +86,7 @@ fn leastDrops() -> Quads {
 fn topExponent(found: i32, c: u32) -> i32 {
   var drop = found;
   if (HAS_MARKS) {
-    drop = i32(trailingZeros(u32(found)));
+    drop = leadingZeros(reverseBits(u32(found)));
     drop = select(drop, NO_DROP, drop == ZERO_DROP);
   }
   let code = codeOf(FORMAT_OUT, c);

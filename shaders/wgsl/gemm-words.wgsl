@@ -1,14 +1,5 @@
 // Rounding, IEEE addition and conversion on the words of any format without padding, in 32 bits and without branches.
 
-// The built-ins that find a bit expand to some twenty instructions; these take four. Zero has 31.
-fn trailingZeros(x: u32) -> u32 {
-  return countOneBits(x ^ (x - 1u)) - 1u;
-}
-
-fn leadingZeros(x: u32) -> u32 {
-  return trailingZeros(reverseBits(x));
-}
-
 fn signBit(format: Format) -> u32 {
   return power(format.width - 1);
 }
@@ -39,7 +30,7 @@ fn aboveFloor(format: Format, x: Scaled, rounding: i32) -> Scaled {
 // and the value must be below 2^300.
 fn roundedCode(format: Format, negative: bool, x: Scaled, keptBits: i32, rounding: i32) -> u32 {
   let room = u32(x.lastExp + 31 - format.minExp);
-  let zeros = min(leadingZeros(x.sum), room);
+  let zeros = min(u32(leadingZeros(x.sum)), room);
   var rounded = (x.sum << zeros) >> u32(31 - keptBits);
   if (rounding != RZ) {
     let quarters = shiftRightJam(x.sum << zeros, 29 - keptBits);
