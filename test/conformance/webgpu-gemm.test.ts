@@ -75,14 +75,13 @@ describe.runIf(hasWebgpu)('each side of a guard of the fast kernel', () => {
     ['blockSize=32', 'bf16', undefined],
     ['blockSize=1,extraBits=6', 'fp16', { POINT: 29 }],
     ['blockSize=1,extraBits=7', 'fp16', undefined],
-    ['blockSize=4,extraBits=-16', 'e4m3 fp16', { HAS_TINY_PRODUCTS: false }],
+    ['blockSize=4,extraBits=-16', 'e5m2,e2m1 fp16', { HAS_TINY_PRODUCTS: false, MAY_VANISH: false }],
     [
       'blockSize=4,extraBits=-16,widenInputs=true',
       'e4m3 fp16',
       { HAS_TINY_PRODUCTS: true, HAS_MARKS: false },
     ],
-    ['blockSize=4,extraBits=0', 'e4m3', { MAY_VANISH: false }],
-    ['blockSize=4,extraBits=-12', 'e4m3 fp16', { MAY_VANISH: true }],
+    ['blockSize=4,extraBits=-16', 'e5m2,e4m3 fp16', { HAS_TINY_PRODUCTS: true, MAY_VANISH: true }],
     ['blockSize=4,extraBits=-16,alignRounding=rne', 'bf16', undefined],
     ['blockSize=4,extraBits=-16,products=normalised', 'bf16', undefined],
   ])('%s on %s', async (settings, formats, plan) => {
