@@ -86,7 +86,7 @@ fn leastDrops() -> Quads {
 fn topExponent(found: i32, c: u32) -> i32 {
   var drop = found;
   if (HAS_MARKS) {
-    drop = leadingZeros(reverseBits(u32(found)));
+    drop = countOneBits(found ^ (found - 1)) - 1;
     drop = select(drop, NO_DROP, drop == ZERO_DROP);
   }
   let code = codeOf(FORMAT_OUT, c);
@@ -207,7 +207,8 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(workgroup_id) group: 
       words[row][col] = resumed(group.z, top + row, left + col);
     }
   }
-  for (var position = first; position < end; position += MODEL_0.stepLength) { addStep(); }
+  let steps = (end - first + MODEL_0.stepLength - 1u) / MODEL_0.stepLength;
+  for (var done = 0u; done < steps; done++) { addStep(); }
   for (var row = 0u; row < ROWS; row++) { // @unroll
     for (var col = 0u; col < COLS; col++) { // @unroll
       if (top + row < work.rows && left + col < work.cols) {
