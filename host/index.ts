@@ -11,6 +11,7 @@ export { sweepDistances } from '../src/jobs/sweep/distances.js';
 export type { SweepComparison, SweepReport } from '../src/jobs/sweep/report.js';
 export type { VerifyReport } from '../src/jobs/verify/checked-set.js';
 export { dotManyBits, fromBits, toBits } from './api/bits.js';
+export { type CheckReport, checkEngine } from './api/check.js';
 export { type DotOptions, dot, dotBits, type ExplainOptions, type Explanation, explain } from './api/dot.js';
 export { adapters, type EnginesReport, engines } from './api/engines.js';
 export { type FitOptions, type FitReport, fit } from './api/fit.js';

@@ -39,6 +39,10 @@ export interface GemmOptions<Element = number>
   example?: boolean;
   /** The binary64 product is that of the values as `given` (the default) or as `rounded`, or is `none`. */
   reference?: string;
+  /** Estimate the error from this many rows of D, which is far quicker. Default: measure it on all. */
+  referenceRows?: number;
+  /** With false, a long product is not spot-checked against the scalar reference. */
+  spotChecks?: boolean;
 }
 
 export interface GemmComparison {
@@ -69,6 +73,8 @@ export interface GemmReport {
   seconds: number;
   rounding: OperandCounts;
   reference: (typeof REFERENCES)[number];
+  /** If the errors are estimates, the rows of each product that they come from. */
+  referenceRows?: number;
   error: Accuracy | null;
   comparisons: GemmComparison[];
   /** Where the options may not mean what a user of a library expects. */

@@ -40,6 +40,7 @@ async function offeredAdapters(): Promise<Offer[]> {
 
 export const platform: Platform = {
   cores: () => navigator.hardwareConcurrency || 1,
+  describe: () => navigator.userAgent,
 
   startWorker(source, onDeath) {
     const url =

@@ -11,6 +11,7 @@ import { addressSpace, startProcess } from './processes.js';
 
 export const platform: Platform = {
   cores: availableParallelism,
+  describe: () => `Node ${process.versions.node}, ${process.platform} ${process.arch}`,
 
   startWorker(source, onDeath) {
     const prelude = "globalThis.port = require('node:worker_threads').parentPort;";

@@ -38,6 +38,8 @@ export interface NodeModules {
 
 export interface Platform {
   cores(): number;
+  /** The runtime and the system, for a bug report. */
+  describe(): string;
   /** Runs a script, given as text, that finds its Comlink endpoint in `globalThis.port`. */
   startWorker(source: string, onDeath: (cause: string) => void): WorkerHandle;
   /** The same in a process of its own, where there are processes. Messages are copied, and can hold no module. */

@@ -1,3 +1,4 @@
+import { checkView } from './check.js';
 import { compareView } from './compare.js';
 import { explainView } from './explain.js';
 import { gemmView } from './gemm.js';
@@ -20,4 +21,5 @@ export const VIEWS: readonly View[] = [
   gemmView,
   multiwordView,
   modelsView,
+  checkView,
 ];

@@ -123,6 +123,10 @@ const service = {
     return reporting(listener, (onProgress) => tcemu.hunt({ ...options, onProgress }));
   },
 
+  checkEngine(engine: Engine, listener: Listener<tcemu.Progress>): Promise<tcemu.CheckReport> {
+    return reporting(listener, (onProgress) => tcemu.checkEngine({ engine, onProgress }));
+  },
+
   verify(
     files: NamedFile[],
     model: string,

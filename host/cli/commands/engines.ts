@@ -1,7 +1,12 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
+import { InputError } from '../../../src/base/errors.js';
+import { checkEngine } from '../../api/check.js';
 import { type EnginesReport, engines } from '../../api/engines.js';
+import type { EngineOptions } from '../../options/running.js';
+import { interruptSignal } from '../interrupt.js';
 import * as flag from '../options.js';
 import { indent, printReport, table } from '../output.js';
+import { withProgress } from '../progress.js';
 
 function describeEngines(report: EnginesReport): string[] {
   const rows = report.engines.map(({ name, available, description }) => [
@@ -23,15 +28,33 @@ function describeEngines(report: EnginesReport): string[] {
   ];
 }
 
+async function run(flags: EngineOptions & flag.JsonFlag & { check?: boolean }): Promise<void> {
+  if (!flags.check) {
+    if (flags.engine !== undefined || flags.threads !== undefined)
+      throw new InputError('--engine and --threads go with --check.');
+    return printReport(flags, await engines(flags), describeEngines);
+  }
+  const report = await withProgress('steps', (onProgress) =>
+    checkEngine({ ...flags, signal: interruptSignal(), onProgress }),
+  );
+  if (!report.passed) process.exitCode = 3;
+  printReport(flags, report, () => [report.text]);
+}
+
 export function registerEngines(program: Command): void {
   flag
     .addCommand(program, {
       usage: 'engines',
       summary: "say what runs here, and how to get what doesn't",
       example: 'tcemu engines',
-      options: [flag.engineOptions().filter((option) => option.name() === 'adapter'), flag.jsonOption()],
+      options: [
+        new Option(
+          '--check',
+          'test your adapter against the reference, time it, and print a report to paste',
+        ),
+        flag.engineOptions(),
+        flag.jsonOption(),
+      ],
     })
-    .action(async (flags: flag.JsonFlag & { adapter?: string }) =>
-      printReport(flags, await engines(flags), describeEngines),
-    );
+    .action(run);
 }

@@ -4,6 +4,7 @@ import type { Unit } from '../../../src/arithmetic/models/model.js';
 import { InputError } from '../../../src/base/errors.js';
 import type { Pausing } from '../../../src/base/pausing.js';
 import type { Numbers, View } from '../../../src/data/matrix/matrix.js';
+import { spreadOver } from '../../../src/jobs/gemm/excerpt.js';
 import type { ProblemOptions } from '../../../src/jobs/gemm/problem.js';
 import type { Schedule } from '../../../src/jobs/gemm/schedule.js';
 import { type Setup, setUpProduct } from '../../../src/jobs/gemm/setup.js';
@@ -12,7 +13,6 @@ import {
   checkShapeOfD,
   firstStranger,
   placeIn,
-  spreadOver,
   storesHolding,
   type Target,
 } from '../../../src/jobs/match/target.js';

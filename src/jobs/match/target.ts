@@ -1,17 +1,12 @@
 // The result that is to be matched, the formats that it could be stored in, and small excerpts of its problem.
+
 import { FORMATS, type Format } from '../../arithmetic/formats/format.js';
 import { InputError } from '../../base/errors.js';
 import type { Pausing } from '../../base/pausing.js';
-import {
-  itemCount,
-  type Matrix,
-  type Numbers,
-  pick,
-  shapeText,
-  type View,
-} from '../../data/matrix/matrix.js';
+import { itemCount, type Numbers, shapeText, type View } from '../../data/matrix/matrix.js';
 import { CACHED_ELEMENTS } from '../../data/matrix/regions.js';
 import { stored } from '../gemm/accumulator.js';
+import { narrowProblem, spreadOver } from '../gemm/excerpt.js';
 import { type Problem, type Problems, shapeOf } from '../gemm/problem.js';
 import { STORES } from '../gemm/schedule.js';
 
@@ -72,36 +67,14 @@ export function excerptOf(
   rows: readonly number[],
   cols: readonly number[],
 ): Excerpt {
-  const whole = items[item];
-  const { a, b, c, scales } = whole;
-  const all = (length: number): Int32Array => new Int32Array(length).map((_, i) => i);
-  const part = (view: View, down: ArrayLike<number>, across: ArrayLike<number>): View => ({
-    ...pick(view, down, across),
-    format: view.format,
-  });
-  const lines = (side: Matrix<Float64Array>, which: readonly number[]): Matrix<Float64Array> =>
-    pick(side, which, all(side.cols));
-  const depth = all(a.cols);
-  const problem = {
-    ...whole,
-    a: part(a, rows, depth),
-    b: part(b, depth, cols),
-    c: c && part(c, c.rows > 1 ? rows : [0], c.cols > 1 ? cols : [0]),
-    scales: scales && { ...scales, a: lines(scales.a, rows), b: lines(scales.b, cols) },
-  };
+  const { a, b } = items[item];
+  const problem = narrowProblem(items[item], rows, cols);
   return { problem, indices: rows.flatMap((row) => cols.map((col) => (item * a.rows + row) * b.cols + col)) };
 }
 
 export function elementOf(problems: Problems, index: number): Excerpt {
   const { item, row, col } = placeIn(problems, index);
   return excerptOf(problems, item, [row], [col]);
-}
-
-/** `count` of the numbers below `length`, spread over them with no stride that a tile's could share. */
-export function spreadOver(length: number, count: number): number[] {
-  if (count >= length) return Array.from({ length }, (_, i) => i);
-  const step = Math.floor(length / count);
-  return Array.from({ length: count }, (_, i) => Math.floor((i * length) / count) + ((i * 7) % step));
 }
 
 /** About `area` elements from all over the first product. */
