@@ -1,8 +1,10 @@
 import { type Format, findFormat, formatNames } from '../../src/arithmetic/formats/format.js';
 import type { Word, Words } from '../../src/arithmetic/formats/words.js';
-import { oneOf } from '../../src/base/checks.js';
+import { integerIn, oneOf } from '../../src/base/checks.js';
+import { InputError } from '../../src/base/errors.js';
 import { viewOfValues, viewOfWords } from '../../src/data/matrix/given.js';
 import type { Matrix, MatrixLike, View } from '../../src/data/matrix/matrix.js';
+import type { WordMatrix } from '../../src/data/matrix/pack.js';
 import { batchIndex } from '../../src/data/matrix/stack.js';
 import type { Example } from '../../src/data/vector-row.js';
 import { type Floats, floatsOf } from '../../src/jobs/gemm/accumulator.js';
@@ -17,9 +19,9 @@ import { scheduleOptions } from '../../src/jobs/gemm/schedule.js';
 import { setUpProduct } from '../../src/jobs/gemm/setup.js';
 import { enginesUsed } from '../engines/engine.js';
 import { withEngine } from '../engines/select.js';
+import { estimateErrors, measureErrors } from '../jobs/gemm/errors.js';
 import { Multiplier } from '../jobs/gemm/multiplier.js';
 import { packOperandsQuickly } from '../jobs/gemm/pack.js';
-import { measureErrors } from '../jobs/gemm/reference.js';
 import type { EngineOptions, ProgressOptions } from '../options/running.js';
 import { loadUnits, type ModelOptions, type ModelSpec, unitOf } from '../options/units.js';
 
@@ -86,6 +88,13 @@ export interface GemmResult<Data = Floats> extends Matrix<Data> {
   report: GemmReport;
 }
 
+/** The rows that an estimate takes, if it leaves any out. */
+function sampledRows(given: number | undefined, reference: string, rows: number): number | undefined {
+  if (given === undefined) return undefined;
+  if (reference === 'none') throw new InputError('--reference-rows estimates the error, which --reference none turns off.');
+  return integerIn('referenceRows', given, 1, Number.MAX_SAFE_INTEGER) < rows ? given : undefined;
+}
+
 async function multiply(
   given: { a: unknown; b: unknown },
   options: GemmOptions<Word>,
@@ -105,21 +114,37 @@ async function multiply(
   const { rows, cols } = shapeOf(items[0]);
   const stack = setup.batch.length > 0 ? { batch: [...setup.batch] } : {};
   const shape = { m: rows, n: cols, k: items[0].a.cols, ...stack };
-  const passes = 1 + others.length + (reference === 'none' ? 0 : 1);
+  const sampled = sampledRows(options.referenceRows, reference, rows);
+  const allRows = rows * (1 + others.length) + (reference === 'none' ? 0 : (sampled ?? rows));
 
   return withEngine(options, formats, async (engine) => {
-    const multiplier = new Multiplier(engine, options, passes * items.length * rows * cols * shape.k);
+    const multiplier = new Multiplier(engine, options, items.length * allRows * cols * shape.k);
     const operands = await packOperandsQuickly(multiplier, items, formats, schedule);
-    const d = await multiplier.multiplyStack(unit, operands.items, schedule);
-    const { seconds } = multiplier.pacer;
-
-    const results = [d];
-    for (const other of others) results.push(await multiplier.multiplyStack(other, operands.items, schedule));
-    const { scaleD = 1 } = schedule;
-    const measured = (
-      reference === 'given' ? items : operands.items.map((item) => roundedProblem(item, schedule))
-    ).map((problem) => ({ ...problem, alpha: scaleD * problem.alpha, beta: scaleD * problem.beta }));
-    const errors = reference === 'none' ? [] : await measureErrors(multiplier, measured, results);
+    let seconds = 0;
+    const multiplyAll = async (): Promise<WordMatrix[]> => {
+      const all = [await multiplier.multiplyStack(unit, operands.items, schedule)];
+      ({ seconds } = multiplier.pacer);
+      for (const other of others) all.push(await multiplier.multiplyStack(other, operands.items, schedule));
+      return all;
+    };
+    const measure = async (products: Promise<WordMatrix[]>): Promise<Accuracy[]> => {
+      if (reference === 'none') return [];
+      // Only a GPU leaves the CPU free meanwhile.
+      if (engine.name !== 'webgpu') await products;
+      const { scaleD = 1 } = schedule;
+      const problems = (
+        reference === 'given' ? items : operands.items.map((item) => roundedProblem(item, schedule))
+      ).map((problem) => ({ ...problem, alpha: scaleD * problem.alpha, beta: scaleD * problem.beta }));
+      return sampled
+        ? estimateErrors(multiplier, problems, products, sampled)
+        : measureErrors(multiplier, problems, products);
+    };
+    const products = multiplyAll();
+    const measuring = measure(products);
+    // Neither may outlive the engine, even if the other fails.
+    await Promise.allSettled([products, measuring]);
+    const [results, errors] = await Promise.all([products, measuring]);
+    const [d] = results;
 
     const comparisons: GemmComparison[] = [];
     for (const [index, other] of others.entries()) {
@@ -155,6 +180,7 @@ async function multiply(
       seconds,
       rounding: operands.counts,
       reference,
+      ...(sampled && { referenceRows: sampled }),
       error: errors[0] ?? null,
       comparisons,
       remarks: remarksOn(formats, schedule, operands.counts),

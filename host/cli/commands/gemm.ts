@@ -4,7 +4,7 @@ import { describeRounding } from '../../../src/arithmetic/formats/quantise.js';
 import { decode, parseHex } from '../../../src/arithmetic/formats/words.js';
 import { InputError } from '../../../src/base/errors.js';
 import { portableCommand } from '../../../src/base/shell.js';
-import { itemCount, shapeText } from '../../../src/data/matrix/matrix.js';
+import { itemCount, type Matrix, shapeText } from '../../../src/data/matrix/matrix.js';
 import { batchIndex } from '../../../src/data/matrix/stack.js';
 import type { Accuracy } from '../../../src/jobs/gemm/accuracy.js';
 import {
@@ -43,6 +43,10 @@ type Flags = Omit<GemmOptions, 'example' | 'scaleA' | 'scaleB'> &
 /** The corner of D that is shown when no file is asked for. */
 const SHOWN = { rows: 10, cols: 5 };
 
+/** Products from which the binary64 reference takes seconds. */
+const LONG_REFERENCE = 2 ** 34;
+const SUGGESTED_ROWS = 64;
+
 function describeMatrix(d: GemmResult): string[] {
   const { rows, cols, data } = d;
   const items = Math.min(itemCount(d), Math.ceil(SHOWN.rows / (rows + 1)));
@@ -59,7 +63,7 @@ function describeMatrix(d: GemmResult): string[] {
     : lines;
 }
 
-function describeErrors({ model, error, reference, comparisons }: GemmReport): string[] {
+function describeErrors({ model, error, reference, referenceRows, shape, comparisons }: GemmReport): string[] {
   if (error === null) return [];
   const errors = [{ against: model, error }, ...comparisons] as { against: string; error: Accuracy }[];
   const hasSpecials = errors.some((entry) => entry.error.nonFinite > 0);
@@ -71,7 +75,9 @@ function describeErrors({ model, error, reference, comparisons }: GemmReport): s
   const head = ['model', 'normwise', 'relative', 'largest', hasSpecials ? 'Inf or NaN, left out' : ''];
   return [
     '',
-    `Error against the binary64 product of the values as ${reference}:`,
+    referenceRows === undefined
+      ? `Error against the binary64 product of the values as ${reference}:`
+      : `Estimated error, from ${formatCount(referenceRows)} of ${formatCount(shape.m)} rows, against the binary64 product of the values as ${reference}:`,
     ...indent(table([head, ...rows], 'lrrrr')),
   ];
 }
@@ -98,6 +104,15 @@ function describeComparison(
       ]),
     ),
   ];
+}
+
+/** Said before the work starts, while it can still be stopped. */
+function offerEstimate(a: Matrix, b: Matrix, flags: Flags): string | undefined {
+  const rows = flags.transposeA ? a.cols : a.rows;
+  const products = Math.max(itemCount(a), itemCount(b)) * rows * b.rows * b.cols;
+  const isMeasured = flags.reference !== 'none' && flags.referenceRows === undefined;
+  if (!isMeasured || products < LONG_REFERENCE || rows < 8 * SUGGESTED_ROWS) return undefined;
+  return `Measuring the error takes a second product, on the CPU. --reference-rows ${SUGGESTED_ROWS} estimates it far sooner.`;
 }
 
 /** Saves the worst element of the first comparison that has one, and says what to do next. */
@@ -129,6 +144,7 @@ async function run(pathA: string, pathB: string, pathC: string | undefined, flag
   const scales = await readScales(flags);
   if (output !== undefined) await checkOutputFor(output, [a, b, c]);
   if (c === undefined && flags.beta) remark('No C was given, so --beta has no effect.');
+  remark(offerEstimate(a, b, flags));
   const d = await withProgress('products', (onProgress) =>
     gemm(a, b, {
       ...flags,
@@ -178,6 +194,8 @@ export function registerGemm(program: Command): void {
           '--reference <values>',
           'binary64 product to measure the error by: given, rounded or none (default: given)',
         ),
+        flag.countOption('--reference-rows <count>', 'estimate the error from this many rows (default: all)'),
+        new Option('--no-spot-checks', 'do not repeat elements of a long product on the scalar reference'),
         readOptions(),
         flag.engineOptions(),
         flag.outputOption('the file for D: .npy, .npz, .safetensors, .mat, .csv, .tsv or .txt'),
