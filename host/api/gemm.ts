@@ -91,7 +91,8 @@ export interface GemmResult<Data = Floats> extends Matrix<Data> {
 /** The rows that an estimate takes, if it leaves any out. */
 function sampledRows(given: number | undefined, reference: string, rows: number): number | undefined {
   if (given === undefined) return undefined;
-  if (reference === 'none') throw new InputError('--reference-rows estimates the error, which --reference none turns off.');
+  if (reference === 'none')
+    throw new InputError('--reference-rows estimates the error, which --reference none turns off.');
   return integerIn('referenceRows', given, 1, Number.MAX_SAFE_INTEGER) < rows ? given : undefined;
 }
 

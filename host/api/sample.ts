@@ -3,12 +3,12 @@ import { type Formats, resolveFormats } from '../../src/arithmetic/formats/forma
 import type { Words } from '../../src/arithmetic/formats/words.js';
 import { InputError } from '../../src/base/errors.js';
 import type { AnsweredBatch } from '../../src/data/plain-rows/write.js';
+import { createSampler } from '../../src/data/sampling/draw.js';
 import { resolveRange, resolveSampling, type SamplingOptions } from '../../src/data/sampling/ensembles.js';
 import { toRow, type VectorRow } from '../../src/data/vector-row.js';
 import { askDevice } from '../device/protocol.js';
 import { withEngine } from '../engines/select.js';
 import { quickSampler } from '../jobs/sample/draw-quickly.js';
-import { samplerAt } from '../jobs/sweep/wind.js';
 import type { EngineOptions, ProgressOptions } from '../options/running.js';
 import { type FormatOptions, loadUnit, type ModelSpec } from '../options/units.js';
 import { Pacer } from '../pacing/pacer.js';
@@ -51,7 +51,7 @@ export async function* sampleBatches(options: SampleOptions): AsyncGenerator<Ans
   const sampling = resolveSampling(formats, options);
   const { start, count } = resolveRange(options.start, options.samples ?? 10);
   const pacer = new Pacer(options);
-  const draw = quickSampler(sampling) ?? (await samplerAt(sampling, start, pacer));
+  const draw = quickSampler(sampling) ?? createSampler(sampling);
   const step = Math.ceil(PRODUCTS_PER_BATCH / sampling.k);
   for (let done = 0; done < count; done += step) {
     await pacer.report(done, count);

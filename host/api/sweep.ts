@@ -8,7 +8,6 @@ import { loadCheckpoint, saveCheckpoint } from '../jobs/sweep/checkpoint.js';
 import type { SweepJobOptions } from '../jobs/sweep/resolve.js';
 import { resolveSweep } from '../jobs/sweep/resolve.js';
 import { Tallier } from '../jobs/sweep/tallier.js';
-import { samplerAt } from '../jobs/sweep/wind.js';
 import type { EngineOptions, Progress } from '../options/running.js';
 import { Pacer } from '../pacing/pacer.js';
 
@@ -31,10 +30,9 @@ async function* advance(
   job: SweepJob,
   range: Range,
   before: SweepReport,
-  pacer: Pacer,
 ): AsyncGenerator<SweepReport> {
   const rest = { start: range.start + before.samples, count: range.count - before.samples };
-  const tallier = new Tallier(engine, job, await samplerAt(job.sampling, rest.start, pacer));
+  const tallier = new Tallier(engine, job);
   let report = before;
   for await (const tallied of runBatches(engine, job, tallier, rest)) {
     const examples = report.comparisons.map((kept, i) =>
@@ -64,7 +62,7 @@ export async function sweep(options: SweepOptions): Promise<SweepReport> {
     onProgress?.({ done: report.samples, total: range.count, seconds: pacer.seconds, report });
     let saveDue = SAVE_EVERY_SECONDS / 8;
     try {
-      for await (const soFar of advance(engine, job, range, before, pacer)) {
+      for await (const soFar of advance(engine, job, range, before)) {
         const { seconds } = pacer;
         report = { ...soFar, seconds: before.seconds + seconds };
         if (seconds >= saveDue) {

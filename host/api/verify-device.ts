@@ -3,6 +3,7 @@ import { formatNames } from '../../src/arithmetic/formats/format.js';
 import type { Words } from '../../src/arithmetic/formats/words.js';
 import type { Unit } from '../../src/arithmetic/models/model.js';
 import type { Sampler } from '../../src/data/sampling/draw.js';
+import { createSampler } from '../../src/data/sampling/draw.js';
 import {
   ensemblesFor,
   type Range,
@@ -25,7 +26,6 @@ import { checkRepeated, inGroups, locateMismatches, rangesOf } from '../device/l
 import type { DeviceOptions } from '../device/process.js';
 import { askDevice } from '../device/protocol.js';
 import { withEngine } from '../engines/select.js';
-import { samplerAt } from '../jobs/sweep/wind.js';
 import type { EngineOptions, ProgressOptions } from '../options/running.js';
 import { engineOptionsOf } from '../options/running.js';
 import { type ModelOptions, unitOf } from '../options/units.js';
@@ -177,7 +177,7 @@ export async function verifyDevice(options: VerifyDeviceOptions): Promise<Verify
     const onReached = (index: number): Promise<void> =>
       pacer.report(sets.length * range.count + (index - range.start), total);
     await onReached(range.start);
-    const draw = await samplerAt(sampling, range.start, pacer);
+    const draw = createSampler(sampling);
     const check = new EnsembleCheck(options, unit, sampling, draw, onReached);
     sets.push(await (options.digests ? check.byDigests(range) : check.bySamples(range)));
     engines = joinEngines(engines, check.engines);

@@ -52,7 +52,7 @@ export interface Engine {
   /** Under `auto`, the engine for work that a GPU would do more slowly. */
   forSmallWork?(): Promise<Engine>;
   /**
-   * Draws, evaluates and reduces a range. For the counter-based generator and formats of 32 bits or fewer only.
+   * Draws, evaluates and reduces a range. Only wasm takes mt19937 and fp64.
    * The range has at most MAX_TALLY_COUNT samples and crosses no multiple of 2^32.
    */
   tally(job: SweepJob, range: Range): Promise<Tally>;

@@ -2,7 +2,7 @@
 import { expect, test, vi } from 'vitest';
 import { platform } from '#platform';
 import { sweep } from '../../host/api/sweep.js';
-import { stridingSampler } from '../../host/jobs/sweep/wind.js';
+import { createSampler } from '../../src/data/sampling/draw.js';
 import { resolveSampling, UNIFORM_ENSEMBLES } from '../../src/data/sampling/ensembles.js';
 import { Mt19937 } from '../../src/data/sampling/mt19937.js';
 import { stable } from '../support/engines.js';
@@ -34,7 +34,7 @@ test('jumps add up beyond 2^53 words', () => {
 
 test('a sampler goes to an index beyond 2^53 words, and back', () => {
   const { formats } = unit('fma', 'fp32');
-  const draw = stridingSampler(resolveSampling(formats, { generator: 'mt19937', k: 1, bounds: { a: 1 } }));
+  const draw = createSampler(resolveSampling(formats, { generator: 'mt19937', k: 1, bounds: { a: 1 } }));
   for (const start of [2 ** 52 + 3, 2 ** 52 + 1]) {
     const twister = new Mt19937(0);
     twister.skip(start, 3);

@@ -96,9 +96,14 @@ describe('the error', () => {
   ])('refuses %o', (options, cause) => expect(gemm(a, b, { ...job, ...options })).rejects.toThrow(cause));
 });
 
-test.runIf(await needsWebgpu())('the reference made beside a GPU gives the figures of one made after', async () => {
-  const { a, b } = matrixFor('bf16', 'normal', 300, 32);
-  const job = { model: 'h100', in: 'bf16', transposeB: true };
-  const [beside, after] = await Promise.all(['webgpu', 'wasm'].map((engine) => gemmBits(a, b, { ...job, engine })));
-  expect(beside.report.error).toEqual(after.report.error);
-});
+test.runIf(await needsWebgpu())(
+  'the reference made beside a GPU gives the figures of one made after',
+  async () => {
+    const { a, b } = matrixFor('bf16', 'normal', 300, 32);
+    const job = { model: 'h100', in: 'bf16', transposeB: true };
+    const [beside, after] = await Promise.all(
+      ['webgpu', 'wasm'].map((engine) => gemmBits(a, b, { ...job, engine })),
+    );
+    expect(beside.report.error).toEqual(after.report.error);
+  },
+);

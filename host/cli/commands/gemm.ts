@@ -63,7 +63,14 @@ function describeMatrix(d: GemmResult): string[] {
     : lines;
 }
 
-function describeErrors({ model, error, reference, referenceRows, shape, comparisons }: GemmReport): string[] {
+function describeErrors({
+  model,
+  error,
+  reference,
+  referenceRows,
+  shape,
+  comparisons,
+}: GemmReport): string[] {
   if (error === null) return [];
   const errors = [{ against: model, error }, ...comparisons] as { against: string; error: Accuracy }[];
   const hasSpecials = errors.some((entry) => entry.error.nonFinite > 0);

@@ -1,7 +1,6 @@
 // Products in binary64, region by region in an order that is the same on every engine.
 import type { Region, Shape, View } from '../../../src/data/matrix/matrix.js';
 import { regionShape, regionsOf } from '../../../src/data/matrix/regions.js';
-import { type Accuracy, ErrorMeter } from '../../../src/jobs/gemm/accuracy.js';
 import { addends, type Problem, problemSize, scaledValues, shapeOf } from '../../../src/jobs/gemm/problem.js';
 import { multiplyBinary64, withSimd } from '../../engines/binary64.js';
 import { inOrder, tasksFor } from '../../pacing/in-order.js';
@@ -71,27 +70,11 @@ export async function* referenceOf(
   }
 }
 
-async function sizeOf(multiplier: Multiplier, problem: Problem): Promise<number> {
+/** The divisor of the normwise error. */
+export async function sizeOf(multiplier: Multiplier, problem: Problem): Promise<number> {
   const normOf = async (view: View): Promise<number | undefined> =>
     problem.scales || view.rows * view.cols < LEAST_NORM
       ? undefined
       : withSimd(multiplier.options, (engine) => infinityNormInSimd(engine, multiplier.pacer, view));
   return multiplier.finish(problemSize(problem, { a: await normOf(problem.a), b: await normOf(problem.b) }));
-}
-
-/** The error of each result, which holds the problems' products one below another. */
-export async function measureErrors(
-  multiplier: Multiplier,
-  problems: readonly Problem[],
-  results: readonly View[],
-): Promise<Accuracy[]> {
-  const meters = results.map((d) => new ErrorMeter(d));
-  let size = 0;
-  for (const [item, problem] of problems.entries()) {
-    for await (const [region, values] of referenceOf(multiplier, problem)) {
-      for (const meter of meters) meter.add({ ...region, top: item * problem.a.rows + region.top }, values);
-    }
-    size = Math.max(size, await sizeOf(multiplier, problem));
-  }
-  return meters.map((meter) => meter.finish(size));
 }

@@ -1,15 +1,16 @@
 // One range of a job on one engine, with the reference looking over its shoulder.
+
 import { type Batch, sliceBatch } from '../../../src/arithmetic/formats/batch.js';
 import { toHex } from '../../../src/arithmetic/formats/words.js';
 import { evaluateBatch } from '../../../src/arithmetic/reference/bulk.js';
 import type { Sampler } from '../../../src/data/sampling/draw.js';
+import { createSampler } from '../../../src/data/sampling/draw.js';
 import type { Range } from '../../../src/data/sampling/ensembles.js';
 import { type SweepJob, sameTally, type Tally, tallyResults } from '../../../src/data/tally/tally.js';
 import { toRow } from '../../../src/data/vector-row.js';
 import type { SweepComparison } from '../../../src/jobs/sweep/report.js';
 import { type Engine, MAX_TALLY_COUNT, WrongBitsError } from '../../engines/engine.js';
 import type { WasmEngine } from '../../engines/wasm/engine.js';
-import { stridingSampler } from './wind.js';
 
 const MAX_HOST_PRODUCTS = 2 ** 21;
 /** Off its fast path, an fp64 product takes as long as this many narrow ones. */
@@ -36,10 +37,10 @@ export class Tallier {
   /** Only wasm draws the sequential generator and 64-bit words. */
   private readonly hostDraws: boolean;
 
-  constructor(engine: Engine, job: SweepJob, draw: Sampler = stridingSampler(job.sampling)) {
+  constructor(engine: Engine, job: SweepJob) {
     this.engine = engine;
     this.job = job;
-    this.draw = draw;
+    this.draw = createSampler(job.sampling);
     const { generator, formats } = job.sampling;
     this.hostDraws = engine.name !== 'wasm' && (generator === 'mt19937' || formats.a.width === 64);
   }

@@ -94,7 +94,7 @@ function counterRows({ formats, distribution, seed, k }: Sampling): DrawRow {
   };
 }
 
-/** The paper's generator is sequential: it winds forward to an index, and starts again to go back. */
+/** The paper's generator is sequential: it jumps forward to an index, and starts again to go back. */
 function mt19937Rows({ formats, seed, k }: Sampling, bounds: Bounds): DrawRow {
   let twister = new Mt19937(seed);
   let nextIndex = 0;
@@ -102,7 +102,7 @@ function mt19937Rows({ formats, seed, k }: Sampling, bounds: Bounds): DrawRow {
     encode(format, roundTo(format, twister.nextFloat(Math.fround(bound)), defaultRounding(format)));
   return (index, batch, row) => {
     if (index < nextIndex) [twister, nextIndex] = [new Mt19937(seed), 0];
-    twister.skip((index - nextIndex) * (2 * k + 1));
+    twister.skip(index - nextIndex, 2 * k + 1);
     for (let slot = 0; slot < k; slot++) batch.a[row * k + slot] = draw(formats.a, bounds.a);
     for (let slot = 0; slot < k; slot++) batch.b[row * k + slot] = draw(formats.b, bounds.b);
     batch.c[row] = draw(formats.out, bounds.c);
