@@ -139,8 +139,9 @@ export const ENGINE_SECTIONS: Record<string, Section> = {
 
   gemm() {
     heading(
-      'Matrix products: H100, bf16, packing included',
+      'Matrix products: H100, packing included',
       'Engine',
+      'Input',
       'Size',
       'Seconds',
       'Products/s',
@@ -152,22 +153,26 @@ export const ENGINE_SECTIONS: Record<string, Section> = {
       wasm: flags.large ? [1536, 4096] : [1536],
       webgpu: [isSoftware ? 384 : 1536],
     };
-    for (const engine of engines) {
-      for (const size of sides[engine]) {
-        const run = measure({ kind: 'gemm', options: { model: 'h100', in: 'bf16', engine }, size });
-        const rate = size ** 3 / run.seconds;
-        row(
-          labelOf(engine),
-          `${size}³`,
-          run.seconds.toFixed(2),
-          formatAmount(rate),
-          ...againstPeer(rate),
-          megabytes(run),
-        );
-      }
+    const runs = engines.flatMap((engine) =>
+      ['bf16', ...(engine === 'scalar' ? [] : ['e4m3'])].flatMap((input) =>
+        sides[engine].map((size) => ({ engine, input, size })),
+      ),
+    );
+    for (const { engine, input, size } of runs) {
+      const run = measure({ kind: 'gemm', options: { model: 'h100', in: input, engine }, size });
+      const rate = size ** 3 / run.seconds;
+      row(
+        labelOf(engine),
+        input,
+        `${size}³`,
+        run.seconds.toFixed(2),
+        formatAmount(rate),
+        ...againstPeer(rate),
+        megabytes(run),
+      );
     }
     for (const { name, rate } of peers)
-      row(`peer: ${name}`, '', '', formatAmount(rate), ...againstPeer(rate), '');
+      row(`peer: ${name}`, 'bf16', '', '', formatAmount(rate), ...againstPeer(rate), '');
   },
 
   start() {

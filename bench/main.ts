@@ -3,6 +3,7 @@
 // --large adds a 4096³ product. A peer's command prints the products a second of its own H100 bf16 GEMM.
 // In gpu-cost, --kernel chooses kernels by a part of their name, and --listings keeps their WGSL and machine code.
 import { availableParallelism, cpus } from 'node:os';
+import { wholeCommands } from './commands.js';
 import { ENGINE_SECTIONS, found } from './engines.js';
 import { gpuCeiling } from './gpu-ceiling.js';
 import { gpuCost } from './gpu-cost/section.js';
@@ -10,9 +11,12 @@ import { GEMM_KERNELS } from './gpu-gemm-kernels.js';
 import { sweepCeiling } from './gpu-sweep-host.js';
 import { SWEEP_KERNELS } from './gpu-sweep-kernels.js';
 import { flags, type Section } from './section.js';
+import { otherSweeps } from './sweeps.js';
 
 const SECTIONS: Record<string, Section> = {
   ...ENGINE_SECTIONS,
+  sweeps: otherSweeps,
+  commands: wholeCommands,
   'gpu-cost': () => gpuCost([...SWEEP_KERNELS, ...GEMM_KERNELS]),
   'gpu-ceiling': gpuCeiling,
   'gpu-sweep-host': sweepCeiling,

@@ -62,7 +62,12 @@ function runner({ kind, options }: Task): Run {
       return { seconds, fingerprint: () => `${digest} ${comparisons.map(({ mismatches }) => mismatches)}` };
     }
     const [a, b] = [1, 2].map((seed) => ({ rows: size, cols: size, data: uniformValues(size * size, seed) }));
-    const { report, data } = await gemm(a, b, { ...options, onProgress: undefined });
+    const { report, data } = await gemm(a, b, {
+      ...options,
+      reference: 'none',
+      spotChecks: false,
+      onProgress: undefined,
+    });
     return { seconds: report.seconds, fingerprint: () => sumOf(data) };
   };
 }

@@ -22,7 +22,7 @@ import type { DotOptions } from './dot.js';
 
 export interface DotManyOptions extends ModelOptions, EngineOptions, ProgressOptions {}
 
-const PRODUCTS_PER_CALL = { scalar: 2 ** 18, wasm: 2 ** 22, webgpu: 2 ** 22 };
+const PRODUCTS_PER_CALL = { scalar: 2 ** 18, wasm: 2 ** 22, webgpu: 2 ** 26 };
 
 /** Rounds values once to a format, and counts those that changed. */
 export function toBits(

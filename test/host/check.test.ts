@@ -1,23 +1,28 @@
 // Checks of an engine that users run: engines --check, and the spot checks of long products.
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { WasmEngine } from '../../host/engines/wasm/engine.js';
+import { withEngine } from '../../host/engines/select.js';
 import { checkEngine, gemm, gemmBits } from '../../host/index.js';
 import { matrixFor } from '../../host/jobs/check/cases.js';
 import { needsWebgpu } from '../support/engines.js';
 
 afterEach(() => vi.restoreAllMocks());
 
-/** Flips the last bit of every element that the wasm engine multiplies. */
-function spoilProducts() {
-  const { multiply } = WasmEngine.prototype;
-  vi.spyOn(WasmEngine.prototype, 'multiply').mockImplementation(async function (...args) {
-    return (await multiply.apply(this, args)).map((word) => word ^ 1);
+const WASM = { engine: 'wasm', threads: 1 };
+
+/** Runs `work` while the wasm engine flips the last bit of every element that it multiplies. */
+function withSpoiltProducts(work) {
+  return withEngine(WASM, undefined, (engine) => {
+    const { multiply } = engine;
+    vi.spyOn(engine, 'multiply').mockImplementation(async (...args) =>
+      (await multiply(...args)).map((word) => word ^ 1),
+    );
+    return work();
   });
 }
 
 describe('checkEngine', () => {
   test('passes and times a sound engine', async () => {
-    const report = await checkEngine({ engine: 'wasm', threads: 1 });
+    const report = await checkEngine(WASM);
     expect(report).toMatchObject({ version: 1, engine: 'wasm', passed: true });
     expect(report.timings.map(({ unit }) => unit)).toEqual(['samples', 'products', 'products']);
     for (const { perSecond } of report.timings) expect(perSecond).toBeGreaterThan(0);
@@ -25,8 +30,7 @@ describe('checkEngine', () => {
   });
 
   test('names each test that an engine fails, and times nothing', async () => {
-    spoilProducts();
-    const { passed, tests, timings, text } = await checkEngine({ engine: 'wasm', threads: 1 });
+    const { passed, tests, timings, text } = await withSpoiltProducts(() => checkEngine(WASM));
     expect([passed, timings]).toEqual([false, []]);
     for (const { name, fault } of tests) expect(fault === null, name).toBe(name.startsWith('sweep'));
     expect(text).toMatch(/tests FAILED:\n {2}gemm bf16/);
@@ -35,11 +39,10 @@ describe('checkEngine', () => {
 
 describe('a long product', () => {
   const { a, b } = matrixFor('bf16', 'normal', 160, 256);
-  const job = { model: 'h100', in: 'bf16', transposeB: true, reference: 'none', engine: 'wasm' };
+  const job = { model: 'h100', in: 'bf16', transposeB: true, reference: 'none', ...WASM };
 
   test.each([{}, { splitK: 3 }])('is spot-checked, under %o', async (schedule) => {
-    spoilProducts();
-    await expect(gemmBits(a, b, { ...job, ...schedule })).rejects.toMatchObject({
+    await expect(withSpoiltProducts(() => gemmBits(a, b, { ...job, ...schedule }))).rejects.toMatchObject({
       name: 'EngineError',
       message: expect.stringMatching(/gave wrong bits at row \d+, column \d+/),
     });
@@ -47,8 +50,9 @@ describe('a long product', () => {
 
   test('is not, if asked', async () => {
     const sound = await gemmBits(a, b, job);
-    spoilProducts();
-    expect((await gemmBits(a, b, { ...job, spotChecks: false })).data).not.toEqual(sound.data);
+    expect((await withSpoiltProducts(() => gemmBits(a, b, { ...job, spotChecks: false }))).data).not.toEqual(
+      sound.data,
+    );
   });
 });
 

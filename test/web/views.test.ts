@@ -32,6 +32,14 @@ describe.runIf(needsChromium())('the views, on wasm', () => {
     expect(await page.textContent('option[value=webgpu]:disabled')).toMatch(/none in this browser/);
   });
 
+  test('Check my GPU gives a report to paste, of the CPU where there is no adapter', async () => {
+    const page = await open('#/check?v=1');
+    const report = await pageReport(page);
+    expect(report).toMatchObject({ engine: 'wasm', passed: true });
+    expect(report.text).toMatch(/^tcemu \S+ on Mozilla/);
+    expect(await page.textContent('main')).toContain(report.text);
+  });
+
   test('a link of version 1 gives the result that it always gave', async () => {
     const page = await open(PINNED);
     expect(await page.textContent('#digest')).toBe('47fd3b424fa29f52');

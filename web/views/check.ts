@@ -12,7 +12,7 @@ export const checkView: View = {
   action: 'Check again',
   defaults: {},
   controls: () =>
-    note('It takes a few seconds on a GPU. With no adapter, or by your choice of engine, it checks the CPU.'),
+    note('It takes some seconds. With no adapter, or by your choice of engine, it checks the CPU.'),
 
   async run(run) {
     const { engine } = run;

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import type { Command } from 'commander';
-import { linesOf } from '../../../src/data/plain-rows/write.js';
 import { type SampleOptions, sampleBatches } from '../../api/sample.js';
+import { linesOf } from '../../files/plain-rows/write.js';
 import { streamFileAtomically } from '../../files/write.js';
 import { interruptSignal } from '../interrupt.js';
 import * as flag from '../options.js';

@@ -92,14 +92,3 @@ export const sharing = (unit: Unit): string[] => [
 export function evaluateSource(unit: Unit): string {
   return assemble([unit], 1, [...sharing(unit), WGSL.evaluate]);
 }
-
-/** The side of a workgroup, and its depth along k. Its two pieces must fit 16 KiB. */
-export function gemmShape(model: Model): { side: number; depth: number } {
-  const step = stepLength(model);
-  return { side: step <= 64 ? 16 : 8, depth: step * Math.max(Math.floor(32 / step), 1) };
-}
-
-export function gemmSource(unit: Unit): string {
-  const { side, depth } = gemmShape(unit.model);
-  return assemble([unit], 1, [constants({ SIDE: side, DEPTH: depth }), WGSL.segment, WGSL.gemm]);
-}

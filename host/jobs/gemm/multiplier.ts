@@ -12,7 +12,10 @@ import type { EngineOptions, ProgressOptions } from '../../options/running.js';
 import { inOrder, tasksFor } from '../../pacing/in-order.js';
 import { Pacer } from '../../pacing/pacer.js';
 import { isWorthGpu } from './gpu-worth.js';
+import { spotCheck } from './spot-check.js';
 import { multiplyByTiles } from './tiles.js';
+
+type MultiplierOptions = EngineOptions & ProgressOptions & { spotChecks?: boolean };
 
 function shareSlots(engine: Engine, products: number): { together: number; slots: number } {
   const together = Math.min(products, engine.slots);
@@ -23,12 +26,12 @@ function shareSlots(engine: Engine, products: number): { together: number; slots
 export class Multiplier {
   readonly pacer: Pacer;
   readonly engine: Engine;
-  readonly options: EngineOptions;
+  readonly options: MultiplierOptions;
   private readonly total: number;
   private done = 0;
 
   /** `total` is the number of scalar products in all that will be asked for. */
-  constructor(engine: Engine, options: EngineOptions & ProgressOptions, total: number) {
+  constructor(engine: Engine, options: MultiplierOptions, total: number) {
     this.pacer = new Pacer(options);
     this.engine = engine;
     this.options = options;
@@ -94,15 +97,23 @@ export class Multiplier {
   ): Promise<WordMatrix> {
     const product = { unit, operands, schedule, format };
     const engine = await this.engineFor(product);
+    const began = performance.now();
+    const d = await this.multiplyOn(engine, product, slots ?? engine.slots);
+    if (this.options.spotChecks !== false)
+      await this.finish(spotCheck(engine, product, d, performance.now() - began));
+    return d;
+  }
+
+  private async multiplyOn(engine: Engine, product: Product, slots: number): Promise<WordMatrix> {
     let counted = 0;
     const data = await engine.multiplyWhole?.(product, (products) => {
       counted += products;
       return this.advance(products);
     });
-    if (data) return { ...shapeOf(operands), format, data };
+    if (data) return { ...shapeOf(product.operands), format: product.format, data };
     // If a GPU gave up midway, its part is done again.
     this.done -= counted;
-    return multiplyByTiles(engine, product, slots ?? engine.slots, (products) => this.advance(products));
+    return multiplyByTiles(engine, product, slots, (products) => this.advance(products));
   }
 
   private async engineFor(product: Omit<Product, 'format'>): Promise<Engine> {

@@ -9,7 +9,7 @@ import { Accumulator, floatsOf, storedWords } from '../../../src/jobs/gemm/accum
 import { elementsOf, type Operands, takeAddends, takeFactors } from '../../../src/jobs/gemm/operands.js';
 import { runsOf } from '../../../src/jobs/gemm/order.js';
 import { type CheckedSchedule, startsFromC } from '../../../src/jobs/gemm/schedule.js';
-import { type Engine, WrongBitsError } from '../../engines/engine.js';
+import { type Engine, type Product, WrongBitsError } from '../../engines/engine.js';
 
 /** Products in all below which a product is not checked. */
 const LONG = 2 ** 22;
@@ -37,7 +37,7 @@ function elementOnReference(
 /** `milliseconds` is what the product took. It starts with the last element, since edges go wrong first. */
 export function* spotCheck(
   engine: Engine,
-  { unit, operands, schedule }: { unit: Unit; operands: Operands; schedule: CheckedSchedule },
+  { unit, operands, schedule }: Product,
   d: WordMatrix,
   milliseconds: number,
 ): Pausing<void> {

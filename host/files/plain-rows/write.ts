@@ -1,10 +1,10 @@
 // A batch as lines of a vector file: the first from `toRow`, and the others as copies of it with their own digits.
-import type { Batch } from '../../arithmetic/formats/batch.js';
-import type { Formats } from '../../arithmetic/formats/format.js';
-import type { Words } from '../../arithmetic/formats/words.js';
-import { toRow } from '../vector-row.js';
+import type { Batch } from '../../../src/arithmetic/formats/batch.js';
+import type { Formats } from '../../../src/arithmetic/formats/format.js';
+import type { Words } from '../../../src/arithmetic/formats/words.js';
+import { type PlainShape, plainShapeOf } from '../../../src/data/plain-rows/shape.js';
+import { toRow } from '../../../src/data/vector-row.js';
 import { plainRowReader } from './read.js';
-import { type PlainShape, plainShapeOf } from './shape.js';
 
 /** Samples with their results. */
 export interface AnsweredBatch {

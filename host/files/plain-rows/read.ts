@@ -1,9 +1,9 @@
 // The lines that `sample` writes, read without JSON.parse. Any other line is left to `parseRow`, and so are all errors.
-import { allocateBatch, type Batch } from '../../arithmetic/formats/batch.js';
-import type { Format } from '../../arithmetic/formats/format.js';
-import { allocateWords, type Words } from '../../arithmetic/formats/words.js';
-import { PlainRow } from './row.js';
-import { headOf, type PlainShape, plainShapeOf } from './shape.js';
+import { allocateBatch, type Batch } from '../../../src/arithmetic/formats/batch.js';
+import type { Format } from '../../../src/arithmetic/formats/format.js';
+import { allocateWords, type Words } from '../../../src/arithmetic/formats/words.js';
+import { PlainRow } from '../../../src/data/plain-rows/row.js';
+import { headOf, type PlainShape, plainShapeOf } from '../../../src/data/plain-rows/shape.js';
 
 const digitsOf = ({ width }: Format): number => 2 * Math.ceil(width / 8);
 
