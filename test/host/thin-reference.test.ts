@@ -2,8 +2,9 @@ import { describe, expect, it } from 'vitest';
 import { gemm } from '../../host/api/gemm.js';
 import { matrixBytes, readMatrix } from '../../host/api/matrix.js';
 import { scalarEngine } from '../../host/engines/scalar.js';
+import { measureErrors } from '../../host/jobs/gemm/errors.js';
 import { Multiplier } from '../../host/jobs/gemm/multiplier.js';
-import { measureErrors, THIN_SIDE } from '../../host/jobs/gemm/reference.js';
+import { THIN_SIDE } from '../../host/jobs/gemm/reference.js';
 import { KEEPS_WORDS } from '../../host/matrix/stored.js';
 import { FORMATS } from '../../src/arithmetic/formats/format.js';
 import { quantise } from '../../src/arithmetic/formats/quantise.js';
@@ -29,7 +30,11 @@ async function expectSameErrors(problem) {
   const [rows, cols] = [problem.a.rows, problem.b.cols];
   const d = { rows, cols, data: new Float64Array(rows * cols) };
   const errorsOn = (engine) =>
-    measureErrors(new Multiplier(scalarEngine, { engine }, 1), [{ alpha: 1, beta: 1, ...problem }], [d]);
+    measureErrors(
+      new Multiplier(scalarEngine, { engine }, 1),
+      [{ alpha: 1, beta: 1, ...problem }],
+      Promise.resolve([d]),
+    );
   const expected = await errorsOn('scalar');
   expect(expected[0].normwise).toBeGreaterThan(0);
   expect(await errorsOn('wasm')).toEqual(expected);
