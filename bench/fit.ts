@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import type { FitReport } from '../host/api/fit.js';
-import { formatNames } from '../src/arithmetic/formats/format.js';
+import { formatNames } from '../src/arithmetic/formats/formats.js';
 import type { Unit } from '../src/arithmetic/models/model.js';
 import { parameterNamesFor } from '../src/jobs/fit/space.js';
 import { buildDevice } from '../test/fit/device.js';

@@ -8,7 +8,7 @@ import { COMMANDS } from '../host/cli/commands.js';
 import { explainCommand } from '../host/cli/describe-row.js';
 import { doubtAboutCaret, expandWildcards } from '../host/cli/shells.js';
 import { loadUnit } from '../host/options/units.js';
-import { formatNames, resolveFormats } from '../src/arithmetic/formats/format.js';
+import { formatNames, resolveFormats } from '../src/arithmetic/formats/formats.js';
 import { portableCommand } from '../src/base/shell.js';
 import { commandLine } from '../web/kit/command.js';
 import { scratch, tcemu } from './support/cli.js';

@@ -28,7 +28,7 @@ export interface ExplainOptions extends DotOptions {
 
 /** A vector row, with more about it. */
 export interface DotReport extends VectorRow {
-  version: 1;
+  version: 1 | 2;
   engine: string;
   model: string;
   /** d as a number, or as the text inf, -inf or nan. */

@@ -1,4 +1,5 @@
-import { type Formats, resolveFormats } from '../../src/arithmetic/formats/format.js';
+import type { Formats } from '../../src/arithmetic/formats/format.js';
+import { formatsOf } from '../../src/arithmetic/formats/formats.js';
 import type { ModelParameters } from '../../src/arithmetic/models/model.js';
 import { integerIn } from '../../src/base/checks.js';
 import { InputError } from '../../src/base/errors.js';
@@ -70,7 +71,7 @@ export async function fit(options: FitOptions): Promise<FitReport> {
   const { formats, sets, files, skipped } =
     paths.length > 0
       ? await readChosen(paths, options, pacer)
-      : { formats: resolveFormats(options.in, options.out), sets: [], files: [], skipped: [] };
+      : { formats: formatsOf(options), sets: [], files: [], skipped: [] };
   const effort = effortOf(formats, options);
 
   return withSearchEngine(options, formats, async (engine) => {

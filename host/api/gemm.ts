@@ -1,4 +1,5 @@
-import { type Format, findFormat, formatNames } from '../../src/arithmetic/formats/format.js';
+import { type Format, findFormat } from '../../src/arithmetic/formats/format.js';
+import { formatNames } from '../../src/arithmetic/formats/formats.js';
 import type { Word, Words } from '../../src/arithmetic/formats/words.js';
 import { integerIn, oneOf } from '../../src/base/checks.js';
 import { InputError } from '../../src/base/errors.js';

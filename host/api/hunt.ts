@@ -1,10 +1,9 @@
-import { formatNames } from '../../src/arithmetic/formats/format.js';
+import { formatNames } from '../../src/arithmetic/formats/formats.js';
 import { encode, toHex } from '../../src/arithmetic/formats/words.js';
 import type { Unit } from '../../src/arithmetic/models/model.js';
-import { innerProduct } from '../../src/arithmetic/reference/inner-product.js';
 import { integerIn } from '../../src/base/checks.js';
 import { LIMITS } from '../../src/base/limits.js';
-import { batchOf, type Case, caseOf } from '../../src/data/case.js';
+import { batchOf, type Case, caseOf, resultOf } from '../../src/data/case.js';
 import { type Range, resolveSampling } from '../../src/data/sampling/ensembles.js';
 import { EXAMPLES_KEPT, type SweepJob } from '../../src/data/tally/tally.js';
 import { type Example, parseRow, toRow } from '../../src/data/vector-row.js';
@@ -116,10 +115,9 @@ export async function hunt(options: HuntOptions): Promise<HuntReport> {
     engine: enginesUsed(open),
   }));
 
-  const result = (of: Unit, { a, b, c }: Case): number => innerProduct(of, a, b, c);
   const differs = async (candidates: readonly Case[]): Promise<boolean[]> => {
     await pacer.breathe();
-    return candidates.map((candidate) => !Object.is(result(unit, candidate), result(other, candidate)));
+    return candidates.map((candidate) => !Object.is(resultOf(unit, candidate), resultOf(other, candidate)));
   };
   const shrunk: Case[] = [];
   for (const found of cases) shrunk.push(await shrink(formats, found, differs));
@@ -132,7 +130,7 @@ export async function hunt(options: HuntOptions): Promise<HuntReport> {
     ...formatNames(formats),
   } as const;
   if (smallest === undefined) return { ...head, found: false, proof, samples, example: null, cause: null };
-  const [d, otherD] = [unit, other].map((each) => encode(formats.out, result(each, smallest)));
+  const [d, otherD] = [unit, other].map((each) => encode(formats.out, resultOf(each, smallest)));
   const row = toRow(unit.name, formats, batchOf(formats, smallest), 0, d);
   const example = { ...row, model: unit.name, other: toHex(formats.out, otherD) };
   return { ...head, found: true, proof, samples, example, cause: findCause(unit, other, smallest) };

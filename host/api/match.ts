@@ -1,4 +1,5 @@
-import { FORMATS, type Formats, formatNames, resolveFormats } from '../../src/arithmetic/formats/format.js';
+import { FORMATS, type Formats } from '../../src/arithmetic/formats/format.js';
+import { formatNames, formatsOf } from '../../src/arithmetic/formats/formats.js';
 import type { Unit } from '../../src/arithmetic/models/model.js';
 import { viewOfValues } from '../../src/data/matrix/given.js';
 import type { MatrixLike } from '../../src/data/matrix/matrix.js';
@@ -115,7 +116,7 @@ export async function matchReadings(
   readings: readonly Reading[],
   options: MatchOptions,
 ): Promise<MatchReport> {
-  const formats = resolveFormats(options?.in, options?.out);
+  const formats = formatsOf(options);
   const groupsFor = (own: Formats): Unit[][] =>
     options.model === undefined ? unitGroups(own) : [[loadUnit(options.model, own)]];
   const c = options.c === undefined ? undefined : viewOfValues('C', options.c);

@@ -1,4 +1,4 @@
-import { formatNames, resolveFormats } from '../../src/arithmetic/formats/format.js';
+import { formatNames, resolveFormats } from '../../src/arithmetic/formats/formats.js';
 import { INPUT_ROUNDINGS } from '../../src/arithmetic/formats/round.js';
 import { integerIn, oneOf } from '../../src/base/checks.js';
 import { InputError } from '../../src/base/errors.js';

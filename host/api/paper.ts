@@ -1,6 +1,6 @@
 // The paper's two experiments that are made of sweeps.
 
-import { formatNames } from '../../src/arithmetic/formats/format.js';
+import { formatNames } from '../../src/arithmetic/formats/formats.js';
 import { integerIn } from '../../src/base/checks.js';
 import { LIMITS } from '../../src/base/limits.js';
 import { UNIFORM_ENSEMBLES } from '../../src/data/sampling/ensembles.js';
@@ -87,7 +87,9 @@ export async function plan(options: PlanOptions): Promise<PlanReport> {
   const against = onlyAgainst('A plan', options.against);
   const cap = integerIn('The number of samples', options.samples ?? LIMITS.count, 1, LIMITS.count);
   // The paper draws no samples for fp64, which is plain IEEE arithmetic, so it runs only when named.
-  const wanted = formatsMatching(options).filter(({ a }) => options.in !== undefined || a.fractionBits <= 10);
+  const wanted = formatsMatching(options).filter(
+    ({ a }) => options.in !== undefined || (a.fractionBits <= 10 && !a.scale),
+  );
   const own = unitsOn(model, wanted).map((unit) => unit.formats);
   const common = unitsOn(against, own).map((unit) => unit.formats);
   const jobs = common.flatMap((formats) =>

@@ -1,4 +1,4 @@
-import { resolveFormats } from '../../src/arithmetic/formats/format.js';
+import { formatsOf } from '../../src/arithmetic/formats/formats.js';
 import type { ModelParameters, ParameterName } from '../../src/arithmetic/models/model.js';
 import { resolveSampling } from '../../src/data/sampling/ensembles.js';
 import { type Conclusions, conclude, valuesLeft } from '../../src/jobs/fit/conclusions.js';
@@ -29,7 +29,7 @@ const SPOILT_SHARE = 0.05;
 
 /** Runs the feature tests, and reports each feature that they pin down with a vector that shows it. */
 export async function probe(options: ProbeOptions): Promise<ProbeReport> {
-  const formats = resolveFormats(options?.in, options?.out);
+  const formats = formatsOf(options);
   const { k, seed } = resolveSampling(formats, { seed: options.seed });
   const pacer = new Pacer(options);
   return withSearchEngine(options, formats, async (engine) => {

@@ -1,5 +1,6 @@
 import type { Batch } from '../../src/arithmetic/formats/batch.js';
-import { type Formats, resolveFormats } from '../../src/arithmetic/formats/format.js';
+import type { Formats } from '../../src/arithmetic/formats/format.js';
+import { formatsOf } from '../../src/arithmetic/formats/formats.js';
 import type { Words } from '../../src/arithmetic/formats/words.js';
 import { InputError } from '../../src/base/errors.js';
 import { createSampler } from '../../src/data/sampling/draw.js';
@@ -46,7 +47,7 @@ function answerer(
 }
 
 export async function* sampleBatches(options: SampleOptions): AsyncGenerator<AnsweredBatch> {
-  const formats = resolveFormats(options?.in, options?.out);
+  const formats = formatsOf(options);
   const { name, answer } = answerer(options, formats);
   const sampling = resolveSampling(formats, options);
   const { start, count } = resolveRange(options.start, options.samples ?? 10);

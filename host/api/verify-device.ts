@@ -1,5 +1,5 @@
 import { joinBatches } from '../../src/arithmetic/formats/batch.js';
-import { formatNames } from '../../src/arithmetic/formats/format.js';
+import { formatNames } from '../../src/arithmetic/formats/formats.js';
 import type { Words } from '../../src/arithmetic/formats/words.js';
 import type { Unit } from '../../src/arithmetic/models/model.js';
 import type { Sampler } from '../../src/data/sampling/draw.js';

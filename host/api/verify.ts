@@ -1,4 +1,4 @@
-import { formatNames } from '../../src/arithmetic/formats/format.js';
+import { formatNames } from '../../src/arithmetic/formats/formats.js';
 import { at, InputError } from '../../src/base/errors.js';
 import { joinEngines } from '../../src/jobs/sweep/report.js';
 import { CheckedSet, type VerifyReport, verifyReport } from '../../src/jobs/verify/checked-set.js';

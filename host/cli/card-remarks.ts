@@ -1,7 +1,8 @@
 // Reports name a model by its unit, so a user who named a card is told which unit that is, and how well it is known.
+
 import type { Command } from 'commander';
 import { platform } from '#platform';
-import { formatNames, resolveFormats } from '../../src/arithmetic/formats/format.js';
+import { formatNames, formatsOf } from '../../src/arithmetic/formats/formats.js';
 import { describeUnit } from '../../src/arithmetic/models/catalogue.js';
 import { GRADES } from '../../src/arithmetic/models/evidence.js';
 import { InputError } from '../../src/base/errors.js';
@@ -20,7 +21,7 @@ function remarkOn(text: string, flags: Flags): string | undefined {
     return 'blackwell is taken as the b200. RTX 50 and RTX PRO cards have another unit: name the card.';
   // A path is left alone: it may be a pipe, which can be read only once.
   if (platform.exists(text)) return undefined;
-  const unit = loadUnit(text, resolveFormats(flags.in ?? 'fp16', flags.out));
+  const unit = loadUnit(text, formatsOf({ ...flags, in: flags.in ?? 'fp16' }));
   if (unit.card === undefined) return undefined;
   const { grade } = describeUnit(unit).evidence;
   const head = `${unit.card.name} is computed as ${unit.name}`;

@@ -1,9 +1,11 @@
 // Vector rows as text for people.
-import { type Format, resolveFormats } from '../../src/arithmetic/formats/format.js';
+
+import type { Format } from '../../src/arithmetic/formats/format.js';
 import { formatValue } from '../../src/arithmetic/formats/literal.js';
 import { decode, parseHex } from '../../src/arithmetic/formats/words.js';
 import { portableCommand } from '../../src/base/shell.js';
 import type { VectorRow } from '../../src/data/vector-row.js';
+import { formatsOfRow } from '../../src/data/vector-row.js';
 
 const MAX_SHOWN = 128;
 
@@ -13,7 +15,7 @@ function valueText(format: Format, hex: string): string {
 
 /** A result's word and value. A value with no short decimal is given exactly, and if wanted in decimal too. */
 export function describeResult(row: Pick<VectorRow, 'in' | 'out'>, hex: string, inDecimal = true): string {
-  const { out } = resolveFormats(row.in, row.out);
+  const { out } = formatsOfRow(row);
   if (4 * hex.length > out.width) return `${hex}, which is no ${out.name} value`;
   const value = decode(out, parseHex(out, hex));
   const [exact, decimal] = [formatValue(value), String(value)];
@@ -21,7 +23,7 @@ export function describeResult(row: Pick<VectorRow, 'in' | 'out'>, hex: string, 
 }
 
 function operandTexts(row: VectorRow): { a: string[]; b: string[]; c: string } {
-  const { a, b, out } = resolveFormats(row.in, row.out);
+  const { a, b, out } = formatsOfRow(row);
   return {
     a: row.a.map((hex) => valueText(a, hex)),
     b: row.b.map((hex) => valueText(b, hex)),

@@ -1,5 +1,5 @@
 // The distinct units on one screen.
-import { resolveFormats } from '../../src/arithmetic/formats/format.js';
+import { resolveFormats } from '../../src/arithmetic/formats/formats.js';
 import { distinctUnits } from '../../src/arithmetic/models/catalogue.js';
 import type { Gpu } from '../../src/arithmetic/models/gpus.js';
 import { findPath } from '../../src/arithmetic/models/resolve.js';

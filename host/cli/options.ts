@@ -69,6 +69,15 @@ export const modelOption = (): Option =>
 export const formatOptions = ({ required = true } = {}): Option[] => [
   new Option('--in <format>', "format of a and b, or A's and B's as e4m3,e5m2").makeOptionMandatory(required),
   new Option('--out <format>', 'format of c and d (default: fp32; fp64 for fp64)'),
+  new Option('--sparse', 'A is 2:4 sparse'),
+  new Option(
+    '--scale-kind <kind>',
+    'the block-scaled instruction: mxf8f6f4, mxf4 or mxf4nvf4 (default: by the formats)',
+  ),
+  countOption(
+    '--group <count>',
+    'positions that share a scale (default: 32; 16 for nvfp4; twice that if sparse)',
+  ),
 ];
 
 export const inputRoundingOption = (): Option =>

@@ -2,7 +2,8 @@
 // docs/hardware.md specifies the lines.
 
 import { bitsOf } from '../../src/arithmetic/formats/binary64.js';
-import { FORMATS, formatNames } from '../../src/arithmetic/formats/format.js';
+import { FORMATS } from '../../src/arithmetic/formats/format.js';
+import { formatNames } from '../../src/arithmetic/formats/formats.js';
 import { toHex } from '../../src/arithmetic/formats/words.js';
 import { InputError } from '../../src/base/errors.js';
 import {

@@ -1,12 +1,7 @@
 // The capture layout of Khattak and Mikaitis: GPU/FORMAT/{a,b}_GPU_FORMAT.txt, c_GPU_fp32.txt, d_GPU_OUT.txt.
 import { allocateBatch } from '../../src/arithmetic/formats/batch.js';
-import {
-  FORMATS,
-  type Format,
-  type Formats,
-  findFormat,
-  resolveFormats,
-} from '../../src/arithmetic/formats/format.js';
+import { FORMATS, type Format, type Formats, findFormat } from '../../src/arithmetic/formats/format.js';
+import { resolveFormats } from '../../src/arithmetic/formats/formats.js';
 import { roundTo } from '../../src/arithmetic/formats/round.js';
 import {
   decode,

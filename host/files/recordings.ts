@@ -2,6 +2,7 @@
 
 import type { Batch } from '../../src/arithmetic/formats/batch.js';
 import type { Formats } from '../../src/arithmetic/formats/format.js';
+import { formatNames } from '../../src/arithmetic/formats/formats.js';
 import { allocateWords, type Words } from '../../src/arithmetic/formats/words.js';
 import { InputError } from '../../src/base/errors.js';
 import { joinRows, lengthOf } from '../../src/data/plain-rows/row.js';
@@ -51,8 +52,7 @@ async function* gather(path: string, chunks: AsyncIterable<RecordedRow[]>): Asyn
     let group: RecordedRow[] = [];
     for (const row of chunk) {
       if (!isAlike(row, group.at(-1))) {
-        const { a, b, out } = row.formats;
-        const key = `${a.name} ${b.name} ${out.name} ${lengthOf(row)} ${row.model}`;
+        const key = `${Object.values(formatNames(row.formats))} ${lengthOf(row)} ${row.model}`;
         group = waiting.get(key) ?? [];
         waiting.set(key, group);
       }

@@ -1,8 +1,10 @@
 // The options that name models and formats, and the units that they resolve to.
 
 import { platform } from '#platform';
-import { type Formats, findFormat, resolveFormats } from '../../src/arithmetic/formats/format.js';
-import { unmixedFormats } from '../../src/arithmetic/models/catalogue.js';
+import { type Formats, findFormat } from '../../src/arithmetic/formats/format.js';
+import type { FormatNames } from '../../src/arithmetic/formats/formats.js';
+import { formatNames, formatsOf, outputsFor } from '../../src/arithmetic/formats/formats.js';
+import { scaledFormats, unmixedFormats } from '../../src/arithmetic/models/catalogue.js';
 import type { Unit } from '../../src/arithmetic/models/model.js';
 import { type ModelFile, modelFileText } from '../../src/arithmetic/models/model-file.js';
 import { startsWithModelName } from '../../src/arithmetic/models/names.js';
@@ -14,12 +16,7 @@ import { readJsonFile } from '../files/json.js';
 /** `GPU[/VARIANT][,key=value]…`, `exact`, `fma`, a model file's content, or in Node its path. */
 export type ModelSpec = string | ModelFile;
 
-export interface FormatOptions {
-  /** The format of a and b, or A's and B's with a comma between. */
-  in: string;
-  /** The format of c and d. Default: fp32, or fp64 for fp64. */
-  out?: string;
-}
+export type FormatOptions = FormatNames;
 
 export interface ModelOptions extends FormatOptions {
   model: ModelSpec;
@@ -40,7 +37,7 @@ export function loadUnit(spec: ModelSpec, formats: Formats): Unit {
 }
 
 export function unitOf(options: ModelOptions): Unit {
-  return loadUnit(options?.model, resolveFormats(options?.in, options?.out));
+  return loadUnit(options?.model, formatsOf(options));
 }
 
 export function loadUnits(specs: ModelSpec | readonly ModelSpec[], formats: Formats): Unit[] {
@@ -59,12 +56,18 @@ export function onlyAgainst(job: string, against: ModelSpec | readonly ModelSpec
 
 /** The formats that the options name, or all that they leave open. */
 export function formatsMatching(options: Partial<FormatOptions>): Formats[] {
-  if (options.in !== undefined && options.out !== undefined) return [resolveFormats(options.in, options.out)];
+  if (options.in !== undefined) {
+    const usual = formatsOf(options);
+    return options.out === undefined
+      ? outputsFor(usual.a).map((out) => formatsOf({ ...options, out }))
+      : [usual];
+  }
   const out = options.out === undefined ? undefined : findFormat(options.out);
-  const input = options.in === undefined ? undefined : resolveFormats(options.in);
-  const found = unmixedFormats()
-    .filter((formats) => formats.a === (input?.a ?? formats.a) && formats.out === (out ?? formats.out))
-    .map((formats) => ({ ...formats, b: input?.b ?? formats.b }));
+  const found = [...unmixedFormats(), ...scaledFormats()]
+    .filter(
+      (formats) => formats.out === (out ?? formats.out) && !(options.sparse && formats.a.fractionBits > 10),
+    )
+    .map((formats) => formatsOf({ ...formatNames(formats), sparse: options.sparse }));
   if (found.length === 0)
     throw new InputError(`${out?.name} is no output format. Choose from fp32, fp16, fp64.`);
   return found;

@@ -1,29 +1,65 @@
 import type { Batch } from '../arithmetic/formats/batch.js';
-import type { Formats } from '../arithmetic/formats/format.js';
-import { decode, decodeAll, encodeAll } from '../arithmetic/formats/words.js';
+import type { Format, Formats } from '../arithmetic/formats/format.js';
+import { decodeScale, elementCode, encodeScale, scaleByte, scaledWord } from '../arithmetic/formats/scale.js';
+import { decode, decodeElement, encodeAll, type Words } from '../arithmetic/formats/words.js';
+import type { Unit } from '../arithmetic/models/model.js';
+import { innerProduct } from '../arithmetic/reference/inner-product.js';
+import type { Step } from '../arithmetic/reference/steps.js';
 
-/** One inner product, as values of its formats. */
+/** One inner product, as values of its formats. A sparse one is closed up. */
 export interface Case {
+  /** In a block-scaled format, the elements. */
   readonly a: readonly number[];
   readonly b: readonly number[];
   readonly c: number;
+  /** In a block-scaled format, a scale for each group. */
+  readonly scales?: { readonly a: readonly number[]; readonly b: readonly number[] };
 }
 
-export function caseOf(formats: Formats, { k, a, b, c }: Batch, row = 0): Case {
+export function caseOf(formats: Formats, batch: Batch, row = 0): Case {
+  const { k } = batch;
+  const { scale } = formats.a;
+  const elements = (side: 'a' | 'b'): number[] =>
+    Array.from({ length: k }, (_, i) => decodeElement(formats[side], batch[side][row * k + i]));
+  const scales = (words: Words): number[] =>
+    Array.from({ length: scale ? Math.ceil(k / scale.group) : 0 }, (_, i) =>
+      scale ? decodeScale(scale.name, scaleByte(words[row * k + i * scale.group] as number)) : 1,
+    );
   return {
-    a: [...decodeAll(formats.a, a.subarray(row * k, (row + 1) * k))],
-    b: [...decodeAll(formats.b, b.subarray(row * k, (row + 1) * k))],
-    c: decode(formats.out, c[row]),
+    a: elements('a'),
+    b: elements('b'),
+    c: decode(formats.out, batch.c[row]),
+    ...(scale && { scales: { a: scales(batch.a), b: scales(batch.b) } }),
   };
 }
 
-export function batchOf(formats: Formats, { a, b, c }: Case): Batch {
+/** A group that has no scale listed has a scale of 1. */
+export function wordsOf(format: Format, elements: readonly number[], scales: readonly number[] = []): Words {
+  const words = encodeAll(format, elements);
+  const { scale } = format;
+  for (let i = 0; scale && i < words.length; i++) {
+    const byte = encodeScale(scale.name, scales[Math.floor(i / scale.group)] ?? 1) as number;
+    words[i] = scaledWord(elementCode(words[i] as number), byte);
+  }
+  return words;
+}
+
+export function batchOf(formats: Formats, { a, b, c, scales }: Case): Batch {
   return {
     k: a.length,
-    a: encodeAll(formats.a, a),
-    b: encodeAll(formats.b, b),
+    a: wordsOf(formats.a, a, scales?.a),
+    b: wordsOf(formats.b, b, scales?.b),
     c: encodeAll(formats.out, [c]),
   };
+}
+
+/** The reference's result. `steps` collects a trace. */
+export function resultOf(unit: Unit, { a, b, c, scales }: Case, steps?: Step[]): number {
+  const { scale } = unit.formats.a;
+  if (scale === undefined) return innerProduct(unit, a, b, c, steps);
+  const spread = (own: readonly number[] = []): number[] =>
+    a.map((_, i) => own[Math.floor(i / scale.group)] ?? 1);
+  return innerProduct(unit, a, b, c, steps, { a: spread(scales?.a), b: spread(scales?.b) });
 }
 
 /** The slots whose product is not zero. NaN counts. */

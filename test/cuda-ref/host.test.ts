@@ -2,7 +2,8 @@
 import { describe, expect, it } from 'vitest';
 import { askDigests, digestRequest } from '../../host/device/digests.js';
 import { askDevice } from '../../host/device/protocol.js';
-import { FORMATS, formatNames, outputsFor, resolveFormats } from '../../src/arithmetic/formats/format.js';
+import { FORMATS } from '../../src/arithmetic/formats/format.js';
+import { formatNames, outputsFor, resolveFormats } from '../../src/arithmetic/formats/formats.js';
 import { FORMAT_NAMES } from '../../src/arithmetic/formats/names.js';
 import { GPUS } from '../../src/arithmetic/models/gpus.js';
 import { findPath, resolveUnit } from '../../src/arithmetic/models/resolve.js';

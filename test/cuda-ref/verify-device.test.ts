@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { verifyDevice } from '../../host/api/verify-device.js';
-import { resolveFormats } from '../../src/arithmetic/formats/format.js';
+import { resolveFormats } from '../../src/arithmetic/formats/formats.js';
 import { createSampler } from '../../src/data/sampling/draw.js';
 import { resolveSampling } from '../../src/data/sampling/ensembles.js';
 import { cliPath, scratch, tcemu } from '../support/cli.js';

@@ -1,6 +1,6 @@
 // A device for the tests: `node device.mjs MODEL IN OUT [QUIRK]`. A quirk takes it outside the parameters.
 import { readFileSync } from 'node:fs';
-import { resolveFormats } from '../../src/arithmetic/formats/format.js';
+import { resolveFormats } from '../../src/arithmetic/formats/formats.js';
 import { roundTo } from '../../src/arithmetic/formats/round.js';
 import { decode, encode, parseHex, toHex, type Word } from '../../src/arithmetic/formats/words.js';
 import { resolveUnit } from '../../src/arithmetic/models/resolve.js';

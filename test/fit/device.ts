@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
-import { formatNames } from '../../src/arithmetic/formats/format.js';
+import { formatNames } from '../../src/arithmetic/formats/formats.js';
 import type { Unit } from '../../src/arithmetic/models/model.js';
 import { shellWord } from '../../src/base/shell.js';
 

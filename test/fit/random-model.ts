@@ -1,6 +1,7 @@
 // Seeded models from the whole parameter space, for the tests and bench/fit.ts.
 import { isDeepStrictEqual } from 'node:util';
-import { FORMATS, type Formats, outputsFor, resolveFormats } from '../../src/arithmetic/formats/format.js';
+import { FORMATS, type Formats } from '../../src/arithmetic/formats/format.js';
+import { outputsFor, resolveFormats } from '../../src/arithmetic/formats/formats.js';
 import { FORMAT_NAMES } from '../../src/arithmetic/formats/names.js';
 import { type ModelParameters, PARAMETER_NAMES, type Unit } from '../../src/arithmetic/models/model.js';
 import { customUnit, presetUnits } from '../../src/arithmetic/models/resolve.js';

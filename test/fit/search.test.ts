@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { resolveFormats } from '../../src/arithmetic/formats/format.js';
+import { resolveFormats } from '../../src/arithmetic/formats/formats.js';
 import { PARAMETER_NAMES } from '../../src/arithmetic/models/model.js';
 import { customUnit, resolveUnit } from '../../src/arithmetic/models/resolve.js';
 import { evaluateBatch } from '../../src/arithmetic/reference/bulk.js';

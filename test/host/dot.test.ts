@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { dot, dotBits, dotManyBits, explain, fromBits, toBits } from '../../host/index.js';
-import { formatNames } from '../../src/arithmetic/formats/format.js';
+import { formatNames } from '../../src/arithmetic/formats/formats.js';
 import { parseNumber } from '../../src/arithmetic/formats/literal.js';
 import { evaluateBatch } from '../../src/arithmetic/reference/bulk.js';
 import { caseOf } from '../../src/data/case.js';

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { dotBits, explain, hunt } from '../../host/index.js';
-import { formatNames } from '../../src/arithmetic/formats/format.js';
+import { formatNames } from '../../src/arithmetic/formats/formats.js';
 import { scratch, tcemu, tcemuJson } from '../support/cli.js';
 import { stable } from '../support/engines.js';
 import { canShow, neighbours } from '../support/neighbours.js';

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { probe } from '../../dist/index.js';
-import { formatNames, resolveFormats } from '../../src/arithmetic/formats/format.js';
+import { formatNames, resolveFormats } from '../../src/arithmetic/formats/formats.js';
 import { toHex } from '../../src/arithmetic/formats/words.js';
 import { resolveUnit } from '../../src/arithmetic/models/resolve.js';
 import { evaluateBatch } from '../../src/arithmetic/reference/bulk.js';

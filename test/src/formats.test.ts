@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { roundDyadic, toDyadic } from '../../src/arithmetic/formats/dyadic.js';
-import { FORMATS, findFormat, resolveFormats } from '../../src/arithmetic/formats/format.js';
+import { FORMATS, findFormat } from '../../src/arithmetic/formats/format.js';
+import { resolveFormats } from '../../src/arithmetic/formats/formats.js';
 import { formatValue, parseCount, parseNumber, parseWord } from '../../src/arithmetic/formats/literal.js';
 import { noRounding, quantise } from '../../src/arithmetic/formats/quantise.js';
 import { INPUT_ROUNDINGS, roundTo } from '../../src/arithmetic/formats/round.js';

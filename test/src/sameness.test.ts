@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { hunt } from '../../host/index.js';
-import { formatNames } from '../../src/arithmetic/formats/format.js';
+import { formatNames } from '../../src/arithmetic/formats/formats.js';
 import { customUnit } from '../../src/arithmetic/models/resolve.js';
 import { evaluateBatch } from '../../src/arithmetic/reference/bulk.js';
 import { proofOfSameness } from '../../src/jobs/hunt/sameness.js';

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { exponentOf } from '../../src/arithmetic/formats/binary64.js';
 import { leadingExponent, significantDigits } from '../../src/arithmetic/formats/dyadic.js';
-import { resolveFormats } from '../../src/arithmetic/formats/format.js';
+import { resolveFormats } from '../../src/arithmetic/formats/formats.js';
 import { quantise } from '../../src/arithmetic/formats/quantise.js';
 import { decodeAll } from '../../src/arithmetic/formats/words.js';
 import { exactSum } from '../../src/arithmetic/reference/fused.js';

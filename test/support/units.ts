@@ -1,7 +1,8 @@
 // Models and inputs for tests.
 import fc from 'fast-check';
 import { joinBatches } from '../../src/arithmetic/formats/batch.js';
-import { FORMATS, outputsFor, resolveFormats } from '../../src/arithmetic/formats/format.js';
+import { FORMATS } from '../../src/arithmetic/formats/format.js';
+import { outputsFor, resolveFormats } from '../../src/arithmetic/formats/formats.js';
 import { FORMAT_NAMES } from '../../src/arithmetic/formats/names.js';
 import { CHOICES } from '../../src/arithmetic/models/model.js';
 import { customUnit, presetUnits, resolveUnit } from '../../src/arithmetic/models/resolve.js';

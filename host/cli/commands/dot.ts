@@ -1,8 +1,9 @@
 import { type Command, Option } from 'commander';
-import { type Format, formatNames, resolveFormats } from '../../../src/arithmetic/formats/format.js';
+import type { Format } from '../../../src/arithmetic/formats/format.js';
+import { formatNames } from '../../../src/arithmetic/formats/formats.js';
 import { describeRounding } from '../../../src/arithmetic/formats/quantise.js';
 import { InputError } from '../../../src/base/errors.js';
-import { parseRow, toRow } from '../../../src/data/vector-row.js';
+import { formatsOfRow, parseRow, toRow } from '../../../src/data/vector-row.js';
 import { type DotReport, dotReport, type ExplainOptions, explain } from '../../api/dot.js';
 import { WrongBitsError } from '../../engines/engine.js';
 import { withEngine } from '../../engines/select.js';
@@ -94,7 +95,7 @@ async function run(flags: Flags): Promise<void> {
   const explanation = flags.explain ? explain(...operands) : undefined;
   const report = explanation ?? dotReport(...operands);
   if (flags.engine !== undefined) report.engine = await confirmOnEngine(report, flags);
-  const { a, b, out } = resolveFormats(report.in, report.out);
+  const { a, b, out } = formatsOfRow(report);
   remark(doubtAboutWords('a', a, operands[0]));
   remark(doubtAboutWords('b', b, operands[1]));
   remark(doubtAboutWords('c', out, [operands[2]]));

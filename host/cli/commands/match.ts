@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander';
-import { FORMATS, type Format, findFormat, resolveFormats } from '../../../src/arithmetic/formats/format.js';
+import { FORMATS, type Format, findFormat } from '../../../src/arithmetic/formats/format.js';
+import { formatsOf } from '../../../src/arithmetic/formats/formats.js';
 import { viewOfValues } from '../../../src/data/matrix/given.js';
 import { optionWords, STORES } from '../../../src/jobs/gemm/schedule.js';
 import { type MatchOptions, matchReadings } from '../../api/match.js';
@@ -36,7 +37,7 @@ async function readResult(path: string, stores: readonly Format[], flags: Flags)
 }
 
 async function run(pathA: string, pathB: string, pathD: string, flags: Flags): Promise<void> {
-  const formats = resolveFormats(flags.in, flags.out);
+  const formats = formatsOf(flags);
   const open = formats.out.width === 64 ? [FORMATS.fp64] : STORES;
   const stores = flags.store === undefined ? open : [findFormat(flags.store)];
   const a = await readOperand(pathA, formats.a, flags);

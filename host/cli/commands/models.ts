@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { resolveFormats } from '../../../src/arithmetic/formats/format.js';
+import { formatsOf } from '../../../src/arithmetic/formats/formats.js';
 import type { ModelEntry } from '../../../src/arithmetic/models/catalogue.js';
 import { PARAMETER_NAMES } from '../../../src/arithmetic/models/model.js';
 import { defaultParameters } from '../../../src/arithmetic/models/resolve.js';
@@ -15,7 +15,7 @@ const COLUMNS = ['blockSize', 'extraBits', 'minExponent', 'rounding'] as const;
 function remarks({ kind, parameters, ...entry }: ModelEntry): string {
   if (kind !== 'block')
     return kind === 'fma' ? 'a chain of IEEE fused multiply-adds' : 'no error but one rounding';
-  const usual = defaultParameters(resolveFormats(entry.in, entry.out));
+  const usual = defaultParameters(formatsOf(entry));
   const unusual = PARAMETER_NAMES.filter(
     (name) => !COLUMNS.some((column) => column === name) && parameters[name] !== usual[name],
   );

@@ -1,7 +1,8 @@
 import { mkdirSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { type Command, Option } from 'commander';
-import { findFormat, resolveFormats } from '../../../src/arithmetic/formats/format.js';
+import { findFormat } from '../../../src/arithmetic/formats/format.js';
+import { resolveFormats } from '../../../src/arithmetic/formats/formats.js';
 import { describeRounding } from '../../../src/arithmetic/formats/quantise.js';
 import { InputError } from '../../../src/base/errors.js';
 import { groupBy } from '../../../src/base/lists.js';

@@ -1,4 +1,4 @@
-import { resolveFormats } from '../../../src/arithmetic/formats/format.js';
+import { resolveFormats } from '../../../src/arithmetic/formats/formats.js';
 import { resolveUnit } from '../../../src/arithmetic/models/resolve.js';
 import { evaluateBatch } from '../../../src/arithmetic/reference/bulk.js';
 import { EngineError, messageOf } from '../../../src/base/errors.js';

@@ -1,12 +1,7 @@
 // Chooses the recorded rows that one model is to reproduce.
 
-import {
-  type Formats,
-  findFormat,
-  formatNames,
-  outputsFor,
-  resolveFormats,
-} from '../../../src/arithmetic/formats/format.js';
+import { type Formats, findFormat } from '../../../src/arithmetic/formats/format.js';
+import { formatNames, formatsOf, outputsFor } from '../../../src/arithmetic/formats/formats.js';
 import { InputError } from '../../../src/base/errors.js';
 import type { Answered } from '../../../src/jobs/fit/transcript.js';
 import { readRecordings } from '../../files/recordings.js';
@@ -28,8 +23,7 @@ export async function readChosen(
   options: Partial<FormatOptions>,
   pacer: Pacer,
 ): Promise<Recorded> {
-  const wantedIn =
-    options.in === undefined ? undefined : formatNames(resolveFormats(options.in, options.out)).in;
+  const wantedIn = options.in === undefined ? undefined : formatNames(formatsOf(options)).in;
   const wantedOut = options.out === undefined ? undefined : findFormat(options.out).name;
   const groups = new Map<string, { formats: Formats; sets: Answered[]; files: Set<string> }>();
   for await (const { path, formats, batch, d, rows } of readRecordings(sources)) {

@@ -1,8 +1,10 @@
 // The two batch scripts of a sweep. #SBATCH lines have no quoting, so none of the user's text goes in them.
-import { formatNames } from '../../../src/arithmetic/formats/format.js';
+
+import { formatNames } from '../../../src/arithmetic/formats/formats.js';
 import { formatValue } from '../../../src/arithmetic/formats/literal.js';
 import { shellCommand, shellWord } from '../../../src/base/shell.js';
 import type { Range } from '../../../src/data/sampling/ensembles.js';
+import { positionsOf } from '../../../src/data/sampling/ensembles.js';
 import type { SweepJob } from '../../../src/data/tally/tally.js';
 
 const TASK = '$SLURM_ARRAY_TASK_ID';
@@ -26,7 +28,7 @@ export function jobFlags(
   { units: [unit, ...others], sampling }: SweepJob,
   { start, count }: Range,
 ): string[] {
-  const { distribution, ensemble, generator, k, seed } = sampling;
+  const { distribution, ensemble, generator, seed } = sampling;
   const bounds =
     distribution.kind === 'uniform' ? Object.values(distribution.bounds).map(formatValue) : undefined;
   const flags = [
@@ -37,13 +39,15 @@ export function jobFlags(
       ensemble,
       ...(bounds && { bounds }),
       generator,
-      k,
+      k: positionsOf(sampling),
       seed,
       start,
       samples: count,
     }),
   ];
-  return flags.map(([name, value]) => `--${name}=${value}`);
+  return flags.map(
+    ([name, value]) => `--${name === 'scaleKind' ? 'scale-kind' : name}${value === true ? '' : `=${value}`}`,
+  );
 }
 
 export const checkpointName = (shard: number | string): string => `checkpoint-${shard}.json`;

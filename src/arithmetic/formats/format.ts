@@ -1,7 +1,8 @@
 import { InputError } from '../../base/errors.js';
 import { powerOfTwo } from './binary64.js';
-import type { FormatName } from './names.js';
-import { findFormatName } from './names.js';
+import type { FormatName, ScaledName } from './names.js';
+import { findFormatName, findScaledName, SCALED_NAMES } from './names.js';
+import type { ScaleName, Scaling } from './scale.js';
 
 export interface Format {
   readonly name: FormatName;
@@ -17,13 +18,22 @@ export interface Format {
   readonly minExp: number;
   readonly maxExp: number;
   readonly maxValue: number;
+  /** Of a block-scaled format. The other fields then describe its elements. */
+  readonly scale?: Scaling;
 }
+
+/** The block-scaled instructions. The last two are one unit, the fp4 unit. */
+export const SCALE_KINDS = ['mxf8f6f4', 'mxf4', 'mxf4nvf4'] as const;
+export type ScaleKind = (typeof SCALE_KINDS)[number];
 
 /** The formats of one inner product. c and d are in `out`. */
 export interface Formats {
   readonly a: Format;
   readonly b: Format;
   readonly out: Format;
+  readonly scaleKind?: ScaleKind;
+  /** A is 2:4 sparse. Batches and cases then hold the operands closed up. */
+  readonly sparse?: true;
 }
 
 function define(
@@ -63,39 +73,37 @@ export const FORMATS: Readonly<Record<FormatName, Format>> = {
   e2m1: define('e2m1', 2, 1, 'none'),
 };
 
+const USUAL_GROUP = { ue8m0: 32, ue4m3: 16 };
+
+/** An element format with block scales, in their usual groups. */
+export function scaledFormat(element: Format, name: ScaleName): Format {
+  if (element.width > 8)
+    throw new InputError(`Block scales go with elements of 8 bits or fewer, not ${element.name}.`);
+  if (name === 'ue4m3' && element.name !== 'e2m1')
+    throw new InputError(`ue4m3 scales go with e2m1 alone, not ${element.name}.`);
+  return { ...element, scale: { name, group: USUAL_GROUP[name] } };
+}
+
+export const SCALED_FORMATS: Readonly<Record<ScaledName, Format>> = {
+  mxfp8: scaledFormat(FORMATS.e4m3, 'ue8m0'),
+  'mxfp8-e5m2': scaledFormat(FORMATS.e5m2, 'ue8m0'),
+  'mxfp6-e3m2': scaledFormat(FORMATS.e3m2, 'ue8m0'),
+  'mxfp6-e2m3': scaledFormat(FORMATS.e2m3, 'ue8m0'),
+  mxfp4: scaledFormat(FORMATS.e2m1, 'ue8m0'),
+  nvfp4: scaledFormat(FORMATS.e2m1, 'ue4m3'),
+};
+
+export const elementFormat = ({ name }: Format): Format => FORMATS[name];
+
+/** As users write it. `name` alone is that of a scaled format's elements. */
+export function formatName({ name, scale }: Format): string {
+  if (scale === undefined) return name;
+  const isIt = (known: ScaledName): boolean =>
+    SCALED_FORMATS[known].name === name && SCALED_FORMATS[known].scale?.name === scale.name;
+  return SCALED_NAMES.find(isIt) as string;
+}
+
 export function findFormat(given: unknown): Format {
-  return FORMATS[findFormatName(given)];
-}
-
-/** The output formats that go with an input format, the default first. */
-export function outputsFor(input: Format): FormatName[] {
-  if (input.name === 'fp64') return ['fp64'];
-  return input.name === 'fp16' || input.width <= 8 ? ['fp32', 'fp16'] : ['fp32'];
-}
-
-/** Reads `--in` (one format, or A's and B's with a comma, which PowerShell turns into a space) and `--out`. */
-export function resolveFormats(input: unknown, output?: unknown): Formats {
-  const names = typeof input === 'string' ? input.trim().split(/\s*,\s*|\s+/) : [input];
-  if (names.length > 2) throw new InputError("Give one input format, or two: A's, then B's.");
-  const [a, b = a] = names.map(findFormat);
-  if (a !== b && (a.width > 8 || b.width > 8)) {
-    throw new InputError(
-      `A is ${a.name} and B is ${b.name}, but only formats of 8 bits or fewer can be mixed.`,
-    );
-  }
-  const outputs = outputsFor(a);
-  const out = findFormat(output ?? outputs[0]);
-  if (!outputs.includes(out.name)) {
-    const isStore = a.width < 64 && out.width <= 16 && out.width >= 8;
-    const hint = isStore
-      ? ` That is the accumulator: for a product stored as ${out.name}, gemm has --store ${out.name}.`
-      : '';
-    throw new InputError(`${a.name} input has ${outputs.join(' or ')} output, not ${out.name}.${hint}`);
-  }
-  return { a, b, out };
-}
-
-/** The `in` and `out` keys of rows and reports. */
-export function formatNames({ a, b, out }: Formats): { in: string; out: string } {
-  return { in: a.name === b.name ? a.name : `${a.name},${b.name}`, out: out.name };
+  const scaled = findScaledName(given);
+  return scaled ? SCALED_FORMATS[scaled] : FORMATS[findFormatName(given)];
 }

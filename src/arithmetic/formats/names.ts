@@ -20,12 +20,32 @@ export type FormatName = keyof typeof SPELLINGS;
 
 export const FORMAT_NAMES = Object.keys(SPELLINGS) as FormatName[];
 
+const SCALED_SPELLINGS = {
+  mxfp8: /^mxf(p|loat)?8(e4m3(fn)?)?$/,
+  'mxfp8-e5m2': /^mxf(p|loat)?8e5m2$/,
+  'mxfp6-e3m2': /^mxf(p|loat)?6e3m2$/,
+  'mxfp6-e2m3': /^mxf(p|loat)?6e2m3$/,
+  mxfp4: /^mxf(p|loat)?4(e2m1)?$/,
+  nvfp4: /^nvf(p|loat)?4$/,
+};
+
+export type ScaledName = keyof typeof SCALED_SPELLINGS;
+
+export const SCALED_NAMES = Object.keys(SCALED_SPELLINGS) as ScaledName[];
+
+export function findScaledName(given: unknown): ScaledName | undefined {
+  if (typeof given !== 'string' || !/^\s*(mx|nv)/i.test(given)) return undefined;
+  const compact = given.trim().toLowerCase().replace(/[_-]/g, '');
+  return SCALED_NAMES.find((name) => SCALED_SPELLINGS[name].test(compact));
+}
+
 const MODULE = /^((torch|jax|jnp|np|numpy|ml_dtypes|tl|triton|language|tf|dtypes|cupy|cp)\.)+|^\./;
 
 /** Names that could be taken for a format of ours, with what to say instead of a guess. */
 const REFUSALS: readonly [RegExp, string][] = [
   [/^(fp8|float8)$/, 'may be e4m3 or e5m2. Say which: weights and activations are usually e4m3.'],
   [/^(fp6|float6|f6)$/, 'may be e3m2 or e2m3. Say which.'],
+  [/^mxfp6$/, 'may be mxfp6-e3m2 or mxfp6-e2m3. Say which.'],
   [/^f8$/, "may be e4m3, e5m2, or NumPy's fp64. Say which."],
   [/^f4$/, "may be e2m1, or NumPy's fp32. Say which."],
   [/^float$/, 'is fp32 in PyTorch and C, but fp64 in NumPy. Say which.'],
@@ -36,6 +56,7 @@ const REFUSALS: readonly [RegExp, string][] = [
 
 export function findFormatName(given: unknown): FormatName {
   const text = typeof given === 'string' ? given.trim().toLowerCase() : '';
+  if (Object.hasOwn(SPELLINGS, text)) return text as FormatName;
   const bare = text.replace(/^dtype\(['"]?(.*?)['"]?\)$/, '$1').replace(MODULE, '');
   if (text === 'torch.float') return 'fp32';
   if (bare === 'float8_e4m3') {
@@ -49,5 +70,5 @@ export function findFormatName(given: unknown): FormatName {
   const refusal = REFUSALS.find(([pattern]) => pattern.test(compact));
   throw refusal
     ? new InputError(`${quote(given)} ${refusal[1]}`)
-    : unknownName('format', given, FORMAT_NAMES);
+    : unknownName('format', given, [...FORMAT_NAMES, ...SCALED_NAMES]);
 }

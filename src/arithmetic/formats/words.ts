@@ -1,8 +1,10 @@
 // A word is a bit pattern; a value is the number it stands for.
+
 import { InputError, quote } from '../../base/errors.js';
 import { bitsOf, isNegative, numberOf, powerOfTwo } from './binary64.js';
-import { FORMATS, type Format } from './format.js';
+import { elementFormat, FORMATS, type Format, formatName } from './format.js';
 import { exponentIn, roundTo } from './round.js';
+import { decodeScale, elementCode, scaleByte, scaledWord, UNIT_SCALE } from './scale.js';
 
 /** A bit pattern: a bigint for fp64, otherwise a number. */
 export type Word = number | bigint;
@@ -10,8 +12,11 @@ export type Word = number | bigint;
 /** Bit patterns in the narrowest typed array that holds their format. */
 export type Words = Uint8Array | Uint16Array | Uint32Array | BigUint64Array;
 
+/** The bits of a word. A scaled one has its scale above its element. */
+export const wordBits = ({ scale, width }: Format): number => (scale ? 16 : width);
+
 export function allocateWords(format: Format, length: number): Words {
-  if (format.width <= 8) return new Uint8Array(length);
+  if (wordBits(format) <= 8) return new Uint8Array(length);
   if (format.width <= 16) return new Uint16Array(length);
   return format.width <= 32 ? new Uint32Array(length) : new BigUint64Array(length);
 }
@@ -27,7 +32,14 @@ export function maxFiniteCode({ exponentBits, fractionBits, hasInf, hasNaN }: Fo
   return allOnes - (hasInf ? 1 << fractionBits : hasNaN ? 1 : 0);
 }
 
+/** The value of a word: in a scaled format, its element times its scale, which is exact. */
 export function decode(format: Format, word: Word): number {
+  const value = decodeElement(format, word);
+  return format.scale ? value * decodeScale(format.scale.name, scaleByte(word as number)) : value;
+}
+
+/** The value of a word without its scale. */
+export function decodeElement(format: Format, word: Word): number {
   if (typeof word === 'bigint') return numberOf(word);
   const { exponentBits, fractionBits, padBits, width, minExp } = format;
   const field = (word >>> (padBits + fractionBits)) & ((1 << exponentBits) - 1);
@@ -38,8 +50,10 @@ export function decode(format: Format, word: Word): number {
   return (word >>> (width - 1)) & 1 ? -magnitude : magnitude;
 }
 
-/** `value` must be one of the format's. NaN is all ones with a clear sign, as on the hardware. */
+/** `value` must be one of the format's. NaN is all ones with a clear sign, as on the hardware. A scale is 1. */
 export function encode(format: Format, value: number): Word {
+  if (format.scale)
+    return scaledWord(encode(elementFormat(format), value) as number, UNIT_SCALE[format.scale.name]);
   const { fractionBits, padBits, width, minExp } = format;
   if (width === 64) return Number.isNaN(value) ? 0x7fffffffffffffffn : bitsOf(value);
   if (Number.isNaN(value)) return (-1 >>> (33 - width + padBits)) << padBits;
@@ -101,13 +115,18 @@ export function checkWords(what: string, format: Format, given: ArrayLike<Word>)
     throw new InputError(`${what} must be an integer array of ${format.name} bit patterns.`);
   }
   const isOwnKind = given.constructor === allocateWords(format, 0).constructor;
-  if (isOwnKind && format.width >= 8) return given as Words;
+  if (isOwnKind && format.width >= 8 && !format.scale) return given as Words;
   const words = allocateWords(format, given.length);
   for (let i = 0; i < given.length; i++) {
     const word = given[i];
     const isInteger = typeof word === 'bigint' || Number.isSafeInteger(word);
-    if (!isInteger || word < 0 || word >= powerOfTwo(format.width)) {
-      throw new InputError(`${what}[${i}] is ${quote(word)}, which is no ${format.name} bit pattern.`);
+    if (
+      !isInteger ||
+      word < 0 ||
+      word >= powerOfTwo(wordBits(format)) ||
+      (format.scale && elementCode(Number(word)) >> format.width)
+    ) {
+      throw new InputError(`${what}[${i}] is ${quote(word)}, which is no ${formatName(format)} bit pattern.`);
     }
     words[i] = format.width === 64 ? BigInt(word) : Number(word);
   }

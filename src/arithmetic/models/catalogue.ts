@@ -1,12 +1,13 @@
 // The models as a list for people.
 
-import { FORMATS, type Formats, formatNames, outputsFor, resolveFormats } from '../formats/format.js';
-import { FORMAT_NAMES } from '../formats/names.js';
+import { FORMATS, type Formats } from '../formats/format.js';
+import { formatNames, outputsFor, resolveFormats } from '../formats/formats.js';
+import { FORMAT_NAMES, SCALED_NAMES } from '../formats/names.js';
 import { WELL_KNOWN_CARDS } from './cards.js';
 import { cardEvidence, type Evidence, evidenceFor } from './evidence.js';
 import type { Gpu } from './gpus.js';
 import { GPUS } from './gpus.js';
-import { type Model, type ModelParameters, parametersOf, type Unit } from './model.js';
+import { type Model, type ModelParameters, settingsOf, type Unit } from './model.js';
 import { findPath, presetUnits, resolveUnit } from './resolve.js';
 
 export interface ModelEntry {
@@ -16,12 +17,15 @@ export interface ModelEntry {
   card?: string;
   in: string;
   out: string;
+  sparse?: boolean;
+  scaleKind?: string;
+  group?: number;
   /** Null for custom and reference models. */
   architecture: string | null;
   /** The instructions that behave so, the native one first. */
   instructions: string[];
   kind: Model['kind'];
-  /** All of them for a block model; else `rounding` alone. */
+  /** Those that its kind has. */
   parameters: Partial<ModelParameters>;
   evidence: Evidence;
 }
@@ -41,7 +45,7 @@ export function describeUnit({ name, model, formats, card }: Unit): ModelEntry {
     architecture: gpu?.architecture ?? null,
     instructions: [...(path?.instructions ?? [])],
     kind: model.kind,
-    parameters: model.kind === 'block' ? parametersOf(model) : { rounding: model.rounding },
+    parameters: settingsOf(model),
     evidence: evidence ?? { grade: 'definition', notes: [] },
   };
 }
@@ -52,6 +56,11 @@ export function unmixedFormats(): Formats[] {
     (x, y) => Number(FORMATS[x].fractionBits > 10) - Number(FORMATS[y].fractionBits > 10),
   );
   return byUse.flatMap((input) => outputsFor(FORMATS[input]).map((output) => resolveFormats(input, output)));
+}
+
+/** The block-scaled formats, each with itself. */
+export function scaledFormats(): Formats[] {
+  return SCALED_NAMES.map((name) => resolveFormats(name));
 }
 
 /** Every named model that takes these formats. */

@@ -1,5 +1,7 @@
 // What stands behind each model: what users must know before they trust a result.
+
 import type { Formats } from '../formats/format.js';
+import { isFp4Unit } from '../formats/formats.js';
 import { type Card, capabilityText, MEASURED_CARDS } from './cards.js';
 import { EARLIER_MODELS, type Gpu, type Path } from './gpus.js';
 
@@ -10,6 +12,7 @@ export const GRADES = {
   vectors: 'matches single measured vectors',
   statement: 'rests on a published statement alone',
   inferred: 'has no results of its own: taken from the unit of its compute capability',
+  guess: 'is a guess: nothing has been measured or published, and the rule is that of other GPUs',
   earlier: 'an earlier published model, known to differ from the hardware',
   definition: 'a reference that is defined, not measured',
 } as const;
@@ -43,8 +46,34 @@ function gradeOf(gpu: Gpu, path: Path, formats: Formats): Evidence['grade'] {
   return gpu.name === 'b200' ? 'vectors' : gpu.evidence;
 }
 
+function sparseGrade({ name, architecture }: Gpu, { a, scaleKind }: Formats): Evidence['grade'] {
+  if (name === 'b200') return 'statement';
+  if (name === 'rtxpro6000' && a.width <= 8) return scaleKind && a.name === 'e4m3' ? 'hashes' : 'statement';
+  // The one card with sparse results is an A10G, which has the capability of these two.
+  return architecture === 'ampere' && (name === 'a40' || name === 'a2') ? 'inferred' : 'guess';
+}
+
+function scaledOrSparseEvidence(gpu: Gpu, formats: Formats): Evidence {
+  const { sparse, scaleKind } = formats;
+  const grade = sparse ? sparseGrade(gpu, formats) : gpu.name === 'b200' ? 'vectors' : 'hashes';
+  const notes = [
+    grade === 'inferred' && 'The sparse rule matches 480 vectors from an A10G.',
+    grade === 'guess' && 'The sparse rule is measured on an A10G, and for scaled e4m3 on an RTX PRO 6000.',
+    sparse &&
+      gpu.name === 'b200' &&
+      'Its five sparse vectors are exact sums, which show the positions but no rounding.',
+    scaleKind === 'mxf8f6f4' && 'No result fixes minExponent, and sources differ on whether there is one.',
+    isFp4Unit(formats) && 'minExponent, and a NaN scale beside an infinite c, rest on published statements.',
+    isFp4Unit(formats) &&
+      gpu.name === 'b200' &&
+      "Its vectors are too few to fix the 35 kept bits, which are the RTX 5070 Ti's.",
+  ];
+  return { grade, notes: notes.filter((note) => typeof note === 'string') };
+}
+
 export function evidenceFor(gpu: Gpu, variant: string | undefined, path: Path, formats: Formats): Evidence {
   if (variant !== undefined && variant in EARLIER_MODELS) return { grade: 'earlier', notes: [] };
+  if (formats.scaleKind || formats.sparse) return scaledOrSparseEvidence(gpu, formats);
   const grade = gradeOf(gpu, path, formats);
   const { a, b, out } = formats;
   const isCaptured = grade === 'captures';
@@ -67,11 +96,21 @@ export function evidenceFor(gpu: Gpu, variant: string | undefined, path: Path, f
 }
 
 /** A card does not inherit the grade of the GPU whose unit it shares. */
-export function cardEvidence(card: Card, gpu: Gpu, shared: Evidence, { a, out }: Formats): Evidence {
-  if (shared.grade === 'earlier') return shared;
-  const own = MEASURED_CARDS[card.name];
+export function cardEvidence(card: Card, gpu: Gpu, shared: Evidence, formats: Formats): Evidence {
+  const { a, out, sparse, scaleKind } = formats;
+  if (shared.grade === 'earlier' || shared.grade === 'guess') return shared;
+  if ((sparse || scaleKind) && card.capability.isUnmeasured) {
+    return {
+      grade: 'guess',
+      notes: [
+        `Nothing is known of these instructions on compute capability ${capabilityText(card.capability)}.`,
+      ],
+    };
+  }
+  const own = sparse && card.name !== 'a10g' ? undefined : MEASURED_CARDS[card.name];
+  if (own && scaleKind) return { ...shared, grade: own.grade };
   const isHashed = own?.inputs.includes(a.name) && out.name === 'fp32';
-  if (own?.grade === 'vectors' || isHashed) {
+  if (own && (own.grade === 'vectors' || isHashed)) {
     const note = `The results of the ${card.name} are in ${own.inputs.join(', ')} only.`;
     return { grade: own.grade, notes: own.inputs.includes(a.name) ? [] : [note] };
   }

@@ -1,7 +1,8 @@
 // The models of Khattak and Mikaitis (arXiv 2512.07004), as data. A new unit is one row of GPUS;
 // a card that shares one goes in cards.ts.
+import type { ScaleKind } from '../formats/format.js';
 import type { FormatName } from '../formats/names.js';
-import type { ModelParameters } from './model.js';
+import type { Fp4Model, ModelParameters } from './model.js';
 
 export const INSTRUCTIONS = ['wmma', 'mma.sync', 'wgmma', 'tcgen05', 'm8n8k4'] as const;
 export type Instruction = (typeof INSTRUCTIONS)[number];
@@ -11,6 +12,10 @@ export interface Path {
   readonly inputs: readonly FormatName[];
   /** The native instruction first. */
   readonly instructions: readonly Instruction[];
+  /** The block-scaled kinds that it runs. Absent for plain inputs. */
+  readonly scaleKinds?: readonly ScaleKind[];
+  /** Of the fp4 unit, in place of `block`. */
+  readonly fp4?: Pick<Fp4Model, 'extraBits' | 'minExponent'>;
   /** Absent for fp64, which is a chain of fused multiply-adds. */
   readonly block?: {
     readonly blockSize: number;
@@ -71,8 +76,18 @@ function widePaths(...native: Instruction[]): Path[] {
   ];
 }
 
-function blackwellNarrowPath(instruction: Instruction): Path {
-  return { inputs: FP8_AND_NARROWER, instructions: [instruction], block: { blockSize: 32, extraBits: 2 } };
+export const FP4_UNIT = { extraBits: 12, minExponent: -139 };
+
+function blackwellNarrowPaths(instruction: Instruction): Path[] {
+  const [plain, block] = [
+    { inputs: FP8_AND_NARROWER, instructions: [instruction] },
+    { blockSize: 32, extraBits: 2 },
+  ];
+  return [
+    { ...plain, block },
+    { ...plain, scaleKinds: ['mxf8f6f4'], block: { ...block, minExponent: { fp32: -133 } } },
+    { ...plain, inputs: ['e2m1'], scaleKinds: ['mxf4', 'mxf4nvf4'], fp4: FP4_UNIT },
+  ];
 }
 
 const HOPPER: Path[] = [
@@ -100,13 +115,13 @@ export const GPUS: readonly Gpu[] = [
     name: 'b200',
     architecture: 'blackwell',
     evidence: 'captures',
-    paths: [...widePaths('tcgen05'), blackwellNarrowPath('tcgen05'), FP8_ON_FP16_UNIT, FP64],
+    paths: [...widePaths('tcgen05'), ...blackwellNarrowPaths('tcgen05'), FP8_ON_FP16_UNIT, FP64],
   },
   {
     name: 'rtxpro6000',
     architecture: 'blackwell',
     evidence: 'vectors',
-    paths: [...widePaths(), blackwellNarrowPath('mma.sync'), FP64],
+    paths: [...widePaths(), ...blackwellNarrowPaths('mma.sync'), FP64],
   },
 ];
 

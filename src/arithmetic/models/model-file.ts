@@ -39,9 +39,10 @@ export function modelFileText(file: unknown): string {
   if (entries.length === 0 && file.base === undefined) {
     throw new InputError('This model has neither "base" nor any parameter.');
   }
+  // The kind of model is not known yet, so these get the widest ranges. Resolving checks them again.
   const settings = entries.map(([key, value]) => {
     const name = oneOf('parameter', key, PARAMETER_NAMES);
-    return [name, checkParameter(name, value)];
+    return [name, checkParameter(name, value, 'fp4')];
   });
   return modelText(base, Object.fromEntries(settings));
 }

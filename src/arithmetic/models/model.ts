@@ -31,7 +31,19 @@ export interface ReferenceModel {
   readonly rounding: Rounding;
 }
 
-export type Model = BlockModel | ReferenceModel;
+/** Blackwell's unit for block-scaled fp4: a block of 64 products, whose terms are four sums of 16. */
+export interface Fp4Model extends Pick<ModelParameters, 'extraBits' | 'rounding' | 'minExponent'> {
+  readonly kind: 'fp4';
+}
+
+export const FP4_SUM_LENGTH = 16;
+export const FP4_BLOCK_SIZE = 64;
+
+export type Model = BlockModel | Fp4Model | ReferenceModel;
+
+/** Whether it is a tensor core's rule, and not one of the two yardsticks. */
+export const isTensorCore = (model: Model): model is Exclude<Model, ReferenceModel> =>
+  model.kind !== 'fma' && model.kind !== 'exact';
 
 /** A model with its formats: all that an engine needs. Plain data, so it can cross to a worker. */
 export interface Unit {
@@ -44,6 +56,9 @@ export interface Unit {
 }
 
 export const RANGES = { blockSize: [1, 64], extraBits: [-16, 8], minExponent: [-500, 500] } as const;
+
+/** The fp4 unit's sums stay within the 53 bits of a JavaScript number up to this. */
+const FP4_EXTRA_BITS = [-16, 15] as const;
 
 /** The kernels number these in this order. */
 export const CHOICES = {
@@ -72,11 +87,15 @@ export const PARAMETER_NAMES: readonly ParameterName[] = [
 ];
 
 /** Checks one parameter's value, given as text or as JSON. */
-export function checkParameter(name: ParameterName, given: unknown): ModelParameters[ParameterName] {
+export function checkParameter(
+  name: ParameterName,
+  given: unknown,
+  kind: Model['kind'] = 'block',
+): ModelParameters[ParameterName] {
   const text = typeof given === 'string' ? given.trim().toLowerCase().replace(/ized$/, 'ised') : undefined;
   if (name === 'minExponent' && (given === null || text === 'none')) return null;
   if (name === 'blockSize' || name === 'extraBits' || name === 'minExponent') {
-    const [min, max] = RANGES[name];
+    const [min, max] = kind === 'fp4' && name === 'extraBits' ? FP4_EXTRA_BITS : RANGES[name];
     return integerIn(name, text !== undefined && /^[+-]?\d+$/.test(text) ? Number(text) : given, min, max);
   }
   if (name === 'interleave' || name === 'widenInputs') {
@@ -98,13 +117,26 @@ export function parametersOf(model: ModelParameters): ModelParameters {
   return Object.fromEntries(PARAMETER_NAMES.map((name) => [name, model[name]])) as unknown as ModelParameters;
 }
 
+/** The parameters that a kind of model has. */
+export function parameterNamesOf({ kind }: Pick<Model, 'kind'>): readonly ParameterName[] {
+  if (kind === 'block') return PARAMETER_NAMES;
+  return kind === 'fp4' ? ['extraBits', 'rounding', 'minExponent'] : ['rounding'];
+}
+
+export function settingsOf(model: Model): Partial<ModelParameters> {
+  return Object.fromEntries(
+    parameterNamesOf(model).map((name) => [name, (model as Partial<ModelParameters>)[name]]),
+  );
+}
+
 /** F: the fraction bits that alignment keeps. */
-export function keptBits(model: ModelParameters): number {
+export function keptBits(model: Pick<ModelParameters, 'extraBits'>): number {
   return 23 + model.extraBits;
 }
 
 /** Products consumed by one step along k. Except under `exact`, k can be cut at any multiple of it. */
 export function stepLength(model: Model): number {
+  if (model.kind === 'fp4') return FP4_BLOCK_SIZE;
   return model.kind === 'block' ? model.blockSize * (model.interleave ? 2 : 1) : 1;
 }
 

@@ -2,15 +2,18 @@
 
 import { oneOf } from '../../base/checks.js';
 import { InputError, quote } from '../../base/errors.js';
-import { type Formats, formatNames } from '../formats/format.js';
-import { EARLIER_MODELS, GPUS, type Gpu, INSTRUCTIONS, type Path } from './gpus.js';
+import { type Formats, formatName } from '../formats/format.js';
+import { formatNames, isFp4Unit } from '../formats/formats.js';
+import { EARLIER_MODELS, FP4_UNIT, GPUS, type Gpu, INSTRUCTIONS, type Path } from './gpus.js';
 import {
   type BlockModel,
   blockModel,
   checkParameter,
+  isTensorCore,
   type Model,
   type ModelParameters,
   PARAMETER_NAMES,
+  parameterNamesOf,
   type Unit,
 } from './model.js';
 import { findBase } from './names.js';
@@ -45,16 +48,42 @@ function pathsOf(gpu: Gpu, variant?: string): readonly Path[] {
   return instruction ? gpu.paths.filter((path) => path.instructions.includes(instruction)) : gpu.paths;
 }
 
-export function findPath(gpu: Gpu, variant: string | undefined, { a, b }: Formats): Path | undefined {
-  return pathsOf(gpu, variant).find(({ inputs }) => inputs.includes(a.name) && inputs.includes(b.name));
+/** Sparse instructions came with Ampere, but not to wmma. How fp8 on the fp16 unit would take them is unknown. */
+function sparseRefusal(gpu: Gpu, variant: string | undefined, path: Path): string | undefined {
+  if (gpu.architecture === 'volta' || gpu.architecture === 'turing')
+    return 'has no sparse instructions: they begin with Ampere';
+  if (variant === 'wmma') return 'has no sparse form';
+  return path.block?.interleave
+    ? 'runs fp8 on the fp16 unit, and nothing is known of its sparse form'
+    : undefined;
+}
+
+function densePath(gpu: Gpu, variant: string | undefined, { a, b, scaleKind }: Formats): Path | undefined {
+  return pathsOf(gpu, variant).find(
+    ({ inputs, scaleKinds }) =>
+      inputs.includes(a.name) &&
+      inputs.includes(b.name) &&
+      (scaleKind ? scaleKinds?.includes(scaleKind) : !scaleKinds),
+  );
+}
+
+export function findPath(gpu: Gpu, variant: string | undefined, formats: Formats): Path | undefined {
+  const path = densePath(gpu, variant, formats);
+  return path && formats.sparse && sparseRefusal(gpu, variant, path) ? undefined : path;
 }
 
 function gpuModel(name: string, gpu: Gpu, variant: string | undefined, formats: Formats): Model {
-  const path = findPath(gpu, variant, formats);
+  const path = densePath(gpu, variant, formats);
   if (path === undefined) {
     const inputs = [...new Set(pathsOf(gpu, variant).flatMap((other) => other.inputs))];
-    throw new InputError(`${name} has no ${formatNames(formats).in} input. It has ${inputs.join(', ')}.`);
+    const cure = formats.scaleKind
+      ? 'Block scales need b200 (through tcgen05), or an RTX 50 or RTX PRO card'
+      : `It has ${inputs.join(', ')}`;
+    throw new InputError(`${name} has no ${formatNames(formats).in} input. ${cure}.`);
   }
+  const refusal = formats.sparse && sparseRefusal(gpu, variant, path);
+  if (refusal) throw new InputError(`${name} ${refusal}.`);
+  if (path.fp4) return { kind: 'fp4', rounding: 'rz', ...path.fp4 };
   if (path.block === undefined) return { kind: 'fma', rounding: 'rne' };
   return blockModel({
     ...defaultParameters(formats),
@@ -94,10 +123,13 @@ function baseModel(text: string, formats: Formats): Omit<Unit, 'formats'> {
       `A custom model takes inputs no wider than tf32. For ${formats.a.name} use fma or exact.`,
     );
   }
-  return { name: base, model: blockModel(defaultParameters(formats)) };
+  const model: Model = isFp4Unit(formats)
+    ? { kind: 'fp4', rounding: 'rz', ...FP4_UNIT }
+    : blockModel(defaultParameters(formats));
+  return { name: base, model };
 }
 
-function parseSettings(settings: readonly string[]): Partial<ModelParameters> {
+function parseSettings(settings: readonly string[], kind: Model['kind']): Partial<ModelParameters> {
   return Object.fromEntries(
     settings.map((setting) => {
       const [key, ...value] = setting.split('=');
@@ -105,7 +137,7 @@ function parseSettings(settings: readonly string[]): Partial<ModelParameters> {
         throw new InputError(`${quote(setting)} is not key=value. Write a model as h100,rounding=rne.`);
       }
       const name = oneOf('parameter', key, PARAMETER_NAMES);
-      return [name, checkParameter(name, value[0])];
+      return [name, checkParameter(name, value[0], kind)];
     }),
   );
 }
@@ -122,11 +154,13 @@ const BEFORE_SETTING = new RegExp(`\\s*,\\s*|\\s+(?=(?:${PARAMETER_NAMES.join('|
 export function resolveUnit(text: string, formats: Formats): Unit {
   const [baseText, ...settingTexts] = text.trim().split(BEFORE_SETTING);
   const { name, model, card } = baseModel(baseText, formats);
-  const settings = parseSettings(settingTexts);
-  const stray = Object.keys(settings).find((key) => key !== 'rounding');
-  if (model.kind !== 'block' && stray !== undefined) {
+  const settings = parseSettings(settingTexts, model.kind);
+  const own = parameterNamesOf(model);
+  const stray = PARAMETER_NAMES.find((key) => key in settings && !own.includes(key));
+  if (stray !== undefined) {
+    const cause = isTensorCore(model) ? 'has a unit of another kind' : 'has no blocks';
     throw new InputError(
-      `${name} on ${formats.a.name} has no blocks, so no ${stray}. It takes rounding alone.`,
+      `${name} on ${formatName(formats.a)} ${cause}, so no ${stray}. It takes ${own.join(', ')} alone.`,
     );
   }
   return {
@@ -153,7 +187,9 @@ export function presetUnits(formats: Formats): Unit[] {
     const native = findPath(gpu, undefined, formats);
     if (native === undefined) return [];
     const variants = variantsOf(gpu).filter((variant) =>
-      variant in EARLIER_MODELS ? native.block : (findPath(gpu, variant, formats) ?? native) !== native,
+      variant in EARLIER_MODELS
+        ? native.block && !formats.sparse
+        : (findPath(gpu, variant, formats) ?? native) !== native,
     );
     const names = [gpu.name, ...variants.map((variant) => `${gpu.name}/${variant}`)];
     return names.map((name) => resolveUnit(name, formats));

@@ -4,8 +4,16 @@
 import { powerOfTwo } from '../formats/binary64.js';
 import type { Format, Formats } from '../formats/format.js';
 import { exponentIn, isSubnormal, roundToInteger, roundUnbounded } from '../formats/round.js';
+import type { Scaling } from '../formats/scale.js';
+import { scaleExponent } from '../formats/scale.js';
 import { type BlockModel, keptBits, operandFormat } from '../models/model.js';
 import type { Step, Term } from './steps.js';
+
+/** The parameters of steps 3 to 6. */
+type Summing = Pick<
+  BlockModel,
+  'extraBits' | 'minExponent' | 'alignRounding' | 'rounding' | 'subnormalOutputs'
+>;
 
 export function flushed(policy: 'keep' | 'flush', format: Format, value: number): number {
   return policy === 'flush' && isSubnormal(format, value) ? 0 : value;
@@ -19,15 +27,38 @@ export function multiply(model: BlockModel, formats: Formats, slot: number, a: n
   return { slot, value, exp: carries ? exp + 1 : exp };
 }
 
+/** The value of the scale that each element of a, and of b, has. */
+export interface ProductScales {
+  readonly a: ArrayLike<number>;
+  readonly b: ArrayLike<number>;
+}
+
+/** The product of two block scales is exact too, and as little normalised. */
+export function scaleOfProduct(
+  { a }: Formats,
+  scales: ProductScales,
+  slot: number,
+): Pick<Term, 'value' | 'exp'> {
+  const { name } = a.scale as Scaling;
+  return {
+    value: scales.a[slot] * scales.b[slot],
+    exp: scaleExponent(name, scales.a[slot]) + scaleExponent(name, scales.b[slot]),
+  };
+}
+
+export function scaled(product: Term, { value, exp }: Pick<Term, 'value' | 'exp'>): Term {
+  return { slot: product.slot, value: product.value * value, exp: product.exp + exp };
+}
+
 /** 3. Find the top exponent. */
-function topExponent(model: BlockModel, terms: readonly Term[]): number {
+function topExponent(model: Summing, terms: readonly Term[]): number {
   let top = model.minExponent ?? Number.MIN_SAFE_INTEGER;
   for (const { exp } of terms) if (exp > top) top = exp;
   return top;
 }
 
 /** 4. Align: cut a term to a multiple of 2^(E-F). */
-function align(model: BlockModel, value: number, topExp: number): number {
+function align(model: Summing, value: number, topExp: number): number {
   const grid = powerOfTwo(topExp - keptBits(model));
   const steps = value / grid;
   if (model.alignRounding === 'sticky') return ((Math.floor(steps) + Math.ceil(steps)) / 2) * grid;
@@ -35,14 +66,14 @@ function align(model: BlockModel, value: number, topExp: number): number {
 }
 
 /** 6. Round once. Beyond the range is Inf in every mode, and a zero is +0. */
-function round(model: BlockModel, out: Format, sum: number): number {
+function round(model: Summing, out: Format, sum: number): number {
   const rounded = roundUnbounded(out, sum, model.rounding, Math.min(keptBits(model), out.fractionBits));
   if (Math.abs(rounded) > out.maxValue) return rounded * Infinity;
   return flushed(model.subnormalOutputs, out, rounded) + 0;
 }
 
 export function block(
-  model: BlockModel,
+  model: Summing,
   out: Format,
   products: readonly Term[],
   c: number,
@@ -53,7 +84,7 @@ export function block(
     value: flushed(model.subnormalOutputs, out, c),
     exp: exponentIn(out, c),
   };
-  const terms = [...products, carried].filter((term) => term.value !== 0);
+  const terms = [...products, carried].filter((term) => term.value !== 0 || term.competes);
 
   // 1. Specials. IEEE addition has the same rules for NaN and Inf, and finite terms cannot overflow it.
   let plainSum = 0;

@@ -1,19 +1,45 @@
 // The reference over bit patterns in bulk.
+
 import type { Batch, Tile } from '../formats/batch.js';
-import { allocateWords, decode, decodeAll, encode, type Words } from '../formats/words.js';
+import type { Format } from '../formats/format.js';
+import { decodeScale, scaleByte } from '../formats/scale.js';
+import type { Word } from '../formats/words.js';
+import { allocateWords, decode, decodeElement, encode, type Words } from '../formats/words.js';
 import type { Unit } from '../models/model.js';
 import { innerProduct } from './inner-product.js';
+
+/** One operand of an inner product: its elements, and in a block-scaled format their scales. */
+interface Operand {
+  readonly values: Float64Array;
+  readonly scales?: Float64Array;
+}
+
+function operandSpace({ scale }: Format, k: number): Operand {
+  return { values: new Float64Array(k), scales: scale && new Float64Array(k) };
+}
+
+function readOperand(format: Format, words: Words, first: number, step: number, into: Operand): Operand {
+  const { values, scales } = into;
+  for (let i = 0, at = first; i < values.length; i++, at += step) {
+    values[i] = decodeElement(format, words[at]);
+    if (scales && format.scale) scales[i] = decodeScale(format.scale.name, scaleByte(words[at] as number));
+  }
+  return into;
+}
+
+function resultWord(unit: Unit, a: Operand, b: Operand, c: Word): Word {
+  const { out } = unit.formats;
+  const scales = a.scales && b.scales && { a: a.scales, b: b.scales };
+  return encode(out, innerProduct(unit, a.values, b.values, decode(out, c), undefined, scales));
+}
 
 export function evaluateBatch(unit: Unit, { k, a, b, c }: Batch): Words {
   const { formats } = unit;
   const d = allocateWords(formats.out, c.length);
-  const [rowA, rowB] = [new Float64Array(k), new Float64Array(k)];
+  const [rowA, rowB] = [operandSpace(formats.a, k), operandSpace(formats.b, k)];
   for (let row = 0; row < c.length; row++) {
-    for (let i = 0; i < k; i++) {
-      rowA[i] = decode(formats.a, a[row * k + i]);
-      rowB[i] = decode(formats.b, b[row * k + i]);
-    }
-    d[row] = encode(formats.out, innerProduct(unit, rowA, rowB, decode(formats.out, c[row])));
+    readOperand(formats.a, a, row * k, 1, rowA);
+    d[row] = resultWord(unit, rowA, readOperand(formats.b, b, row * k, 1, rowB), c[row]);
   }
   return d;
 }
@@ -21,15 +47,14 @@ export function evaluateBatch(unit: Unit, { k, a, b, c }: Batch): Words {
 export function multiplyTile(unit: Unit, { rows, cols, k, a, b, c }: Tile): Words {
   const { formats } = unit;
   const d = allocateWords(formats.out, rows * cols);
-  const valuesA = decodeAll(formats.a, a);
-  const column = new Float64Array(k);
+  const rowsA = Array.from({ length: rows }, (_, row) =>
+    readOperand(formats.a, a, row * k, 1, operandSpace(formats.a, k)),
+  );
+  const column = operandSpace(formats.b, k);
   for (let col = 0; col < cols; col++) {
-    for (let i = 0; i < k; i++) column[i] = decode(formats.b, b[i * cols + col]);
-    for (let row = 0; row < rows; row++) {
-      const place = row * cols + col;
-      const rowA = valuesA.subarray(row * k, (row + 1) * k);
-      d[place] = encode(formats.out, innerProduct(unit, rowA, column, decode(formats.out, c[place])));
-    }
+    readOperand(formats.b, b, col, cols, column);
+    for (let row = 0; row < rows; row++)
+      d[row * cols + col] = resultWord(unit, rowsA[row], column, c[row * cols + col]);
   }
   return d;
 }

@@ -1,9 +1,15 @@
 // The definition of every model. The fast engines are held to this, bit for bit.
+
 import type { Formats } from '../formats/format.js';
-import { type BlockModel, stepLength, type Unit } from '../models/model.js';
-import { block, flushed, multiply } from './block.js';
+import { type BlockModel, isTensorCore, stepLength, type Unit } from '../models/model.js';
+import type { ProductScales } from './block.js';
+import { block, flushed, multiply, scaled, scaleOfProduct } from './block.js';
+import { sumsOfSixteen } from './fp4.js';
 import { fusedMultiplyAdd, roundedSum } from './fused.js';
 import type { Step, Term } from './steps.js';
+
+/** What the fp4 unit has no choice in. */
+const PLAIN_STEPS = { alignRounding: 'rz', subnormalOutputs: 'keep' } as const;
 
 /** One step along k: a block, or two interleaved ones, and the addition of a late c. */
 function advance(model: BlockModel, { out }: Formats, products: Term[], c: number, steps?: Step[]): number {
@@ -18,14 +24,21 @@ function advance(model: BlockModel, { out }: Formats, products: Term[], c: numbe
   return result;
 }
 
-/** a·b + c on `unit`. The arguments must be values of its formats. `steps` collects a trace. */
+/** a·b + c on `unit`. The arguments must be values of its formats. `steps` collects a trace.
+ * In a block-scaled format a and b are the elements, and `scales` must be given. */
 export function innerProduct(
-  { model, formats }: Unit,
+  { model, formats }: Pick<Unit, 'model' | 'formats'>,
   a: ArrayLike<number>,
   b: ArrayLike<number>,
   c: number,
   steps?: Step[],
+  scales?: ProductScales,
 ): number {
+  if (scales && !isTensorCore(model)) {
+    const times = (elements: ArrayLike<number>, own: ArrayLike<number>): number[] =>
+      Array.from(elements, (value, i) => value * own[i]);
+    return innerProduct({ model, formats }, times(a, scales.a), times(b, scales.b), c, steps);
+  }
   const { rounding } = model;
   if (model.kind === 'exact') {
     const result = roundedSum(formats.out, a, b, c, rounding);
@@ -38,9 +51,20 @@ export function innerProduct(
     if (model.kind === 'block') {
       const products: Term[] = [];
       for (let i = first; i < Math.min(first + length, a.length); i++) {
-        products.push(multiply(model, formats, i, a[i], b[i]));
+        const product = multiply(model, formats, i, a[i], b[i]);
+        products.push(scales ? scaled(product, scaleOfProduct(formats, scales, i)) : product);
       }
       d = advance(model, formats, products, d, steps);
+    } else if (model.kind === 'fp4') {
+      const sums = sumsOfSixteen(
+        formats,
+        a,
+        b,
+        scales as ProductScales,
+        first,
+        Math.min(first + length, a.length),
+      );
+      d = block({ ...PLAIN_STEPS, ...model }, formats.out, sums, d, steps);
     } else {
       const result = fusedMultiplyAdd(formats.out, a[first], b[first], d, rounding);
       steps?.push({ kind: 'fma', firstSlot: first, a: [a[first]], b: [b[first]], c: d, rounding, result });

@@ -2,11 +2,13 @@
 import type { Rounding } from '../formats/round.js';
 
 export interface Term {
-  /** The product's place along k, or 'c' for the running sum. */
+  /** The product's place along k (on the fp4 unit, that of the first of its 16), or 'c' for the running sum. */
   readonly slot: number | 'c';
   readonly value: number;
   /** The exponent that alignment goes by. */
   readonly exp: number;
+  /** It takes part in the top exponent even if it is zero. */
+  readonly competes?: boolean;
 }
 
 export interface BlockStep {

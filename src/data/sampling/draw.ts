@@ -1,4 +1,5 @@
 // Samples as a pure function of (seed, index). docs/sampling.md specifies the stream.
+
 import { allocateBatch, type Batch } from '../../arithmetic/formats/batch.js';
 import { powerOfTwo } from '../../arithmetic/formats/binary64.js';
 import { leadingExponent, roundDyadic, toDyadic } from '../../arithmetic/formats/dyadic.js';
@@ -10,6 +11,8 @@ import type { Bounds, Range, Sampling } from './ensembles.js';
 import { CHUNK_LENGTH, openStream, type Xoshiro } from './generators.js';
 import { Mt19937 } from './mt19937.js';
 import { NORMAL_POINT, normalMagnitude } from './normal-table.js';
+import { withPositions } from './positions.js';
+import { drawScaledChunk } from './scaled.js';
 
 /** A uniform draw is ±((word·sig / 2^(31+dropBits)) | 1) · 2^exp, rounded to its format. */
 export interface UniformScale {
@@ -86,7 +89,12 @@ function counterRows({ formats, distribution, seed, k }: Sampling): DrawRow {
     for (let first = 0; first < k; first += CHUNK_LENGTH) {
       const stream = openStream(seed, index, first / CHUNK_LENGTH);
       if (first === 0) batch.c[row] = drawC(stream);
-      for (let slot = first; slot < Math.min(first + CHUNK_LENGTH, k); slot++) {
+      const end = Math.min(first + CHUNK_LENGTH, k);
+      if (formats.a.scale) {
+        drawScaledChunk(formats, distribution.kind, stream, batch, row, first, end);
+        continue;
+      }
+      for (let slot = first; slot < end; slot++) {
         batch.a[row * k + slot] = drawA(stream);
         batch.b[row * k + slot] = drawB(stream);
       }
@@ -121,6 +129,6 @@ export function createSampler(sampling: Sampling): Sampler {
   return ({ start, count }) => {
     const batch = allocateBatch(sampling.formats, sampling.k, count);
     for (let row = 0; row < count; row++) drawRow(start + row, batch, row);
-    return batch;
+    return sampling.formats.sparse ? withPositions(sampling.formats, sampling.seed, start, batch) : batch;
   };
 }

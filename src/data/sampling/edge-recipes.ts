@@ -1,5 +1,5 @@
-// The kinds of case in `edges`, as data. Each sample picks one recipe and follows it with no branch that
-// the kernels cannot turn into a select. Changing a recipe or their order changes the stream.
+// A recipe says what kind of case an `edges` sample is. Each sample picks one recipe and follows it with no branch that
+// the kernels cannot turn into a select.
 import type { Formats } from '../../arithmetic/formats/format.js';
 
 /**
@@ -29,6 +29,14 @@ export const RECIPE_DEFAULTS = {
   cLow: -30,
   cSpan: 61,
   cZeroShare: 32,
+  /** With block scales: the exponent of the lead group's scale. An anchored c counts from that too. */
+  scaleLow: 0,
+  scaleSpan: 1,
+  /** How far below it the other groups' scales lie. */
+  scaleDropLow: 0,
+  scaleDropSpan: 1,
+  /** Groups in which one scale is NaN, zero, subnormal or extreme. */
+  scaleSpecialShare: 0,
 };
 
 export type Recipe = Readonly<typeof RECIPE_DEFAULTS>;
@@ -56,67 +64,17 @@ export function anchors({ a, b }: Formats, low: number, high: number): Partial<R
 }
 
 /** About `count` products beside the lead. */
-export function sparse(k: number, count: number): Partial<Recipe> {
+export function fewProducts(k: number, count: number): Partial<Recipe> {
   return { presentShare: Math.min(Math.ceil((256 * count) / k), 256) };
 }
 
-export function edgeRecipes(formats: Formats, k: number): Record<EdgeKind, Recipe[]> {
-  const { minExp, maxExp, fractionBits } = formats.out;
-  const between = (low: number, high: number): Partial<Recipe> => anchors(formats, low, high);
-  const recipe = (...parts: Partial<Recipe>[]): Recipe =>
-    Object.assign({ ...RECIPE_DEFAULTS }, between(minExp, maxExp), ...parts);
-  const cFrom = (low: number, high: number): Partial<Recipe> => ({ cLow: low, cSpan: high - low + 1 });
-  const cAt = (low: number, high: number): Partial<Recipe> => ({ ...cFrom(low, high), cAnchored: 0 });
-
-  const few = sparse(k, 2);
-  const anywhere = { ...between(-Infinity, Infinity), ...cAt(minExp - 1, maxExp), farSpan: 256, minField: 0 };
-  const tiniest = minExp - fractionBits;
-  const bottom = { ...between(tiniest - 3, minExp + 1), ...cAt(minExp - 2, minExp), cZeroShare: 160 };
-  const halfUlpOfC = {
-    ...between(minExp - fractionBits - 1, maxExp - fractionBits - 1),
-    ...cFrom(fractionBits + 1, fractionBits + 1),
-    ...POWERS_OF_TWO,
-    cZeroShare: 0,
-  };
-  const largest = { ...ALL_ONES, nearShare: 256, mixedSigns: 0 };
-
-  return {
-    mixed: [recipe({ nearShare: 128, nearSpan: 4 }), recipe(few), recipe(anywhere)],
-    specials: [recipe(anywhere, { specialShare: Math.min(Math.ceil(256 / k), 64) })],
-    zeros: [
-      recipe(few, { cZeroShare: 256 }),
-      recipe(anywhere, POWERS_OF_TWO, between(-Infinity, -Infinity), { presentShare: 0, cZeroShare: 128 }),
-    ],
-    extremes: [
-      recipe(between(minExp - 8, minExp + 8), cAt(maxExp, maxExp), { cZeroShare: 0 }),
-      recipe(between(maxExp - 1, maxExp), cAt(minExp - 1, minExp), few),
-    ],
-    subnormalInputs: [
-      recipe(few, { minField: 0, farSpan: 8 }),
-      recipe(between(-Infinity, formats.a.minExp + formats.b.minExp + 8), few, {
-        minField: 0,
-        cZeroShare: 128,
-      }),
-    ],
-    underflow: [
-      recipe(bottom, { farSpan: 12 }),
-      recipe(bottom, few),
-      recipe(between(tiniest - 1, tiniest + 1), POWERS_OF_TWO, sparse(k, 1), {
-        farSpan: 28,
-        cZeroShare: 256,
-      }),
-    ],
-    overflow: [
-      recipe(between(maxExp + 1, Infinity), few, cAt(0, maxExp), { twin: 1, farSpan: 256 }),
-      recipe(between(maxExp + 1, maxExp + 12), few, cAt(maxExp - 12, maxExp), { twin: 2, farLow: 12 }),
-      recipe(between(maxExp - fractionBits - 3, maxExp), few, cAt(maxExp - 1, maxExp)),
-    ],
-    carries: [recipe(largest, cFrom(-1, 1)), recipe(largest, cFrom(-30, 0), { nearShare: 240 })],
-    cancellation: [
-      recipe(few, cFrom(-36, 0), { twin: 1, cZeroShare: 128 }),
-      recipe(few, cFrom(-36, 0), { twin: 2, cZeroShare: 128 }),
-      recipe(sparse(k, 1), POWERS_OF_TWO, cFrom(-1, 0), { farLow: 4, farSpan: 32, cZeroShare: 0 }),
-    ],
-    ties: [recipe(halfUlpOfC, { presentShare: 0 }), recipe(halfUlpOfC, sparse(k, 1), { farSpan: 24 })],
-  };
+/** Scale exponents from `low` to `high`, as far as the product of two scales reaches. */
+export function scaleAnchors({ a }: Formats, low: number, high: number): Partial<Recipe> {
+  const [least, most] = a.scale?.name === 'ue8m0' ? [-254, 254] : a.scale ? [-14, 16] : [0, 0];
+  const clamp = (exp: number): number => Math.min(Math.max(exp, least), most);
+  return { scaleLow: clamp(low), scaleSpan: clamp(high) - clamp(low) + 1 };
 }
+
+/** c's exponent from `low` to `high` above the anchor, or wherever the anchor is. */
+export const cFrom = (low: number, high: number): Partial<Recipe> => ({ cLow: low, cSpan: high - low + 1 });
+export const cAt = (low: number, high: number): Partial<Recipe> => ({ ...cFrom(low, high), cAnchored: 0 });

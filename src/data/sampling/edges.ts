@@ -1,7 +1,10 @@
 // Draws one `edges` sample: sign, exponent and fraction apart, after Schryer.
+
 import type { Batch } from '../../arithmetic/formats/batch.js';
 import { powerOfTwo } from '../../arithmetic/formats/binary64.js';
 import type { Format, Formats } from '../../arithmetic/formats/format.js';
+import type { Scaling } from '../../arithmetic/formats/scale.js';
+import { elementCode, scaledWord } from '../../arithmetic/formats/scale.js';
 import { encode, type Word } from '../../arithmetic/formats/words.js';
 import type { Recipe } from './edge-recipes.js';
 import { CHUNK_LENGTH, mix, openStream } from './generators.js';
@@ -10,6 +13,7 @@ import { CHUNK_LENGTH, mix, openStream } from './generators.js';
 interface SampleHeader {
   readonly recipe: Recipe;
   readonly anchor: number;
+  readonly scaleAnchor: number;
   readonly sign: number;
   readonly leadSlot: number;
   readonly leadWords: readonly number[];
@@ -85,12 +89,40 @@ function drawProduct(
   return [signed(a, signA, magnitudeA), signed(b, (wordB >>> 31) & recipe.mixedSigns, magnitudeB)];
 }
 
-function drawC(out: Format, { recipe, anchor, sign }: SampleHeader, shape: number, word: number): Word {
-  const exp = anchor * recipe.cAnchored + recipe.cLow + (((shape >>> 16) * recipe.cSpan) >>> 16);
+function drawC(
+  out: Format,
+  { recipe, anchor, scaleAnchor, sign }: SampleHeader,
+  shape: number,
+  word: number,
+): Word {
+  const exp =
+    (anchor + scaleAnchor) * recipe.cAnchored + recipe.cLow + (((shape >>> 16) * recipe.cSpan) >>> 16);
   let magnitude = finite(out, clamp(exp + 1 - out.minExp, maxField(out)), fractionOf(out, word, 7, 0));
   if (byte(shape, 0) < recipe.cZeroShare) magnitude = 0;
   if (byte(shape, 1) < recipe.specialShare) magnitude = special(out, word);
   return signed(out, ((word >>> 31) & recipe.mixedSigns) ^ sign, magnitude);
+}
+
+const SPECIAL_SCALES = {
+  ue8m0: [0xff, 0xff, 0x00, 0x00, 0x00, 0x01, 0xfe, 0xfe],
+  ue4m3: [0x7f, 0xff, 0x00, 0x80, 0x01, 0x07, 0x84, 0xfe],
+};
+
+/** A group's word is  | split | drop | . side bbb aaa | special | , where aaa and bbb are the fractions of ue4m3. */
+function drawScales({ name, group }: Scaling, sample: SampleHeader, slot: number, word: number): number[] {
+  const { recipe, scaleAnchor, leadSlot } = sample;
+  const [bias, mostField] = name === 'ue8m0' ? [127, 254] : [7, 15];
+  const isLead = leadSlot >= slot && leadSlot < slot + group;
+  const drop = isLead ? 0 : recipe.scaleDropLow + ((byte(word, 2) * recipe.scaleDropSpan) >>> 8);
+  const fields = clamp(scaleAnchor - drop + 2 * bias, 2 * mostField);
+  const [lowA, highA] = [Math.max(0, fields - mostField), Math.min(mostField, fields)];
+  const fieldA = lowA + ((byte(word, 3) * (highA - lowA + 1)) >>> 8);
+  const scales = [fieldA, fields - fieldA].map((field, side) =>
+    name === 'ue8m0' ? field : Math.min((field << 3) | ((word >>> (8 + 3 * side)) & 7), 0x7e),
+  );
+  if (byte(word, 0) < recipe.scaleSpecialShare)
+    scales[(word >>> 14) & 1] = SPECIAL_SCALES[name][(word >>> 8) & 7];
+  return scales;
 }
 
 export function drawEdges(
@@ -102,12 +134,14 @@ export function drawEdges(
   row: number,
 ): void {
   const { k } = batch;
+  const { scale } = formats.a;
   const header = openStream(seed, index, 0, 1);
   const [choice, place] = [header.next(), header.next()];
   const recipe = recipes[((choice & 0xffff) * recipes.length) >>> 16];
   const sample: SampleHeader = {
     recipe,
     anchor: recipe.anchorLow + (((choice >>> 16) * recipe.anchorSpan) >>> 16),
+    scaleAnchor: recipe.scaleLow + (((place & 0xffff) * recipe.scaleSpan) >>> 16),
     sign: place & 1,
     leadSlot: ((place >>> 16) * Math.min(k, 0xffff)) >>> 16,
     leadWords: [header.next(), header.next(), header.next()],
@@ -115,10 +149,12 @@ export function drawEdges(
   batch.c[row] = drawC(formats.out, sample, header.next(), header.next());
   for (let first = 0; first < k; first += CHUNK_LENGTH) {
     const stream = openStream(seed, index, first / CHUNK_LENGTH);
+    let scales: number[] | undefined;
     for (let slot = first; slot < Math.min(first + CHUNK_LENGTH, k); slot++) {
+      if (scale && slot % scale.group === 0) scales = drawScales(scale, sample, slot, stream.next());
       const [a, b] = drawProduct(formats, sample, slot, [stream.next(), stream.next(), stream.next()]);
-      batch.a[row * k + slot] = a;
-      batch.b[row * k + slot] = b;
+      batch.a[row * k + slot] = scales ? scaledWord(elementCode(a as number), scales[0]) : a;
+      batch.b[row * k + slot] = scales ? scaledWord(elementCode(b as number), scales[1]) : b;
     }
   }
 }

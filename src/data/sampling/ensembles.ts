@@ -1,10 +1,13 @@
 import { powerOfTwo } from '../../arithmetic/formats/binary64.js';
-import { FORMATS, type Format, type Formats } from '../../arithmetic/formats/format.js';
+import { FORMATS, type Format, type Formats, formatName } from '../../arithmetic/formats/format.js';
+import { positionsPerProduct } from '../../arithmetic/formats/formats.js';
 import { formatValue } from '../../arithmetic/formats/literal.js';
+import { patternOf } from '../../arithmetic/formats/sparse.js';
 import { integerIn, isRecord, oneOf } from '../../base/checks.js';
 import { InputError, quote } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
-import { edgeRecipes, type Recipe } from './edge-recipes.js';
+import { edgeRecipes } from './edge-kinds.js';
+import type { Recipe } from './edge-recipes.js';
 
 export const UNIFORM_ENSEMBLES = ['narrow', 'wide', 'subnormal', 'subnormal-c0', 'extended'] as const;
 export const ENSEMBLES = [...UNIFORM_ENSEMBLES, 'normal', 'bits', 'edges'] as const;
@@ -32,6 +35,7 @@ export interface Sampling {
   readonly ensemble: EnsembleName;
   readonly distribution: Distribution;
   readonly generator: (typeof GENERATORS)[number];
+  /** The products in a sample. With a sparse A it has twice as many positions. */
   readonly k: number;
   readonly seed: number;
 }
@@ -43,7 +47,7 @@ export interface SamplingOptions {
   bounds?: Partial<Bounds>;
   /** threefry (the default), or the paper's mt19937. */
   generator?: string;
-  /** Products in a sample. Default: 16; 8 for tf32; 32 for formats of 8 bits or fewer. */
+  /** Products in a sample. Default: 16; 8 for tf32; 32 for formats of 8 bits or fewer; 64 if scaled. With a sparse A, positions: twice that. */
   k?: number;
   /** Default: 0. */
   seed?: number;
@@ -75,11 +79,36 @@ function boundsFor(format: Format): BoundTable {
 
 /** The ensembles that exist for these formats. */
 export function ensemblesFor({ a }: Formats): EnsembleName[] {
+  if (a.scale) return ['narrow', 'normal', 'bits', 'edges'];
   return ENSEMBLES.filter((name) => name !== 'extended' || name in boundsFor(a));
 }
 
 export function defaultK({ a }: Formats): number {
+  if (a.scale) return 64;
   return a.name === 'tf32' ? 8 : a.width <= 8 ? 32 : 16;
+}
+
+/** The `k` option that gives this sampling again. */
+export function positionsOf({ formats, k }: Pick<Sampling, 'formats' | 'k'>): number {
+  return k * positionsPerProduct(formats);
+}
+
+function productsIn(formats: Formats, given: number | undefined): number {
+  if (given === undefined) return defaultK(formats);
+  const k = integerIn('k', given, 1, LIMITS.sampleK);
+  const length = formats.sparse ? patternOf(formats).length : 1;
+  if (k % length === 0) return k / positionsPerProduct(formats);
+  throw new InputError(`With a sparse A, k counts positions and must be a multiple of ${length}, not ${k}.`);
+}
+
+/** Scaled elements and their scales are drawn as codes, so only c has a bound. */
+function scaledBounds({ a, b, out }: Formats, own: Partial<Bounds> = {}): Bounds {
+  if (
+    !isRecord(own) ||
+    Object.entries(own).some(([key, bound]) => key !== 'c' && bound !== { a, b }[key as 'a']?.maxValue)
+  )
+    throw new InputError('A block-scaled format has a bound on c alone, as in c=0.');
+  return { a: a.maxValue, b: b.maxValue, c: checkBound('c', out, own.c ?? powerOfTwo(7)) };
 }
 
 function checkBound(what: string, format: Format, bound: unknown): number {
@@ -114,7 +143,15 @@ function distributionOf(
   own?: Partial<Bounds>,
 ): Distribution {
   if (name !== 'normal' && name !== 'bits' && name !== 'edges') {
-    return { kind: 'uniform', bounds: uniformBounds(formats, name, own) };
+    if (formats.a.scale && name !== 'narrow') {
+      throw new InputError(
+        `${formatName(formats.a)} has no ${name} ensemble. It has ${ensemblesFor(formats).join(', ')}.`,
+      );
+    }
+    return {
+      kind: 'uniform',
+      bounds: formats.a.scale ? scaledBounds(formats, own) : uniformBounds(formats, name, own),
+    };
   }
   if (own !== undefined) throw new InputError(`The ${name} ensemble has no bounds. Use them with narrow.`);
   return name === 'edges'
@@ -135,9 +172,11 @@ function checkMt19937(distribution: Distribution, seed: number): void {
 export function resolveSampling(formats: Formats, options: SamplingOptions): Sampling {
   const ensemble = oneOf('ensemble', options.ensemble ?? 'narrow', ENSEMBLES);
   const generator = oneOf('generator', options.generator ?? 'threefry', GENERATORS);
-  const k = integerIn('k', options.k ?? defaultK(formats), 1, LIMITS.sampleK);
+  const k = productsIn(formats, options.k);
   const seed = integerIn('seed', options.seed ?? 0, 0, LIMITS.count);
   const distribution = distributionOf(formats, ensemble, k, options.bounds);
+  if (generator === 'mt19937' && formats.a.scale)
+    throw new InputError('mt19937 draws no block-scaled format.');
   if (generator === 'mt19937') checkMt19937(distribution, seed);
   return { formats, ensemble, distribution, generator, k, seed };
 }

@@ -1,6 +1,6 @@
 // The part of a report that probe and fit share: what the transcript settles, what it leaves open, and what no model
 // reproduces.
-import { formatNames } from '../../arithmetic/formats/format.js';
+import { formatNames } from '../../arithmetic/formats/formats.js';
 import { ROUNDINGS } from '../../arithmetic/formats/round.js';
 import { PARAMETER_NAMES, type ParameterName } from '../../arithmetic/models/model.js';
 import type { Candidates } from './search.js';

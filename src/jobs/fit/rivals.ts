@@ -10,7 +10,7 @@ import {
 } from '../../arithmetic/models/model.js';
 import { wideningCanShow } from '../../arithmetic/reference/widening.js';
 import type { Case } from '../../data/case.js';
-import { anchors, RECIPE_DEFAULTS, sparse } from '../../data/sampling/edge-recipes.js';
+import { anchors, fewProducts, RECIPE_DEFAULTS } from '../../data/sampling/edge-recipes.js';
 import { aimedSampling, type Ground, huntingGrounds } from '../hunt/aim.js';
 import { floorTests } from './feature-tests.js';
 import type { FitHost } from './fit-host.js';
@@ -89,7 +89,7 @@ function atTheFloor({ model, formats }: Unit, ground: Ground): Ground[] {
   };
   const recipes = [2, 6, Infinity].map((count) => ({
     ...near,
-    ...sparse(ground.sampling.k, count),
+    ...fewProducts(ground.sampling.k, count),
     cZeroShare: 96,
   }));
   return [

@@ -9,15 +9,15 @@ import {
   type Unit,
 } from '../../arithmetic/models/model.js';
 import { widenedPairs, wideningCanShow } from '../../arithmetic/reference/widening.js';
+import { edgeRecipes } from '../../data/sampling/edge-kinds.js';
 import {
   ALL_ONES,
   anchors,
   type EdgeKind,
-  edgeRecipes,
+  fewProducts,
   POWERS_OF_TWO,
   RECIPE_DEFAULTS,
   type Recipe,
-  sparse,
 } from '../../data/sampling/edge-recipes.js';
 import { defaultK, ensemblesFor, resolveSampling, type Sampling } from '../../data/sampling/ensembles.js';
 
@@ -55,7 +55,7 @@ function recipesForWidening({ model, formats }: Unit, other: Unit, k: number): R
     const lead = {
       ...RECIPE_DEFAULTS,
       ...anchors(formats, top - 3, top - 1),
-      ...sparse(k, 2),
+      ...fewProducts(k, 2),
       minField: 0,
       farLow: Math.max(kept - 6, 0),
       farSpan: 10,
@@ -72,7 +72,7 @@ function recipesAtTheCut({ model, formats }: Unit, k: number, shown: readonly Pa
   if (model.kind !== 'block') return [];
   const kept = keptBits(model);
   const { ties, cancellation } = edgeRecipes(formats, k);
-  const atCut = { ...sparse(k, 1), farLow: kept - 3, farSpan: 7 };
+  const atCut = { ...fewProducts(k, 1), farLow: kept - 3, farSpan: 7 };
   const tie = { ...ties[0], ...atCut, farLow: Math.max(kept - formats.out.fractionBits - 4, 0) };
   const recipes: Recipe[] = [tie, ...cancellation.map((recipe) => ({ ...recipe, ...atCut }))];
   if (model.minExponent === null || !shown.includes('minExponent')) return recipes;
@@ -82,7 +82,7 @@ function recipesAtTheCut({ model, formats }: Unit, k: number, shown: readonly Pa
   const underFloor = (low: number, high: number): Recipe => ({
     ...RECIPE_DEFAULTS,
     ...POWERS_OF_TWO,
-    ...sparse(k, 1),
+    ...fewProducts(k, 1),
     ...anchors(formats, low, high),
     farLow: Math.max(low - (model.minExponent ?? 0) + kept - 2, 0),
     farSpan: high - low + 5,

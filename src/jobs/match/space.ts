@@ -1,5 +1,6 @@
 // What match searches: every way of cutting k, on every unit, with every way of preparing the inputs.
-import { FORMATS, type Format, type Formats, outputsFor } from '../../arithmetic/formats/format.js';
+import { FORMATS, type Format, type Formats } from '../../arithmetic/formats/format.js';
+import { outputsFor } from '../../arithmetic/formats/formats.js';
 import type { InputRounding } from '../../arithmetic/formats/round.js';
 import { describeUnit, distinctUnits } from '../../arithmetic/models/catalogue.js';
 import type { Unit } from '../../arithmetic/models/model.js';

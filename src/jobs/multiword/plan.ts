@@ -1,5 +1,5 @@
 // Which curves to compute, on which matrices.
-import { resolveFormats } from '../../arithmetic/formats/format.js';
+import { resolveFormats } from '../../arithmetic/formats/formats.js';
 import type { InputRounding } from '../../arithmetic/formats/round.js';
 import type { Unit } from '../../arithmetic/models/model.js';
 import { resolveUnit } from '../../arithmetic/models/resolve.js';

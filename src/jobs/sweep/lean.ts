@@ -1,6 +1,8 @@
 // Whether a model's errors lean toward zero. A bucket's sign is that of model minus other, and says nothing of
 // the results' own sign, which every ensemble draws both ways. So only the kept examples can tell.
-import { type Format, resolveFormats } from '../../arithmetic/formats/format.js';
+
+import type { Format } from '../../arithmetic/formats/format.js';
+import { formatsOf } from '../../arithmetic/formats/formats.js';
 import { decode, parseHex } from '../../arithmetic/formats/words.js';
 import type { SweepComparison, SweepReport } from './report.js';
 
@@ -13,7 +15,7 @@ function sizeOf(out: Format, hex: string): number {
 }
 
 export function describeLean(report: SweepReport, { examples, mismatches }: SweepComparison): string {
-  const { out } = resolveFormats(report.in, report.out);
+  const { out } = formatsOf(report);
   const sizes = examples.map(({ d, other }) => [sizeOf(out, d), sizeOf(out, other)]);
   const nearer = sizes.filter(([own, other]) => own < other).length;
   const farther = sizes.filter(([own, other]) => own > other).length;

@@ -1,7 +1,10 @@
 // A sweep's report. Reports of neighbouring ranges join into the report of the whole.
+
 import { powerOfTwo } from '../../arithmetic/formats/binary64.js';
-import { formatNames } from '../../arithmetic/formats/format.js';
+import type { FormatNames } from '../../arithmetic/formats/formats.js';
+import { formatNames } from '../../arithmetic/formats/formats.js';
 import type { Bounds, Range } from '../../data/sampling/ensembles.js';
+import { positionsOf } from '../../data/sampling/ensembles.js';
 import { STREAM_VERSION } from '../../data/sampling/generators.js';
 import { addDigests, digestText, parseDigest } from '../../data/tally/digest.js';
 import { BUCKETS, CLASSES, EXAMPLES_KEPT, type SweepJob, type Tally } from '../../data/tally/tally.js';
@@ -36,12 +39,11 @@ export interface Shard {
   samples: number;
 }
 
-export interface SweepReport {
+export interface SweepReport extends FormatNames {
   version: 1;
   /** The engine that did the arithmetic; several are joined by +. */
   engine: string;
   model: string;
-  in: string;
   out: string;
   ensemble: string;
   bounds?: Bounds;
@@ -103,7 +105,7 @@ export function reportOf(
   tally?: Tally,
   examples: readonly SweepComparison['examples'][] = [],
 ): SweepReport {
-  const { distribution, ensemble, generator, k, seed } = sampling;
+  const { distribution, ensemble, generator, seed } = sampling;
   return {
     version: REPORT_VERSION,
     engine: '',
@@ -113,7 +115,7 @@ export function reportOf(
     ...(distribution.kind === 'uniform' ? { bounds: distribution.bounds } : {}),
     generator,
     stream: STREAM_VERSION,
-    k,
+    k: positionsOf(sampling),
     seed,
     start,
     samples: count,
@@ -157,6 +159,9 @@ export function jobDifference(report: SweepReport, expected: SweepReport): strin
     against: of.comparisons.map(({ against }) => against),
     in: of.in,
     out: of.out,
+    sparse: of.sparse ?? false,
+    scaleKind: of.scaleKind ?? null,
+    group: of.group ?? null,
     ensemble: of.ensemble,
     bounds: of.bounds ? [of.bounds.a, of.bounds.b, of.bounds.c] : null,
     generator: of.generator,

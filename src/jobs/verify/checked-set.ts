@@ -1,6 +1,6 @@
 // Recorded results against a model: the counts, the first mismatches, and which other models would match.
 import { type Batch, sliceBatch } from '../../arithmetic/formats/batch.js';
-import { formatNames } from '../../arithmetic/formats/format.js';
+import { formatNames } from '../../arithmetic/formats/formats.js';
 import { toHex, type Word } from '../../arithmetic/formats/words.js';
 import { namedUnits } from '../../arithmetic/models/catalogue.js';
 import type { Unit } from '../../arithmetic/models/model.js';

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { askDevice } from '../../../host/device/protocol.js';
-import { resolveFormats } from '../../../src/arithmetic/formats/format.js';
+import { resolveFormats } from '../../../src/arithmetic/formats/formats.js';
 import { EngineError, InputError } from '../../../src/base/errors.js';
 import { createSampler } from '../../../src/data/sampling/draw.js';
 import { resolveSampling } from '../../../src/data/sampling/ensembles.js';
