@@ -2,15 +2,20 @@
 
 import type { Batch } from '../../src/arithmetic/formats/batch.js';
 import type { Formats } from '../../src/arithmetic/formats/format.js';
+import { groupOf } from '../../src/arithmetic/formats/formats.js';
 import { formatValue } from '../../src/arithmetic/formats/literal.js';
 import type { RoundingCounts } from '../../src/arithmetic/formats/quantise.js';
+import { readScaledValues } from '../../src/arithmetic/formats/scaled-values.js';
 import type { Value } from '../../src/arithmetic/formats/values.js';
 import { readValues } from '../../src/arithmetic/formats/values.js';
 import { checkWords, decode, encode, toHex, type Word } from '../../src/arithmetic/formats/words.js';
 import type { Unit } from '../../src/arithmetic/models/model.js';
 import { evaluateBatch } from '../../src/arithmetic/reference/bulk.js';
 import { roundedSum } from '../../src/arithmetic/reference/fused.js';
-import { caseOf } from '../../src/data/case.js';
+import { caseOf, valuesOn } from '../../src/data/case.js';
+import { checkedBatch, storedPart } from '../../src/data/given-rows.js';
+import type { RowValues } from '../../src/data/row-values.js';
+import { valuesOfRow } from '../../src/data/row-values.js';
 import { checkLengths, toRow, type VectorRow } from '../../src/data/vector-row.js';
 import { type Cause, findCause } from '../../src/jobs/explain/cause.js';
 import { type Trace, traceOf } from '../../src/jobs/explain/trace.js';
@@ -19,6 +24,11 @@ import { loadUnit, type ModelOptions, type ModelSpec, unitOf } from '../options/
 export interface DotOptions extends ModelOptions {
   /** How values are rounded to their formats: rz, rne, ru or rd. Default: rne, and rz for tf32. */
   inputRounding?: string;
+  /** In a block-scaled format, a scale for each group of a, which then holds the elements. Without it, a is quantised. */
+  scaleA?: ArrayLike<Value>;
+  scaleB?: ArrayLike<Value>;
+  /** A 0 or 1 for each position of a sparse a: 1 where it stores. Default: what is not zero, then the lowest zeros. */
+  kept?: string;
 }
 
 export interface ExplainOptions extends DotOptions {
@@ -41,8 +51,8 @@ export interface DotReport extends VectorRow {
 }
 
 export interface Explanation extends DotReport {
-  /** a, b and c after rounding, as exact text. */
-  values: { a: string[]; b: string[]; c: string };
+  /** a, b and c after rounding, with any scales, as exact text. */
+  values: RowValues;
   /** The result of the model `exact`. */
   exact: { d: string; value: string };
   /** The model's, then the second model's. */
@@ -56,16 +66,17 @@ function readOperands(
   a: ArrayLike<Value>,
   b: ArrayLike<Value>,
   c: Value,
-  mode?: string,
+  { inputRounding: mode, scaleA, scaleB, kept }: DotOptions,
 ): { batch: Batch; rounding: DotReport['rounding'] } {
   const k = checkLengths(a?.length, b?.length);
+  const group = groupOf(formats);
   const [x, y, z] = [
-    readValues('a', formats.a, a, mode),
-    readValues('b', formats.b, b, mode),
+    readScaledValues('a', formats.a, { values: a, scales: scaleA, group }, mode),
+    readScaledValues('b', formats.b, { values: b, scales: scaleB, group }, mode),
     readValues('c', formats.out, [c], mode),
   ];
   return {
-    batch: { k, a: x.words, b: y.words, c: z.words },
+    batch: storedPart(formats, { k, a: x.words, b: y.words, c: z.words }, kept),
     rounding: { a: x.counts, b: y.counts, c: z.counts },
   };
 }
@@ -73,7 +84,7 @@ function readOperands(
 /** a·b + c on a tensor core. The values are first rounded to their formats. */
 export function dot(a: ArrayLike<Value>, b: ArrayLike<Value>, c: Value, options: DotOptions): number {
   const unit = unitOf(options);
-  const { batch } = readOperands(unit.formats, a, b, c, options.inputRounding);
+  const { batch } = readOperands(unit.formats, a, b, c, options);
   return decode(unit.formats.out, evaluateBatch(unit, batch)[0]);
 }
 
@@ -90,7 +101,7 @@ export function dotBits(a: ArrayLike<Word>, b: ArrayLike<Word>, c: Word, options
     b: checkWords('b', formats.b, b),
     c: checkWords('c', formats.out, [c]),
   };
-  return evaluateBatch(unit, batch)[0];
+  return evaluateBatch(unit, checkedBatch(formats, batch))[0];
 }
 
 function prepare(
@@ -102,7 +113,7 @@ function prepare(
   const unit = unitOf(options);
   const { formats } = unit;
   const other = options.against === undefined ? undefined : loadUnit(options.against, formats);
-  const { batch, rounding } = readOperands(formats, a, b, c, options.inputRounding);
+  const { batch, rounding } = readOperands(formats, a, b, c, options);
   const [d] = evaluateBatch(unit, batch);
   const value = decode(formats.out, d);
   const report: DotReport = {
@@ -135,11 +146,12 @@ export function explain(
 ): Explanation {
   const { report, units, batch } = prepare(a, b, c, options);
   const { formats } = units[0];
-  const subject = caseOf(formats, batch);
-  const exact = roundedSum(formats.out, subject.a, subject.b, subject.c, 'rne');
+  const positions = batch.kept && [...batch.kept.keys()].filter((position) => batch.kept?.[position]);
+  const subject = { ...caseOf(formats, batch), positions };
+  const exact = roundedSum(formats.out, valuesOn(subject, 'a'), valuesOn(subject, 'b'), subject.c, 'rne');
   return {
     ...report,
-    values: { a: subject.a.map(formatValue), b: subject.b.map(formatValue), c: formatValue(subject.c) },
+    values: valuesOfRow(report),
     exact: { d: toHex(formats.out, encode(formats.out, exact)), value: formatValue(exact) },
     traces: units.map((unit) => traceOf(unit, subject)),
     cause: units.length > 1 && report.d !== report.other ? findCause(units[0], units[1], subject) : null,

@@ -1,5 +1,8 @@
 // A trace as text: one column for each binary place.
-import type { Trace, TraceRow, TraceStep } from '../../src/jobs/explain/trace.js';
+
+import type { TraceRow } from '../../src/jobs/explain/rows.js';
+import { termText } from '../../src/jobs/explain/rows.js';
+import type { Trace, TraceStep } from '../../src/jobs/explain/trace.js';
 import type { Explanation } from '../api/dot.js';
 import { describeResult } from './describe-row.js';
 import { table } from './output.js';
@@ -37,7 +40,7 @@ function drawStep({ summary, rows, topExponent, cutExponent }: TraceStep): strin
   const low = Math.max(lowest, (cut ?? -Infinity) - PLACES_BELOW, high - MAX_PLACES);
   const cells = rows.map((row) => [
     row.label,
-    row.factors ? row.factors.join(' × ') : row.value,
+    termText(row),
     row.exponent === undefined ? '' : String(row.exponent),
     drawBits(row, high, low, cut),
     remarkOn(row),

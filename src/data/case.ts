@@ -13,7 +13,7 @@ export interface Case {
   readonly b: readonly number[];
   readonly c: number;
   /** In a block-scaled format, a scale for each group. */
-  readonly scales?: { readonly a: readonly number[]; readonly b: readonly number[] };
+  readonly scales?: { readonly group: number; readonly a: readonly number[]; readonly b: readonly number[] };
 }
 
 export function caseOf(formats: Formats, batch: Batch, row = 0): Case {
@@ -29,7 +29,7 @@ export function caseOf(formats: Formats, batch: Batch, row = 0): Case {
     a: elements('a'),
     b: elements('b'),
     c: decode(formats.out, batch.c[row]),
-    ...(scale && { scales: { a: scales(batch.a), b: scales(batch.b) } }),
+    ...(scale && { scales: { group: scale.group, a: scales(batch.a), b: scales(batch.b) } }),
   };
 }
 
@@ -53,13 +53,21 @@ export function batchOf(formats: Formats, { a, b, c, scales }: Case): Batch {
   };
 }
 
+/** The scale of the element at `slot`. */
+export function scaleAt({ scales }: Case, side: 'a' | 'b', slot: number): number {
+  return scales?.[side][Math.floor(slot / scales.group)] ?? 1;
+}
+
+/** The elements of one side times their scales, which is exact. */
+export function valuesOn(subject: Case, side: 'a' | 'b'): number[] {
+  return subject[side].map((element, slot) => element * scaleAt(subject, side, slot));
+}
+
 /** The reference's result. `steps` collects a trace. */
-export function resultOf(unit: Unit, { a, b, c, scales }: Case, steps?: Step[]): number {
-  const { scale } = unit.formats.a;
-  if (scale === undefined) return innerProduct(unit, a, b, c, steps);
-  const spread = (own: readonly number[] = []): number[] =>
-    a.map((_, i) => own[Math.floor(i / scale.group)] ?? 1);
-  return innerProduct(unit, a, b, c, steps, { a: spread(scales?.a), b: spread(scales?.b) });
+export function resultOf(unit: Unit, subject: Case, steps?: Step[]): number {
+  const { a, b, c } = subject;
+  const spread = (side: 'a' | 'b'): number[] => a.map((_, slot) => scaleAt(subject, side, slot));
+  return innerProduct(unit, a, b, c, steps, unit.formats.a.scale && { a: spread('a'), b: spread('b') });
 }
 
 /** The slots whose product is not zero. NaN counts. */

@@ -1,12 +1,7 @@
 // One line of a vector file. A block-scaled or sparse row has version 2; any other is written as version 1.
 import { allocateBatch, type Batch } from '../arithmetic/formats/batch.js';
 import { elementFormat, type Format, type Formats, scaledFormat } from '../arithmetic/formats/format.js';
-import {
-  combineFormats,
-  formatNames,
-  positionsPerProduct,
-  resolveFormats,
-} from '../arithmetic/formats/formats.js';
+import { combineFormats, formatNames, groupOf, resolveFormats } from '../arithmetic/formats/formats.js';
 import { elementCode, SCALE_NAMES, scaleByte, scaledWord } from '../arithmetic/formats/scale.js';
 import { closeUp, openUp } from '../arithmetic/formats/sparse.js';
 import { parseHex, toHex, type Word, type Words } from '../arithmetic/formats/words.js';
@@ -56,10 +51,6 @@ export interface ParsedRow {
   /** A batch of one. A sparse row is closed up. */
   readonly inputs: Batch;
   readonly d: Word;
-}
-
-function groupOf(formats: Formats): number {
-  return (formats.a.scale?.group ?? 1) * positionsPerProduct(formats);
 }
 
 export function toRow(
@@ -140,7 +131,7 @@ function addScales(words: Words, key: 'sa' | 'sb', given: unknown, group: number
     words[i] = scaledWord(words[i] as number, bytes[Math.floor(i / group)]);
 }
 
-function parseKept(given: unknown, k: number): number[] | undefined {
+export function parseKept(given: unknown, k: number): number[] | undefined {
   if (given === undefined) return undefined;
   if (typeof given === 'string' && given.length === k && /^[01]*$/.test(given))
     return Array.from(given, Number);

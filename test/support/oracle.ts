@@ -40,6 +40,22 @@ function widened(x) {
   return canMove ? widened({ ...x, m: 2n * x.m, e: x.e - 1 }) : x;
 }
 
+/** A scale's byte, in the form that `unpack` gives. */
+function unpackScale(name, byte) {
+  if (name === 'ue4m3') return unpack('e4m3', byte & 0x7f);
+  return { kind: byte === 255 ? 'nan' : 'finite', negative: false, m: 1n, e: byte - 127, fraction: 0 };
+}
+
+/** Sixteen e2m1 products as one term, whose exponent is that of the scales. */
+function sumOfSixteen(products, scales) {
+  const quarters = products.reduce((sum, { negative, m, e }) => sum + shift(negative ? -m : m, e), 0n);
+  const term = times(
+    { kind: 'finite', negative: quarters < 0n, m: abs(quarters), e: 0, fraction: 2 },
+    scales,
+  );
+  return { ...term, competes: scales.m !== 0n && products.some(({ m }) => m !== 0n) };
+}
+
 function times(x, y) {
   const kinds = [x.kind, y.kind];
   const m = x.m * y.m;
@@ -102,7 +118,7 @@ function arithmetic(out) {
     const terms = [...products, unpack(out, flush(model, c))];
     const word = special(terms);
     if (word !== undefined) return word;
-    const live = terms.filter((term) => term.m !== 0n);
+    const live = terms.filter((term) => term.m !== 0n || term.competes);
     if (live.length === 0) return 0n;
     const kept = 23 + model.extraBits;
     const raised = (term) => model.products === 'normalised' && term.m >= shift(2n, term.fraction);
@@ -121,15 +137,25 @@ function arithmetic(out) {
   return { ieeeSum, ieeeAdd, flush, block };
 }
 
-/** `formats` is the three names [a, b, out]. Gives d as a BigInt. */
-export function oracle(model, [formatA, formatB, out], a, b, c) {
+/** `formats` is the names [a, b, out], and then that of any scale, which is each word's high byte. Gives d as a BigInt. */
+export function oracle(model, [formatA, formatB, out, scale], a, b, c) {
   const { ieeeSum, ieeeAdd, flush, block } = arithmetic(out);
   const operand = (format, word) => {
-    const x = unpack(format, word);
+    const x = unpack(format, scale ? word & 255 : word);
     if (model.subnormalInputs === 'flush' && x.subnormal) return { ...x, m: 0n };
     return model.widenInputs && format.startsWith('e') ? widened(x) : x;
   };
-  const products = [...a].map((word, i) => times(operand(formatA, word), operand(formatB, b[i])));
+  const elements = [...a].map((word, i) => times(operand(formatA, word), operand(formatB, b[i])));
+  const scalesAt = (i) => times(unpackScale(scale, a[i] >> 8), unpackScale(scale, b[i] >> 8));
+  if (model.kind === 'fp4') {
+    const sums = Array.from({ length: Math.ceil(a.length / 16) }, (_, i) =>
+      sumOfSixteen(elements.slice(16 * i, 16 * i + 16), scalesAt(16 * i)),
+    );
+    let d = BigInt(c);
+    while (sums.length > 0) d = block({ ...model, alignRounding: 'rz' }, sums.splice(0, 4), d);
+    return d;
+  }
+  const products = scale ? elements.map((product, i) => times(product, scalesAt(i))) : elements;
   if (model.kind === 'exact') return ieeeSum([...products, unpack(out, c)], model.rounding, 0n);
   if (model.kind === 'fma')
     return products.reduce((d, product) => ieeeAdd(product, unpack(out, d), model.rounding), c);

@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander';
 import type { Format } from '../../../src/arithmetic/formats/format.js';
+import { formatName } from '../../../src/arithmetic/formats/format.js';
 import { formatNames } from '../../../src/arithmetic/formats/formats.js';
 import { describeRounding } from '../../../src/arithmetic/formats/quantise.js';
 import { InputError } from '../../../src/base/errors.js';
@@ -10,16 +11,18 @@ import { withEngine } from '../../engines/select.js';
 import { listFiles } from '../../files/sources.js';
 import { readVectorRows } from '../../files/vectors.js';
 import type { EngineOptions } from '../../options/running.js';
-import { unitOf } from '../../options/units.js';
+import { loadUnit } from '../../options/units.js';
 import { describeResult } from '../describe-row.js';
 import { describeExplanation } from '../describe-trace.js';
 import * as flag from '../options.js';
 import { printReport, remark, table } from '../output.js';
 
-interface Flags extends Partial<ExplainOptions>, EngineOptions, flag.JsonFlag {
+interface Flags extends Partial<Omit<ExplainOptions, 'scaleA' | 'scaleB'>>, EngineOptions, flag.JsonFlag {
   a?: string;
   b?: string;
   c?: string;
+  scaleA?: string;
+  scaleB?: string;
   vector?: string;
   line?: number;
   explain?: boolean;
@@ -48,11 +51,14 @@ function typedOperands(flags: Flags): DotArguments {
   const missing = (['model', 'in', 'a', 'b'] as const).find((name) => flags[name] === undefined);
   if (missing)
     throw new InputError(`--${missing} is missing. Give --model, --in, --a and --b, or --vector FILE.`);
+  const [scaleA, scaleB] = [flags.scaleA, flags.scaleB].map((text) =>
+    text === undefined ? undefined : splitValues(text),
+  );
   return [
     splitValues(flags.a as string),
     splitValues(flags.b as string),
     flags.c ?? '0',
-    flags as ExplainOptions,
+    { ...flags, scaleA, scaleB } as ExplainOptions,
   ];
 }
 
@@ -65,9 +71,21 @@ async function storedOperands(path: string, flags: Flags): Promise<DotArguments>
     const model = flags.model ?? found.model;
     if (model === undefined)
       throw new InputError(`${path}:${found.line}: The row has no "model". Name one with --model.`);
-    const { a, b, c } = toRow(undefined, found.formats, found.inputs, 0, found.d);
+    const { a, b, c, sa, sb, kept } = toRow(undefined, found.formats, found.inputs, 0, found.d);
     const asBits = (hex: string): string => `0x${hex}`;
-    return [a.map(asBits), b.map(asBits), asBits(c), { ...flags, model, ...formatNames(found.formats) }];
+    return [
+      a.map(asBits),
+      b.map(asBits),
+      asBits(c),
+      {
+        ...flags,
+        model,
+        ...formatNames(found.formats),
+        scaleA: sa?.map(asBits),
+        scaleB: sb?.map(asBits),
+        kept,
+      },
+    ];
   }
   throw new InputError(`${path} has no row on line ${flags.line}.`);
 }
@@ -82,7 +100,7 @@ function describeDot(report: DotReport): string[] {
 async function confirmOnEngine(report: DotReport, flags: Flags): Promise<string> {
   const { inputs, formats, d } = parseRow(report);
   return withEngine(flags, formats, async (engine) => {
-    if ((await engine.evaluate(unitOf(report), inputs))[0] === d) return engine.name;
+    if ((await engine.evaluate(loadUnit(report.model, formats), inputs))[0] === d) return engine.name;
     throw new WrongBitsError(
       `The ${engine.name} engine (${engine.description}) gave wrong bits: the reference has ${report.d}.`,
     );
@@ -99,8 +117,8 @@ async function run(flags: Flags): Promise<void> {
   remark(doubtAboutWords('a', a, operands[0]));
   remark(doubtAboutWords('b', b, operands[1]));
   remark(doubtAboutWords('c', out, [operands[2]]));
-  remark(describeRounding('a', a.name, report.rounding.a));
-  remark(describeRounding('b', b.name, report.rounding.b));
+  remark(describeRounding('a', formatName(a), report.rounding.a));
+  remark(describeRounding('b', formatName(b), report.rounding.b));
   remark(describeRounding('c', out.name, report.rounding.c));
   const columns = process.stdout.isTTY ? process.stdout.columns : Infinity;
   printReport(flags, report, () =>
@@ -125,12 +143,27 @@ export function registerDot(program: Command): void {
         ),
         flag.valuesOption('--b <values>', 'as many as in --a'),
         flag.valuesOption('--c <value>', 'the addend (default: 0)'),
+        flag.valuesOption(
+          '--scale-a <values>',
+          "a's block scales, as 0x1p-3,2 or bytes as 0x7f (default: a is quantised)",
+        ),
+        flag.valuesOption('--scale-b <values>', "b's block scales"),
+        new Option(
+          '--kept <digits>',
+          'the positions that a sparse a stores, as 1010 (default: those not zero)',
+        ),
         new Option('--vector <file>', 'take the inputs from a vector file').conflicts([
           'a',
           'b',
           'c',
           'in',
           'out',
+          'scaleA',
+          'scaleB',
+          'kept',
+          'sparse',
+          'scaleKind',
+          'group',
         ]),
         flag.countOption('--line <number>', "the vector file's line (default: its first row)"),
         flag.inputRoundingOption(),

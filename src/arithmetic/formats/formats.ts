@@ -139,7 +139,7 @@ export function formatNames(formats: Formats): FormatNames & { out: string } {
     out: out.name,
     ...(sparse && { sparse }),
     ...(scaleKind && scaleKind !== usualKind(formats) && { scaleKind }),
-    ...(a.scale && !isUsualGroup && { group: a.scale.group * positionsPerProduct(formats) }),
+    ...(a.scale && !isUsualGroup && { group: groupOf(formats) }),
   };
 }
 
@@ -152,4 +152,9 @@ export function inputText({ in: input, sparse, scaleKind, group }: FormatNames):
 /** Whether the formats run on the fp4 unit, which sums 16 products before it aligns anything. */
 export function isFp4Unit({ scaleKind }: Formats): boolean {
   return scaleKind === 'mxf4' || scaleKind === 'mxf4nvf4';
+}
+
+/** The positions of a row, as it is written, that share a scale. */
+export function groupOf(formats: Formats): number {
+  return (formats.a.scale?.group ?? 1) * positionsPerProduct(formats);
 }

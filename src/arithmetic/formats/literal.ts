@@ -88,6 +88,9 @@ function tidy(text: string): string {
     .replace(/ ?([-+*^]) ?/g, '$1');
 }
 
+/** Whether typed text is a word in hex or binary, and not a number. */
+export const isBitPattern = (given: string): boolean => /^(0x[\da-f]+|0b[01]+)$/.test(tidy(given));
+
 /** Rounds a typed value once to `format`, never through binary64, and adds to `counts`. */
 export function parseWord(
   format: Format,

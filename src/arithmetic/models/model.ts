@@ -1,6 +1,7 @@
 import { integerIn, oneOf } from '../../base/checks.js';
 import type { Format, Formats } from '../formats/format.js';
 import { FORMATS } from '../formats/format.js';
+import { isFp4Unit } from '../formats/formats.js';
 import { ROUNDINGS, type Rounding } from '../formats/round.js';
 import type { Card } from './cards.js';
 
@@ -148,3 +149,7 @@ export function flushesInputs(model: Model): boolean {
 export function operandFormat(model: Model, format: Format): Format {
   return model.kind === 'block' && model.widenInputs && format.width <= 8 ? FORMATS.fp16 : format;
 }
+
+/** The most that the unit which takes these formats can be given. */
+export const mostExtraBits = (formats: Formats): number =>
+  (isFp4Unit(formats) ? FP4_EXTRA_BITS : RANGES.extraBits)[1];

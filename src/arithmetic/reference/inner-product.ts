@@ -56,14 +56,8 @@ export function innerProduct(
       }
       d = advance(model, formats, products, d, steps);
     } else if (model.kind === 'fp4') {
-      const sums = sumsOfSixteen(
-        formats,
-        a,
-        b,
-        scales as ProductScales,
-        first,
-        Math.min(first + length, a.length),
-      );
+      const end = Math.min(first + length, a.length);
+      const sums = sumsOfSixteen(formats, a, b, scales as ProductScales, first, end, steps);
       d = block({ ...PLAIN_STEPS, ...model }, formats.out, sums, d, steps);
     } else {
       const result = fusedMultiplyAdd(formats.out, a[first], b[first], d, rounding);

@@ -9,6 +9,8 @@ export interface Term {
   readonly exp: number;
   /** It takes part in the top exponent even if it is zero. */
   readonly competes?: boolean;
+  /** On the fp4 unit, the sum of 16 before its scales. */
+  readonly unscaled?: number;
 }
 
 export interface BlockStep {
@@ -31,4 +33,12 @@ export interface SumStep {
   readonly result: number;
 }
 
-export type Step = BlockStep | SumStep;
+/** The fp4 unit adds the products from `firstSlot` up to `endSlot` with no loss. */
+export interface SixteenStep {
+  readonly kind: 'sixteen';
+  readonly firstSlot: number;
+  readonly endSlot: number;
+  readonly result: number;
+}
+
+export type Step = BlockStep | SumStep | SixteenStep;

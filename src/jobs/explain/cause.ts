@@ -1,16 +1,21 @@
 // Which parameters make two models differ on one input, found by swapping them until the results agree.
+
+import { isFp4Unit } from '../../arithmetic/formats/formats.js';
 import { ROUNDING_PHRASES } from '../../arithmetic/formats/round.js';
 import {
   blockModel,
+  isTensorCore,
   keptBits,
   type ModelParameters,
-  PARAMETER_NAMES,
+  mostExtraBits,
   type ParameterName,
+  parameterNamesOf,
+  settingsOf,
   type Unit,
 } from '../../arithmetic/models/model.js';
 import { defaultParameters } from '../../arithmetic/models/resolve.js';
-import { innerProduct } from '../../arithmetic/reference/inner-product.js';
 import type { Case } from '../../data/case.js';
+import { resultOf } from '../../data/case.js';
 
 export interface Cause {
   /** The fewest parameters that turn one result into the other. Empty if no set of them does. */
@@ -47,24 +52,19 @@ const PHRASES: Record<ParameterName, (model: ModelParameters) => string> = {
     widenInputs ? 'widens its inputs to fp16 first' : 'multiplies its inputs in their own formats',
 };
 
-/** A reference model stands in as the block model nearest to it. */
+/** A model's own parameters. A yardstick stands in as the unit nearest to it. */
 function nearestParameters({ model, formats }: Unit): ModelParameters {
-  if (model.kind === 'block') return model;
-  return {
-    ...defaultParameters(formats),
-    blockSize: model.kind === 'fma' ? 1 : 64,
-    extraBits: 8,
-    rounding: model.rounding,
-  };
+  const lossless = { blockSize: model.kind === 'fma' ? 1 : 64, extraBits: mostExtraBits(formats) };
+  return { ...defaultParameters(formats), ...lossless, ...settingsOf(model) };
 }
 
 function describe(unit: Unit, names: readonly ParameterName[]): string {
   const { model } = unit;
-  if (model.kind !== 'block') {
+  if (!isTensorCore(model)) {
     const when = model.kind === 'fma' ? 'after each product' : 'once, at the end';
     return `loses nothing in alignment and rounds ${ROUNDING_PHRASES[model.rounding]} ${when}`;
   }
-  return names.map((name) => PHRASES[name](model)).join(' and ');
+  return names.map((name) => PHRASES[name](nearestParameters(unit))).join(' and ');
 }
 
 function subsetsBySize<T>(items: readonly T[]): T[][] {
@@ -75,16 +75,19 @@ function subsetsBySize<T>(items: readonly T[]): T[][] {
 }
 
 /** The models must give different results for `subject`. */
-export function findCause(unit: Unit, other: Unit, { a, b, c }: Case): Cause {
+export function findCause(unit: Unit, other: Unit, subject: Case): Cause {
   const [own, others] = [nearestParameters(unit), nearestParameters(other)];
-  const [result, otherResult] = [innerProduct(unit, a, b, c), innerProduct(other, a, b, c)];
+  const [result, otherResult] = [resultOf(unit, subject), resultOf(other, subject)];
   const turns = (from: Unit, to: ModelParameters, names: readonly ParameterName[], goal: number): boolean => {
-    if (from.model.kind !== 'block') return false;
-    const model = blockModel({ ...from.model, ...Object.fromEntries(names.map((name) => [name, to[name]])) });
-    return Object.is(innerProduct({ ...from, model }, a, b, c), goal);
+    if (!isTensorCore(from.model)) return false;
+    const changed = { ...from.model, ...Object.fromEntries(names.map((name) => [name, to[name]])) };
+    const model = changed.kind === 'block' ? blockModel(changed) : changed;
+    return Object.is(resultOf({ ...from, model }, subject), goal);
   };
-  const differing = PARAMETER_NAMES.filter((name) => own[name] !== others[name]);
-  const isBetweenReferences = unit.model.kind !== 'block' && unit.model.kind === other.model.kind;
+  const differing = parameterNamesOf({ kind: isFp4Unit(unit.formats) ? 'fp4' : 'block' }).filter(
+    (name) => own[name] !== others[name],
+  );
+  const isBetweenReferences = !isTensorCore(unit.model) && unit.model.kind === other.model.kind;
   const parameters = isBetweenReferences
     ? differing
     : (subsetsBySize(differing).find(
@@ -93,6 +96,14 @@ export function findCause(unit: Unit, other: Unit, { a, b, c }: Case): Cause {
   // Interleaving brings a late c with it. Where that alone is the reason, the sentence says so.
   const setBy = (name: ParameterName): ParameterName =>
     name === 'addC' && differing.includes('interleave') ? 'interleave' : name;
+  if (parameters.length === 0 && result === otherResult) {
+    const signOf = ({ name }: Unit, zero: number): string =>
+      `${name} gives ${Object.is(zero, -0) ? '-0' : '+0'}`;
+    return {
+      parameters,
+      sentence: `Only the sign of zero differs: ${signOf(unit, result)}, while ${signOf(other, otherResult)}.`,
+    };
+  }
   const told: ParameterName[] = parameters.length > 0 ? parameters : ['extraBits', 'rounding'];
   return {
     parameters: [...new Set(parameters.map(setBy))],

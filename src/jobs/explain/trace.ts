@@ -1,46 +1,17 @@
 // The reference's steps as rows of bits that a terminal or a page can draw. No arithmetic is redone here.
-import { isNegative } from '../../arithmetic/formats/binary64.js';
-import {
-  addDyadic,
-  type Dyadic,
-  leadingExponent,
-  multiplyDyadic,
-  roundDyadic,
-  significantDigits,
-  toDyadic,
-} from '../../arithmetic/formats/dyadic.js';
+import { addDyadic, multiplyDyadic, roundDyadic, toDyadic } from '../../arithmetic/formats/dyadic.js';
 import { FORMATS, type Format } from '../../arithmetic/formats/format.js';
-import { formatDyadic, formatValue } from '../../arithmetic/formats/literal.js';
+import { formatValue } from '../../arithmetic/formats/literal.js';
 import { exponentIn, ROUNDING_PHRASES } from '../../arithmetic/formats/round.js';
 import { encode, toHex, ulpsBetween } from '../../arithmetic/formats/words.js';
-import { keptBits, operandFormat, type Unit } from '../../arithmetic/models/model.js';
+import { FP4_SUM_LENGTH, keptBits, operandFormat, type Unit } from '../../arithmetic/models/model.js';
 import { exactSum, roundedSum } from '../../arithmetic/reference/fused.js';
-import { innerProduct } from '../../arithmetic/reference/inner-product.js';
-import type { BlockStep, Step, SumStep } from '../../arithmetic/reference/steps.js';
-import type { Case } from '../../data/case.js';
-
-/** One number in a step. Values are exact text, such as 2.25, 2^-23, 0x1.8p-40 or inf. */
-export interface TraceRow {
-  role: 'term' | 'sum' | 'result';
-  /** p1, p2, … for products; c; sum; d. */
-  label: string;
-  /** A product's two factors. */
-  factors?: [string, string];
-  value: string;
-  negative: boolean;
-  /** The magnitude from its first 1 to its last. Empty for zero, Inf and NaN. */
-  bits: string;
-  /** The first of `bits` has the weight 2^leadingExponent. */
-  leadingExponent: number;
-  /** Bits of a lower weight than 2^cutExponent are lost. Null where all are kept. */
-  cutExponent: number | null;
-  /** A block's term: the exponent that it is aligned by, and its value after alignment. */
-  exponent?: number;
-  aligned?: string;
-}
+import type { BlockStep, SixteenStep, Step, SumStep, Term } from '../../arithmetic/reference/steps.js';
+import { resultOf, valuesOn } from '../../data/case.js';
+import { closingRows, positionOf, productRow, row, type Subject, scalesOf, type TraceRow } from './rows.js';
 
 export interface TraceStep {
-  /** A block; the addition of a late c; one fused multiply-add; or all of `exact`. */
+  /** A block; a sum of 16 on the fp4 unit; the addition of a late c; one fused multiply-add; or all of `exact`. */
   kind: Step['kind'];
   /** What happens, in a line. */
   summary: string;
@@ -65,40 +36,8 @@ export interface Trace {
 
 const MAX_SHOWN = 1024;
 
-function row(
-  role: TraceRow['role'],
-  label: string,
-  value: number | Dyadic,
-  cutExponent: number | null = null,
-): TraceRow {
-  const isNumber = typeof value === 'number';
-  const exact = isNumber ? toDyadic(Number.isFinite(value) ? value : 0) : value;
-  return {
-    role,
-    label,
-    value: isNumber ? formatValue(value) : formatDyadic(value),
-    negative: isNumber ? isNegative(value) : value.sig < 0n,
-    bits: significantDigits(exact),
-    leadingExponent: exact.sig === 0n ? 0 : leadingExponent(exact),
-    cutExponent,
-  };
-}
-
-function productRow({ a, b }: Case, slot: number, value: number | Dyadic, cut: number | null): TraceRow {
-  return {
-    ...row('term', `p${slot + 1}`, value, cut),
-    factors: [formatValue(a[slot]), formatValue(b[slot])],
-  };
-}
-
-/** The sum and the result, with the cut where rounding to `fractionBits` falls. */
-function closingRows(unit: Unit, sum: Dyadic, result: number, fractionBits: number): TraceRow[] {
-  const cut = sum.sig === 0n ? null : Math.max(leadingExponent(sum), unit.formats.out.minExp) - fractionBits;
-  return [row('sum', 'sum', sum, cut), row('result', 'd', result)];
-}
-
 /** Whether widening gave an operand of these terms a lower exponent than it has in its own format. */
-function showsWidening({ model, formats }: Unit, subject: Case, terms: BlockStep['terms']): boolean {
+function showsWidening({ model, formats }: Unit, subject: Subject, terms: BlockStep['terms']): boolean {
   const isLowered = (format: Format, value: number): boolean =>
     exponentIn(operandFormat(model, format), value) < exponentIn(format, value);
   return terms.some(
@@ -107,21 +46,46 @@ function showsWidening({ model, formats }: Unit, subject: Case, terms: BlockStep
   );
 }
 
+const sixteenLabel = (slot: number): string => `g${slot / FP4_SUM_LENGTH + 1}`;
+
+function traceSixteen(subject: Subject, { firstSlot, endSlot, result }: SixteenStep): TraceStep {
+  const slots = Array.from({ length: endSlot - firstSlot }, (_, i) => firstSlot + i);
+  const products = slots.map((slot) =>
+    productRow(subject, slot, subject.a[slot] * subject.b[slot] + 0, null),
+  );
+  const [first, last] = [firstSlot, endSlot - 1].map((slot) => positionOf(subject, slot));
+  const cancelled = result === 0 ? '; they cancel, but still count for the top exponent' : '';
+  return {
+    kind: 'sixteen',
+    summary: `Products ${first} to ${last}: added exactly${cancelled}`,
+    topExponent: null,
+    cutExponent: null,
+    rows: [...products.filter(({ value }) => value !== '0'), row('sum', sixteenLabel(firstSlot), result)],
+  };
+}
+
+function termRow(subject: Subject, { slot, value, unscaled }: Term, cut: number | null): TraceRow {
+  if (slot === 'c') return row('term', 'c', value, cut);
+  const own =
+    unscaled === undefined
+      ? productRow(subject, slot, value, cut)
+      : { ...row('term', sixteenLabel(slot), value, cut), unscaled: formatValue(unscaled) };
+  return { ...own, ...scalesOf(subject, slot) };
+}
+
 function traceBlock(
   unit: Unit,
-  subject: Case,
+  subject: Subject,
   { terms, alignment, result }: BlockStep,
   number: number,
 ): TraceStep {
   const { model, formats } = unit;
-  const kept = model.kind === 'block' ? keptBits(model) : 0;
+  const kept = 'extraBits' in model ? keptBits(model) : 0;
   const cutExponent = alignment ? alignment.topExp - kept : null;
   const rows = terms.map(
-    ({ slot, value, exp }, i): TraceRow => ({
-      ...(slot === 'c'
-        ? row('term', 'c', value, cutExponent)
-        : productRow(subject, slot, value, cutExponent)),
-      ...(alignment && { exponent: exp, aligned: formatValue(alignment.aligned[i] + 0) }),
+    (term, i): TraceRow => ({
+      ...termRow(subject, term, cutExponent),
+      ...(alignment && { exponent: term.exp, aligned: formatValue(alignment.aligned[i] + 0) }),
     }),
   );
   const why = terms.length === 0 ? 'every term is zero' : 'an Inf or NaN decides the result';
@@ -148,12 +112,13 @@ function allFinite(a: ArrayLike<number>, b: ArrayLike<number>, c: number): boole
 
 function traceSum(
   unit: Unit,
-  subject: Case,
+  subject: Subject,
   { kind, firstSlot, a, b, c, rounding, result }: SumStep,
 ): TraceStep {
   const products = Array.from({ length: Math.min(a.length, MAX_SHOWN) }, (_, i) => {
     const value = allFinite([a[i]], [b[i]], 0) ? multiplyDyadic(toDyadic(a[i]), toDyadic(b[i])) : a[i] * b[i];
-    return kind === 'add' ? row('term', 'blocks', value) : productRow(subject, firstSlot + i, value, null);
+    if (kind === 'add') return row('term', 'blocks', value);
+    return { ...productRow(subject, firstSlot + i, value, null), ...scalesOf(subject, firstSlot + i) };
   });
   const titles = {
     add: 'Late c: IEEE addition',
@@ -175,7 +140,13 @@ function traceSum(
   };
 }
 
-function errorInUlps({ formats: { out } }: Unit, { a, b, c }: Case, result: number): number | null {
+function errorInUlps(
+  { formats: { out } }: Unit,
+  a: number[],
+  b: number[],
+  c: number,
+  result: number,
+): number | null {
   if (!allFinite(a, b, c) || !Number.isFinite(result)) return null;
   const { sig, exp } = addDyadic(exactSum(a, b, c), toDyadic(-result));
   const ulps = roundDyadic(
@@ -186,24 +157,24 @@ function errorInUlps({ formats: { out } }: Unit, { a, b, c }: Case, result: numb
   return ulps.value + 0;
 }
 
-export function traceOf(unit: Unit, subject: Case): Trace {
-  const { a, b, c } = subject;
+export function traceOf(unit: Unit, subject: Subject): Trace {
+  const [a, b, c] = [valuesOn(subject, 'a'), valuesOn(subject, 'b'), subject.c];
   const { out } = unit.formats;
   const steps: Step[] = [];
-  const result = innerProduct(unit, a, b, c, steps);
+  const result = resultOf(unit, subject, steps);
   const d = encode(out, result);
   let blocks = 0;
+  const traceStep = (step: Step): TraceStep => {
+    if (step.kind === 'block') return traceBlock(unit, subject, step, ++blocks);
+    return step.kind === 'sixteen' ? traceSixteen(subject, step) : traceSum(unit, subject, step);
+  };
   return {
     model: unit.name,
     d: toHex(out, d),
     value: formatValue(result),
     ulpsFromExact: ulpsBetween(out, d, encode(out, roundedSum(out, a, b, c, 'rne'))),
-    error: errorInUlps(unit, subject, result),
-    steps: steps
-      .slice(0, MAX_SHOWN)
-      .map((step) =>
-        step.kind === 'block' ? traceBlock(unit, subject, step, ++blocks) : traceSum(unit, subject, step),
-      ),
+    error: errorInUlps(unit, a, b, c, result),
+    steps: steps.slice(0, MAX_SHOWN).map(traceStep),
     omitted: Math.max((unit.model.kind === 'exact' ? a.length : steps.length) - MAX_SHOWN, 0),
   };
 }

@@ -1,10 +1,17 @@
 // Where to look for a difference between two models, likeliest places first.
+
 import type { Formats } from '../../arithmetic/formats/format.js';
+import { positionsPerProduct } from '../../arithmetic/formats/formats.js';
+import { patternOf } from '../../arithmetic/formats/sparse.js';
+import type { BlockModel, Fp4Model } from '../../arithmetic/models/model.js';
 import {
+  isTensorCore,
   keptBits,
   type Model,
   PARAMETER_NAMES,
   type ParameterName,
+  parameterNamesOf,
+  settingsOf,
   stepLength,
   type Unit,
 } from '../../arithmetic/models/model.js';
@@ -13,11 +20,13 @@ import { edgeRecipes } from '../../data/sampling/edge-kinds.js';
 import {
   ALL_ONES,
   anchors,
+  cFrom,
   type EdgeKind,
   fewProducts,
   POWERS_OF_TWO,
   RECIPE_DEFAULTS,
   type Recipe,
+  scaleAnchors,
 } from '../../data/sampling/edge-recipes.js';
 import { defaultK, ensemblesFor, resolveSampling, type Sampling } from '../../data/sampling/ensembles.js';
 
@@ -35,8 +44,10 @@ const KINDS_THAT_SHOW: Record<ParameterName, readonly EdgeKind[]> = {
   widenInputs: ['subnormalInputs'],
 };
 
-/** All of them, unless both are block models. Widening counts only where it can change a result. */
+/** All of them, unless both are of one kind. Widening counts only where it can change a result. */
 function differingParameters(x: Model, y: Model, formats: Formats): readonly ParameterName[] {
+  if (x.kind === 'fp4' && y.kind === 'fp4')
+    return parameterNamesOf(x).filter((name) => settingsOf(x)[name] !== settingsOf(y)[name]);
   if (x.kind !== 'block' || y.kind !== 'block') return PARAMETER_NAMES;
   return PARAMETER_NAMES.filter((name) =>
     name === 'widenInputs'
@@ -67,9 +78,28 @@ function recipesForWidening({ model, formats }: Unit, other: Unit, k: number): R
   });
 }
 
+/** With block scales, it is the scales and c that put a term at the cut, or everything below the floor. */
+function scaledRecipesAtTheCut(model: BlockModel | Fp4Model, formats: Formats, k: number): Recipe[] {
+  const kept = keptBits(model);
+  const { cancellation, underflow } = edgeRecipes(formats, k);
+  const atCut = { scaleDropLow: Math.max(kept - 10, 0), scaleDropSpan: 16, ...cFrom(-kept - 6, 20 - kept) };
+  const floor = model.minExponent ?? formats.out.minExp;
+  const below = {
+    ...scaleAnchors(formats, floor - 16, floor),
+    scaleDropLow: 0,
+    scaleDropSpan: kept + 4,
+    cZeroShare: 256,
+  };
+  return [
+    ...cancellation.map((recipe) => ({ ...recipe, ...atCut })),
+    ...underflow.map((recipe) => ({ ...recipe, ...below })),
+  ];
+}
+
 /** Few terms, with one at the very bit where a model cuts. */
 function recipesAtTheCut({ model, formats }: Unit, k: number, shown: readonly ParameterName[]): Recipe[] {
-  if (model.kind !== 'block') return [];
+  if (!isTensorCore(model)) return [];
+  if (formats.a.scale) return scaledRecipesAtTheCut(model, formats, k);
   const kept = keptBits(model);
   const { ties, cancellation } = edgeRecipes(formats, k);
   const atCut = { ...fewProducts(k, 1), farLow: kept - 3, farSpan: 7 };
@@ -129,12 +159,13 @@ export function aimedSampling(unit: Unit, other: Unit, k: number, seed: number):
   const { formats } = unit;
   const differing = differingParameters(unit.model, other.model, formats);
   const shown = differing.length > 0 ? differing : PARAMETER_NAMES;
-  const byKind = edgeRecipes(formats, k);
+  const products = Math.ceil(k / positionsPerProduct(formats));
+  const byKind = edgeRecipes(formats, products);
   const recipes = [
     ...[...new Set(shown.flatMap((name) => KINDS_THAT_SHOW[name]))].flatMap((kind) => byKind[kind]),
-    ...[unit, other].flatMap((each) => recipesAtTheCut(each, k, shown)),
-    ...recipesForWidening(unit, other, k),
-    ...recipesForWidening(other, unit, k),
+    ...[unit, other].flatMap((each) => recipesAtTheCut(each, products, shown)),
+    ...recipesForWidening(unit, other, products),
+    ...recipesForWidening(other, unit, products),
   ];
   return samplingOf(formats, recipes, k, seed);
 }
@@ -150,8 +181,12 @@ export interface Ground {
 /** Short samples first, then samples long enough to cross a block's edge in either model. */
 export function huntingGrounds(unit: Unit, other: Unit, seed: number, k?: number): Ground[] {
   const { formats } = unit;
-  const longK = k ?? Math.max(defaultK(formats), stepLength(unit.model) + 2, stepLength(other.model) + 2);
-  const aimed = (k === undefined ? [4, longK] : [k]).map((length) => ({
+  const pattern = formats.sparse ? patternOf(formats).length : 1;
+  const lengthOf = (products: number): number =>
+    pattern * Math.ceil((products * positionsPerProduct(formats)) / pattern);
+  const pastEdge = Math.max(stepLength(unit.model), stepLength(other.model)) + 2;
+  const longK = k ?? Math.max(defaultK(formats), lengthOf(pastEdge));
+  const aimed = (k === undefined ? [lengthOf(4), longK] : [k]).map((length) => ({
     name: 'aimed',
     sampling: aimedSampling(unit, other, length, seed),
     weight: 8,

@@ -4,10 +4,13 @@
 import type { Format, Formats } from '../../arithmetic/formats/format.js';
 import {
   type BlockModel,
+  isTensorCore,
   keptBits,
   operandFormat,
   PARAMETER_NAMES,
   type ParameterName,
+  parameterNamesOf,
+  settingsOf,
   type Unit,
 } from '../../arithmetic/models/model.js';
 import { wideningCanShow } from '../../arithmetic/reference/widening.js';
@@ -23,6 +26,8 @@ function leastExponent(model: BlockModel, format: Format): number {
 /** A floor matters only to a term that lies below it and has bits below the grid that it sets. */
 function floorIsIdle(model: BlockModel, { a, b, out }: Formats): boolean {
   const floor = model.minExponent ?? -Infinity;
+  // Block scales take a product below any floor.
+  if (a.scale) return model.minExponent === null;
   const spares = (leastExp: number, leastBit: number): boolean =>
     floor <= leastExp || floor - keptBits(model) <= leastBit;
   const productBit = lastBit(a) + lastBit(b);
@@ -42,19 +47,22 @@ const IDLE_REASONS: Partial<Record<ParameterName, string>> = {
   widenInputs: 'widening these inputs changes no result',
 };
 
-/** Why the two models must agree on every input, or nothing if that is not proved. They have the same formats. */
-export function proofOfSameness({ model, formats }: Unit, { model: other }: Unit): string | undefined {
-  if (model.kind !== 'block' || other.kind !== 'block') {
-    if (model.kind !== other.kind || model.rounding !== other.rounding) return undefined;
-    return model.kind === 'fma'
-      ? 'Both are a chain of IEEE fused multiply-adds, with the same rounding.'
-      : 'Both round the exact sum once, in the same way.';
-  }
+function proofFromIdleSettings(model: BlockModel, other: BlockModel, formats: Formats): string | undefined {
   const differing = (x: BlockModel, y: BlockModel): ParameterName[] =>
     PARAMETER_NAMES.filter((name) => x[name] !== y[name]);
   if (differing(withoutIdleSettings(model, formats), withoutIdleSettings(other, formats)).length > 0)
     return undefined;
   const names = differing(model, other);
-  if (names.length === 0) return 'They have the same parameters.';
   return `They differ only in ${names.join(' and ')}, and ${names.map((name) => IDLE_REASONS[name]).join(', and ')}.`;
+}
+
+/** Why the two models must agree on every input, or nothing if that is not proved. They have the same formats. */
+export function proofOfSameness({ model, formats }: Unit, { model: other }: Unit): string | undefined {
+  if (model.kind !== other.kind) return undefined;
+  if (parameterNamesOf(model).some((name) => settingsOf(model)[name] !== settingsOf(other)[name]))
+    return model.kind === 'block' ? proofFromIdleSettings(model, other as BlockModel, formats) : undefined;
+  if (isTensorCore(model)) return 'They have the same parameters.';
+  return model.kind === 'fma'
+    ? 'Both are a chain of IEEE fused multiply-adds, with the same rounding.'
+    : 'Both round the exact sum once, in the same way.';
 }

@@ -2,7 +2,7 @@ import { exponentOf, isNegative } from '../../arithmetic/formats/binary64.js';
 import { significantDigits, toDyadic } from '../../arithmetic/formats/dyadic.js';
 import type { Formats } from '../../arithmetic/formats/format.js';
 import { type Case, liveSlots } from '../../data/case.js';
-import { isValidCase, STAGES } from './simplify.js';
+import { isValidCase, STAGES, termsOf, withFittingScales } from './simplify.js';
 
 /** Judges many cases at once, since starting a device is costly. They may differ in length. */
 export type StillFails = (candidates: readonly Case[]) => readonly boolean[] | Promise<readonly boolean[]>;
@@ -17,10 +17,11 @@ function significantBits(value: number): number {
 /** Fewest non-zero products, then shortest, then the simplest values. Lower is simpler, the first key first. */
 function complexity(subject: Case): number[] {
   const live = liveSlots(subject);
+  const scales = [...(subject.scales?.a ?? []), ...(subject.scales?.b ?? [])].filter((scale) => scale !== 1);
   const values = [...subject.a, ...subject.b, subject.c].filter((value) => !Object.is(value, 0));
   const total = (measure: (value: number) => number): number =>
-    values.reduce((sum, x) => sum + measure(x), 0);
-  const terms = [...live.map((i) => subject.a[i] * subject.b[i]), subject.c].filter((term) => term !== 0);
+    [...values, ...scales].reduce((sum, x) => sum + measure(x), 0);
+  const terms = termsOf(subject).filter((term) => term !== 0);
   return [
     live.length,
     values.length,
@@ -48,6 +49,7 @@ export async function shrink(formats: Formats, failing: Case, stillFails: StillF
   let best = { subject: failing, keys: complexity(failing) };
   for (let stage = 0; stage < STAGES.length; ) {
     const candidates = [...STAGES[stage](formats, best.subject)]
+      .map(withFittingScales)
       .filter((subject) => isValidCase(formats, subject))
       .map((subject) => ({ subject, keys: complexity(subject) }))
       .filter(({ keys }) => compareKeys(keys, best.keys) < 0);

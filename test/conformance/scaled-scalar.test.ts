@@ -1,0 +1,3 @@
+import { scaledConformance } from './scaled.js';
+
+scaledConformance('scalar');
