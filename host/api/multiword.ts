@@ -103,6 +103,8 @@ function planCurves(options: MultiwordOptions): CurvePlan[] {
     throw new InputError("Give a model and an input format, or ask for the paper's figures with --paper.");
   }
   const formats = resolveFormats(options.in);
+  if (formats.a.scale)
+    throw new InputError(`Multi-word products take no block-scaled format such as ${options.in}.`);
   if (formats.out.name !== 'fp32')
     throw new InputError('Words must be narrower than fp64. Try fp16, bf16 or tf32.');
   const units = groupBy(loadUnits(options.model, formats), (unit) => unit.name).map(([unit]) => unit);

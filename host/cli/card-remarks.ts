@@ -2,7 +2,7 @@
 
 import type { Command } from 'commander';
 import { platform } from '#platform';
-import { formatNames, formatsOf } from '../../src/arithmetic/formats/formats.js';
+import { formatNames, formatsOf, inputText } from '../../src/arithmetic/formats/formats.js';
 import { describeUnit } from '../../src/arithmetic/models/catalogue.js';
 import { GRADES } from '../../src/arithmetic/models/evidence.js';
 import { InputError } from '../../src/base/errors.js';
@@ -26,7 +26,7 @@ function remarkOn(text: string, flags: Flags): string | undefined {
   const { grade } = describeUnit(unit).evidence;
   const head = `${unit.card.name} is computed as ${unit.name}`;
   if (flags.in === undefined || grade === 'definition') return `${head}.`;
-  return `${head}. In ${formatNames(unit.formats).in} this card ${GRADES[grade]}.`;
+  return `${head}. In ${inputText(formatNames(unit.formats))} this card ${GRADES[grade]}.`;
 }
 
 export function remarkOnCards(program: Command): void {

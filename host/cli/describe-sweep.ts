@@ -1,3 +1,4 @@
+import { inputText } from '../../src/arithmetic/formats/formats.js';
 import { type SweepDistances, sweepDistances } from '../../src/jobs/sweep/distances.js';
 import type { SweepComparison, SweepReport } from '../../src/jobs/sweep/report.js';
 import { describeResult } from './describe-row.js';
@@ -64,7 +65,7 @@ export function describeSweep(report: SweepReport): string[] {
   const classes = Object.entries(report.classes).filter(([, count]) => count > 0);
   const generator = report.generator === 'threefry' ? '' : `${report.generator} `;
   return [
-    `${model}, ${report.in} in, ${report.out} out, ${ensemble} ensemble, k = ${k}, ${generator}seed ${seed}`,
+    `${model}, ${inputText(report)} in, ${report.out} out, ${ensemble} ensemble, k = ${k}, ${generator}seed ${seed}`,
     `${formatCount(samples)} samples${place} in ${formatSeconds(seconds)} on ${report.engine}${speed}`,
     `results: ${classes.map(([name, count]) => `${formatCount(count)} ${name}`).join(', ') || 'none'}`,
     `digest:  ${report.digest}`,

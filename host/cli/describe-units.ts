@@ -24,6 +24,7 @@ export function describeUnits(): string[] {
     ...table([['unit', 'cards', ...Object.keys(COLUMNS)], ...rows], 'llrrrrrr'),
     '',
     '16:25 adds 16 products at a time, and keeps 25 bits below the top exponent.',
+    'Only b200 and rtxpro6000 take block scales: nvfp4, mxfp4, mxfp6 and mxfp8.',
     'b200 and rtxpro6000 differ in their instructions: see mma.sync with fp8.',
     'Also: exact, fma, custom, and variants such as h100/mma.sync and t4/m8n8k4.',
     'For parameters and evidence, name your card: tcemu models --model "RTX 3090"',

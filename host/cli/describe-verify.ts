@@ -1,3 +1,4 @@
+import { inputText } from '../../src/arithmetic/formats/formats.js';
 import type { VerifiedSet, VerifyReport } from '../../src/jobs/verify/checked-set.js';
 import { describeResult, describeWords } from './describe-row.js';
 import { formatCount, indent, table } from './output.js';
@@ -38,7 +39,7 @@ export function describeVerify({ sets, samples, mismatches, engine }: VerifyRepo
   const rows = sets.map((set) => [
     set.name,
     set.model,
-    set.in,
+    inputText(set),
     set.out,
     formatCount(set.samples),
     formatCount(set.mismatches),

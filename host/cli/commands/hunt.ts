@@ -1,4 +1,5 @@
 import { type Command, Option } from 'commander';
+import { inputText } from '../../../src/arithmetic/formats/formats.js';
 import { type HuntOptions, type HuntReport, hunt } from '../../api/hunt.js';
 import { checkWritable, writeFileAtomically } from '../../files/write.js';
 import { describeResult, describeValues, explainCommand } from '../describe-row.js';
@@ -10,7 +11,7 @@ function describeHunt({ model, against, samples, example, cause, ...report }: Hu
   const tried = `${formatCount(samples)} sample${samples === 1 ? '' : 's'}`;
   if (report.proof !== null) {
     return [
-      `${model} and ${against} are provably the same (${report.in} in, ${report.out} out), so ${tried} were needed.`,
+      `${model} and ${against} are provably the same (${inputText(report)} in, ${report.out} out), so ${tried} were needed.`,
       report.proof,
     ];
   }
@@ -25,7 +26,7 @@ function describeHunt({ model, against, samples, example, cause, ...report }: Hu
   ];
   const command = explainCommand(example, model, against);
   return [
-    `${model} and ${against} differ (${report.in} in, ${report.out} out). Found after ${tried}, and shrunk to:`,
+    `${model} and ${against} differ (${inputText(report)} in, ${report.out} out). Found after ${tried}, and shrunk to:`,
     '',
     ...indent([...describeValues(example), '', ...table(results)]),
     '',

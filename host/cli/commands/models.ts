@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { formatsOf } from '../../../src/arithmetic/formats/formats.js';
+import { formatsOf, inputText } from '../../../src/arithmetic/formats/formats.js';
 import type { ModelEntry } from '../../../src/arithmetic/models/catalogue.js';
 import { PARAMETER_NAMES } from '../../../src/arithmetic/models/model.js';
 import { defaultParameters } from '../../../src/arithmetic/models/resolve.js';
@@ -11,10 +11,15 @@ import { printReport, table } from '../output.js';
 
 const COLUMNS = ['blockSize', 'extraBits', 'minExponent', 'rounding'] as const;
 
+const KINDS: Record<Exclude<ModelEntry['kind'], 'block'>, string> = {
+  fp4: '64 products a block, as four exact sums of 16',
+  fma: 'a chain of IEEE fused multiply-adds',
+  exact: 'no error but one rounding',
+};
+
 /** What the columns leave unsaid. */
 function remarks({ kind, parameters, ...entry }: ModelEntry): string {
-  if (kind !== 'block')
-    return kind === 'fma' ? 'a chain of IEEE fused multiply-adds' : 'no error but one rounding';
+  if (kind !== 'block') return KINDS[kind];
   const usual = defaultParameters(formatsOf(entry));
   const unusual = PARAMETER_NAMES.filter(
     (name) => !COLUMNS.some((column) => column === name) && parameters[name] !== usual[name],
@@ -41,7 +46,7 @@ function describeModels(report: ModelsReport): string[] {
     const marks = evidence.notes.map((note) => notes.indexOf(note) + 1).join(',');
     return [
       entry.card ? `${entry.card} as ${entry.model}` : entry.model,
-      entry.in,
+      inputText({ ...entry, sparse: false }),
       entry.out,
       ...cells,
       `${evidence.grade}${marks && ` [${marks}]`}`,
@@ -60,6 +65,9 @@ function describeModels(report: ModelsReport): string[] {
     ...table([...used, ...notes.map((note, i) => [`[${i + 1}]`, note])]),
     '',
     'Unless a row says otherwise: alignRounding=rz products=denormalised addC=early, no interleave or widening, subnormals kept.',
+    ...(report.models.some((entry) => entry.sparse)
+      ? ['A is sparse: blockSize counts the products that it stores.']
+      : []),
     'The GPU models are those of Khattak and Mikaitis, "Accurate Models of NVIDIA Tensor Cores" (arXiv 2512.07004).',
   ];
 }
@@ -73,7 +81,7 @@ export function registerModels(program: Command): void {
       options: [flag.modelOption(), flag.formatOptions({ required: false }), flag.jsonOption()],
     })
     .action((flags: Partial<ModelOptions> & flag.JsonFlag) => {
-      const isBare = [flags.model, flags.in, flags.out].every((given) => given === undefined);
+      const isBare = [flags.model, flags.in, flags.out, flags.sparse].every((given) => given === undefined);
       printReport(flags, models(flags), isBare ? describeUnits : describeModels);
     });
 }

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { inputText } from '../../../src/arithmetic/formats/formats.js';
 import * as paper from '../../api/paper.js';
 import * as flag from '../options.js';
 import { formatCount, formatPercent, formatSeconds, printReport, table } from '../output.js';
@@ -11,7 +12,7 @@ function describeTotals({ samples, seconds, engine }: paper.PlanReport | paper.T
 function describePlan(report: paper.PlanReport): string[] {
   const { model, comparisons } = report.sweeps[0];
   const rows = report.sweeps.map(({ comparisons: [{ mismatches, rate }], ...each }) => [
-    ...[each.in, each.out, each.ensemble, formatCount(each.samples)],
+    ...[inputText(each), each.out, each.ensemble, formatCount(each.samples)],
     ...[formatCount(mismatches), formatPercent(rate), each.digest],
   ]);
   return [
