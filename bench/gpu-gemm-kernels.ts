@@ -2,7 +2,7 @@
 // window, and is left out.
 import { type BlockPlan, planBlocks } from '../host/engines/webgpu/gemm/block-plan.js';
 import { blocksSource } from '../host/engines/webgpu/gemm/kernels.js';
-import { resolveFormats } from '../src/arithmetic/formats/format.js';
+import { resolveFormats } from '../src/arithmetic/formats/formats.js';
 import { stepLength } from '../src/arithmetic/models/model.js';
 import { resolveUnit } from '../src/arithmetic/models/resolve.js';
 import type { CostedKernel } from './gpu-cost/section.js';

@@ -5,7 +5,7 @@ import type { Formats } from '../../src/arithmetic/formats/format.js';
 import { formatNames } from '../../src/arithmetic/formats/formats.js';
 import { allocateWords, type Words } from '../../src/arithmetic/formats/words.js';
 import { InputError } from '../../src/base/errors.js';
-import { joinRows, lengthOf } from '../../src/data/plain-rows/row.js';
+import { joinRows, lengthOf } from './plain-rows/row.js';
 import { asCaptureFile, captureSets, readCaptureRows } from './captures.js';
 import type { RecordedRow } from './recorded-row.js';
 import { listFiles, type Source } from './sources.js';

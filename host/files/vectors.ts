@@ -1,7 +1,7 @@
 // Vector files: JSON Lines, or a JSON list of rows, which may be the "rows" of an object.
 import { checkVersion, isRecord } from '../../src/base/checks.js';
 import { at, InputError } from '../../src/base/errors.js';
-import type { PlainRow } from '../../src/data/plain-rows/row.js';
+import type { PlainRow } from './plain-rows/row.js';
 import { parseRow, VECTOR_VERSION } from '../../src/data/vector-row.js';
 import { JsonCursor } from './json-cursor.js';
 import { parseJson, refusalIn } from './json-fault.js';

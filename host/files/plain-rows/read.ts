@@ -2,8 +2,8 @@
 import { allocateBatch, type Batch } from '../../../src/arithmetic/formats/batch.js';
 import type { Format } from '../../../src/arithmetic/formats/format.js';
 import { allocateWords, type Words } from '../../../src/arithmetic/formats/words.js';
-import { PlainRow } from '../../../src/data/plain-rows/row.js';
-import { headOf, type PlainShape, plainShapeOf } from '../../../src/data/plain-rows/shape.js';
+import { PlainRow } from './row.js';
+import { headOf, type PlainShape, plainShapeOf } from './shape.js';
 
 const digitsOf = ({ width }: Format): number => 2 * Math.ceil(width / 8);
 

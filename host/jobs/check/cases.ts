@@ -1,5 +1,5 @@
 // What `engines --check` runs. Between them the cases reach every kind of kernel, and both sides of the fast paths.
-import { resolveFormats } from '../../../src/arithmetic/formats/format.js';
+import { resolveFormats } from '../../../src/arithmetic/formats/formats.js';
 import { allocateWords, copyWords, type Words } from '../../../src/arithmetic/formats/words.js';
 import type { Matrix } from '../../../src/data/matrix/matrix.js';
 import { createSampler } from '../../../src/data/sampling/draw.js';

@@ -34,10 +34,10 @@ function normalValues(words: Int32Array): Float64Array {
   return values;
 }
 
-/** Nothing for fp64, the paper's generator, and the other distributions. */
+/** Nothing for fp64, block scales, sparsity, the paper's generator, and the other distributions. */
 export function quickSampler({ formats, distribution, generator, seed, k }: Sampling): Sampler | undefined {
   const isCovered = distribution.kind === 'uniform' || distribution.kind === 'normal';
-  if (!isCovered || generator === 'mt19937' || formats.a.width === 64) return undefined;
+  if (!isCovered || generator === 'mt19937' || formats.a.width === 64 || formats.a.scale || formats.sparse) return undefined;
   const round = (operand: 'a' | 'b' | 'c', words: Int32Array): Words => {
     const format = operand === 'c' ? formats.out : formats[operand];
     const values =

@@ -1,5 +1,5 @@
 // The kernels of a matrix product.
-import { resolveFormats } from '../../../../src/arithmetic/formats/format.js';
+import { resolveFormats } from '../../../../src/arithmetic/formats/formats.js';
 import { stepLength, type Unit } from '../../../../src/arithmetic/models/model.js';
 import { resolveUnit } from '../../../../src/arithmetic/models/resolve.js';
 import type { Shape } from '../../../../src/data/matrix/matrix.js';

@@ -1,8 +1,8 @@
 // Rows that share their arrays, and the way from rows of any kind to a batch.
-import { type Batch, joinBatches, sliceBatch } from '../../arithmetic/formats/batch.js';
-import type { Formats } from '../../arithmetic/formats/format.js';
-import type { Word } from '../../arithmetic/formats/words.js';
-import type { ParsedRow } from '../vector-row.js';
+import { type Batch, joinBatches, sliceBatch } from '../../../src/arithmetic/formats/batch.js';
+import type { Formats } from '../../../src/arithmetic/formats/format.js';
+import type { Word } from '../../../src/arithmetic/formats/words.js';
+import type { ParsedRow } from '../../../src/data/vector-row.js';
 import type { PlainShape } from './shape.js';
 
 /** A row whose words stand in a batch that its neighbours share. */

@@ -1,6 +1,7 @@
 // The plain shape of a vector file's line: the keys of version 1 in their usual order, and words with all their digits.
-import { type Formats, resolveFormats } from '../../arithmetic/formats/format.js';
-import { InputError } from '../../base/errors.js';
+import type { Formats } from '../../../src/arithmetic/formats/format.js';
+import { InputError } from '../../../src/base/errors.js';
+import { formatsOfRow } from '../../../src/data/vector-row.js';
 
 /** All before the first word. Python's json puts a space after each colon and comma. */
 const HEAD = /^\{(?:"model": ?"([ !#-[\]-~]*)", ?)?"in":( ?)"([a-z\d,]+)", ?"out": ?"([a-z\d]+)", ?"a": ?\["/;
@@ -22,7 +23,7 @@ export function plainShapeOf(line: string): PlainShape | undefined {
   if (head === undefined) return undefined;
   try {
     const after = [`"],${gap}"b":${gap}["`, `"],${gap}"c":${gap}"`, `",${gap}"d":${gap}"`, '"}'] as const;
-    return { head, model, formats: resolveFormats(input, output), between: `",${gap}"`, after };
+    return { head, model, formats: formatsOfRow({ in: input, out: output }), between: `",${gap}"`, after };
   } catch (error) {
     if (error instanceof InputError) return undefined;
     throw error;
