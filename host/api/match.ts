@@ -1,4 +1,5 @@
 import { FORMATS, type Formats } from '../../src/arithmetic/formats/format.js';
+import type { FormatNames } from '../../src/arithmetic/formats/formats.js';
 import { formatNames, formatsOf } from '../../src/arithmetic/formats/formats.js';
 import type { Unit } from '../../src/arithmetic/models/model.js';
 import { viewOfValues } from '../../src/data/matrix/given.js';
@@ -51,10 +52,9 @@ export interface MatchCandidate {
   mismatches: number;
 }
 
-export interface MatchReport {
+export interface MatchReport extends Omit<FormatNames, 'out'> {
   version: 1;
   engine: string;
-  in: string;
   shape: { m: number; n: number; k: number; batch?: number[] };
   /** Whether a schedule gives every bit of D. That none does is no sign of a bug: see `suspects`. */
   found: boolean;
@@ -95,7 +95,7 @@ function describe(
   const schedule = { ...scheduleOptions(scheduleOf(candidate, scaleD), formats), ...like };
   const names = {
     model: unit.name,
-    in: formatNames(formats).in,
+    ...formatNames(formats),
     out: formats.out === FORMATS.fp16 && 'fp16',
   };
   const given = { transposeA, transposeB, alpha, beta, scaleA, scaleB };
@@ -176,11 +176,12 @@ export async function matchReadings(
       );
     const entries = (list: readonly Candidate[]) =>
       list.flatMap(onEachCard).map((each) => describe(each, options, known.scaleD));
+    const { out: _, ...inputNames } = formatNames(formats);
     const stack = batch.length > 0 ? { batch: [...batch] } : {};
     return {
       version: 1,
       engine: enginesUsed(engine),
-      in: formatNames(formats).in,
+      ...inputNames,
       shape: { m: item.rows, n: item.cols, k, ...stack },
       found: matches.length > 0,
       verdict: diagnosis

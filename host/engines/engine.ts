@@ -2,6 +2,7 @@ import type { Batch, Tile } from '../../src/arithmetic/formats/batch.js';
 import type { Format } from '../../src/arithmetic/formats/format.js';
 import type { Words } from '../../src/arithmetic/formats/words.js';
 import type { Unit } from '../../src/arithmetic/models/model.js';
+import { isTensorCore } from '../../src/arithmetic/models/model.js';
 import { EngineError } from '../../src/base/errors.js';
 import type { Range } from '../../src/data/sampling/ensembles.js';
 import type { SweepJob, Tally } from '../../src/data/tally/tally.js';
@@ -70,9 +71,9 @@ export function enginesUsed(engine: Engine): string {
   return [...(engine.answered?.size ? engine.answered : [engine.name])].sort().join('+');
 }
 
-/** About how long a scalar product takes, against one of a block model. */
+/** About how long a scalar product takes, against one of a GPU's model. */
 export function costOfProduct({ model }: Unit): number {
-  return model.kind === 'block' ? 1 : 32;
+  return isTensorCore(model) ? 1 : 32;
 }
 
 export const MAX_TILE_ELEMENTS = 2 ** 24;

@@ -1,11 +1,11 @@
 // Vector files: JSON Lines, or a JSON list of rows, which may be the "rows" of an object.
 import { checkVersion, isRecord } from '../../src/base/checks.js';
 import { at, InputError } from '../../src/base/errors.js';
-import type { PlainRow } from './plain-rows/row.js';
 import { parseRow, VECTOR_VERSION } from '../../src/data/vector-row.js';
 import { JsonCursor } from './json-cursor.js';
 import { parseJson, refusalIn } from './json-fault.js';
 import { plainRowReader } from './plain-rows/read.js';
+import type { PlainRow } from './plain-rows/row.js';
 import type { RecordedRow } from './recorded-row.js';
 import type { SourceFile } from './sources.js';
 import { decodeChunks, decodeText, readLines } from './text.js';

@@ -1,11 +1,11 @@
 import { describe, expect, it } from 'vitest';
 import { MAX_PLAIN_K, plainRowReader } from '../../host/files/plain-rows/read.js';
+import { joinRows } from '../../host/files/plain-rows/row.js';
 import { linesOf } from '../../host/files/plain-rows/write.js';
 import { decodeChunks } from '../../host/files/text.js';
 import { quickSampler } from '../../host/jobs/sample/draw-quickly.js';
 import { joinBatches } from '../../src/arithmetic/formats/batch.js';
 import { resolveFormats } from '../../src/arithmetic/formats/formats.js';
-import { joinRows } from '../../host/files/plain-rows/row.js';
 import { createSampler } from '../../src/data/sampling/draw.js';
 import { resolveSampling } from '../../src/data/sampling/ensembles.js';
 import { Mt19937 } from '../../src/data/sampling/mt19937.js';

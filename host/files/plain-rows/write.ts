@@ -2,9 +2,9 @@
 import type { Batch } from '../../../src/arithmetic/formats/batch.js';
 import type { Formats } from '../../../src/arithmetic/formats/format.js';
 import type { Words } from '../../../src/arithmetic/formats/words.js';
-import { type PlainShape, plainShapeOf } from './shape.js';
 import { toRow } from '../../../src/data/vector-row.js';
 import { plainRowReader } from './read.js';
+import { type PlainShape, plainShapeOf } from './shape.js';
 
 /** Samples with their results. */
 export interface AnsweredBatch {

@@ -3,7 +3,10 @@
 import { allocateWords, copyWords } from '../../../src/arithmetic/formats/words.js';
 import type { Unit } from '../../../src/arithmetic/models/model.js';
 import type { Pausing } from '../../../src/base/pausing.js';
+import { putRegion } from '../../../src/data/matrix/matrix.js';
 import type { WordMatrix } from '../../../src/data/matrix/pack.js';
+import { regionsOf } from '../../../src/data/matrix/regions.js';
+import { checkSparse, closeRow, storedLength, storedOrder } from '../../../src/jobs/gemm/closed-rows.js';
 import type { Operands } from '../../../src/jobs/gemm/operands.js';
 import { shapeOf } from '../../../src/jobs/gemm/problem.js';
 import type { CheckedSchedule } from '../../../src/jobs/gemm/schedule.js';
@@ -16,6 +19,10 @@ import { spotCheck } from './spot-check.js';
 import { multiplyByTiles } from './tiles.js';
 
 type MultiplierOptions = EngineOptions & ProgressOptions & { spotChecks?: boolean };
+
+/** Words of B that are closed up at a time for a row of a sparse A, and the rows in flight. */
+const MOST_CLOSED = 2 ** 22;
+const MOST_CLOSED_TOGETHER = 8;
 
 function shareSlots(engine: Engine, products: number): { together: number; slots: number } {
   const together = Math.min(products, engine.slots);
@@ -96,24 +103,51 @@ export class Multiplier {
     format = schedule.store,
   ): Promise<WordMatrix> {
     const product = { unit, operands, schedule, format };
+    return unit.formats.sparse ? this.multiplySparse(product) : this.multiplyDense(product, slots);
+  }
+
+  private async multiplyDense(product: Product, slots?: number, perProduct = 1): Promise<WordMatrix> {
     const engine = await this.engineFor(product);
     const began = performance.now();
-    const d = await this.multiplyOn(engine, product, slots ?? engine.slots);
+    const d = await this.multiplyOn(engine, product, slots ?? engine.slots, perProduct);
     if (this.options.spotChecks !== false)
       await this.finish(spotCheck(engine, product, d, performance.now() - began));
     return d;
   }
 
-  private async multiplyOn(engine: Engine, product: Product, slots: number): Promise<WordMatrix> {
-    let counted = 0;
-    const data = await engine.multiplyWhole?.(product, (products) => {
-      counted += products;
-      return this.advance(products);
+  private async multiplySparse({ unit, operands, schedule, format }: Product): Promise<WordMatrix> {
+    const { formats } = unit;
+    checkSparse(formats, operands);
+    const { rows, cols } = shapeOf(operands);
+    const d = { rows, cols, format, data: allocateWords(format, rows * cols) };
+    const stored = storedOrder(formats, schedule);
+    const perProduct = operands.a.cols / storedLength(formats, operands.a.cols);
+    const width = Math.min(cols, Math.ceil(MOST_CLOSED / operands.a.cols));
+    const tasks = tasksFor(regionsOf(d, { rows: 1, cols: width }), async (region) => {
+      const closed = { unit, operands: closeRow(formats, operands, region), schedule: stored, format };
+      putRegion(d, region, (await this.multiplyDense(closed, 1, perProduct)).data);
     });
+    for await (const _ of inOrder(tasks, Math.min(this.engine.slots, MOST_CLOSED_TOGETHER)));
+    return d;
+  }
+
+  /** `perProduct` is the positions that each of its products counts as. */
+  private async multiplyOn(
+    engine: Engine,
+    product: Product,
+    slots: number,
+    perProduct: number,
+  ): Promise<WordMatrix> {
+    let counted = 0;
+    const advance = (products: number): Promise<void> => {
+      counted += Math.floor(products * perProduct);
+      return this.advance(Math.floor(products * perProduct));
+    };
+    const data = await engine.multiplyWhole?.(product, advance);
     if (data) return { ...shapeOf(product.operands), format: product.format, data };
     // If a GPU gave up midway, its part is done again.
     this.done -= counted;
-    return multiplyByTiles(engine, product, slots, (products) => this.advance(products));
+    return multiplyByTiles(engine, product, slots, advance);
   }
 
   private async engineFor(product: Omit<Product, 'format'>): Promise<Engine> {

@@ -1,6 +1,9 @@
 // The search. The likeliest candidate that agrees with the probes is run on a window of D. Where it is wrong, the
 // elements that it misses become probes, which rule out its kin cheaply. One that is right is confirmed on all of D.
+
+import { isTensorCore } from '../../../src/arithmetic/models/model.js';
 import { finishNow } from '../../../src/base/pausing.js';
+import { closeRow } from '../../../src/jobs/gemm/closed-rows.js';
 import { type Operands, packOperands } from '../../../src/jobs/gemm/operands.js';
 import { type Probe, Screen, type Variant } from '../../../src/jobs/match/screen.js';
 import type { Candidate, Cut, Preparation } from '../../../src/jobs/match/space.js';
@@ -43,12 +46,15 @@ export interface SearchResult {
 function probeAt(target: Target, index: number): Probe {
   const { problem } = elementOf(target, index);
   const packed = new Map<Preparation, Operands>();
+  const prepare = (preparation: Preparation): Operands => {
+    const { formats } = preparation;
+    const [operands] = finishNow(packOperands([problem], formats, preparation)).items;
+    return formats.sparse ? closeRow(formats, operands, { top: 0, left: 0, rows: 1, cols: 1 }) : operands;
+  };
   return {
     d: target.d[index],
     operandsFor(preparation) {
-      const operands =
-        packed.get(preparation) ??
-        finishNow(packOperands([problem], preparation.formats, preparation)).items[0];
+      const operands = packed.get(preparation) ?? prepare(preparation);
       packed.set(preparation, operands);
       return operands;
     },
@@ -156,7 +162,7 @@ export class Search {
     // Where no order is right, probes say nothing of the unit or the rounding. The size of the errors does.
     const { order } = (this.closestOnWindow as Trial).candidate;
     for (const { unit, preparation, stores } of isBeatable() ? this.variants : []) {
-      if (unit.model.kind !== 'block' && this.variants[0].unit.model.kind === 'block') continue;
+      if (!isTensorCore(unit.model) && isTensorCore(this.variants[0].unit.model)) continue;
       await this.tryOnWindow({ ...preparation, unit, order, store: stores[stores.length - 1] });
     }
     if (isBeatable() || this.closestOnAll === undefined) await this.confirm(this.closestOnWindow as Trial);

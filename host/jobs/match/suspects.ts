@@ -14,6 +14,7 @@ import {
   boundingSize,
   isWithin,
   MOST_STORED_PARTS,
+  scaledBoundingSize,
   withStoredParts,
   withStores,
 } from '../../../src/jobs/match/bound.js';
@@ -87,8 +88,15 @@ async function yardstickFor(
       });
     }
     const sizesOf = (side: 'a' | 'b', region: Region, space: Float64Array): Float64Array => {
-      const sizes = valuesOf(problem[side], region, space);
-      for (let i = 0; i < sizes.length; i++) sizes[i] = boundingSize(formats[side], sizes[i]);
+      const format = formats[side];
+      // Without its format a view gives its words, which a scaled size needs.
+      const sizes = valuesOf(
+        format.scale ? { ...problem[side], format: undefined } : problem[side],
+        region,
+        space,
+      );
+      const sizeOf = format.scale ? scaledBoundingSize : boundingSize;
+      for (let i = 0; i < sizes.length; i++) sizes[i] = sizeOf(format, sizes[i]);
       if (problem.scales) applyScales(problem.scales, side, region, sizes);
       return problem.scales ? sizes.map(Math.abs) : sizes;
     };

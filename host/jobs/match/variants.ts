@@ -3,6 +3,7 @@
 import { FORMATS, type Format, type Formats } from '../../../src/arithmetic/formats/format.js';
 import { defaultRounding, type InputRounding } from '../../../src/arithmetic/formats/round.js';
 import type { Unit } from '../../../src/arithmetic/models/model.js';
+import { isTensorCore } from '../../../src/arithmetic/models/model.js';
 import type { Floats } from '../../../src/jobs/gemm/accumulator.js';
 import { stored } from '../../../src/jobs/gemm/accumulator.js';
 import { packOperands } from '../../../src/jobs/gemm/operands.js';
@@ -95,7 +96,7 @@ export async function variantsOf(trials: Trials, choices: Choices, window: Excer
       oddness:
         (looks[i].error > FAR * least ? ODDNESS.far : 0) +
         (isOtherAccumulator ? ODDNESS.halfAccumulator : 0) +
-        (unit.model.kind === 'block' ? 0 : ODDNESS.ieeeChain) +
+        (isTensorCore(unit.model) ? 0 : ODDNESS.ieeeChain) +
         (unit.name.includes('/') ? ODDNESS.instruction : 0) +
         (preparation.inputRounding === 'rna' ? ODDNESS.rounding : 0),
     }));

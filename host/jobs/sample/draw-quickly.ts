@@ -37,7 +37,8 @@ function normalValues(words: Int32Array): Float64Array {
 /** Nothing for fp64, block scales, sparsity, the paper's generator, and the other distributions. */
 export function quickSampler({ formats, distribution, generator, seed, k }: Sampling): Sampler | undefined {
   const isCovered = distribution.kind === 'uniform' || distribution.kind === 'normal';
-  if (!isCovered || generator === 'mt19937' || formats.a.width === 64 || formats.a.scale || formats.sparse) return undefined;
+  if (!isCovered || generator === 'mt19937' || formats.a.width === 64 || formats.a.scale || formats.sparse)
+    return undefined;
   const round = (operand: 'a' | 'b' | 'c', words: Int32Array): Words => {
     const format = operand === 'c' ? formats.out : formats[operand];
     const values =

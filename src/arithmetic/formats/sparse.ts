@@ -70,7 +70,8 @@ export function keptPositions(
 }
 
 /** A zero that keeps the scale of `word`. */
-const zeroBeside = (format: Format, word: number): number => (format.scale ? word - elementCode(word) : 0);
+export const zeroBeside = (format: Format, word: number): number =>
+  format.scale ? word - elementCode(word) : 0;
 
 /** Rows that are written in full, closed up. `given` says what the one row of a batch of one stores. */
 export function closeUp(formats: Formats, { k, a, b, c }: Batch, given?: ArrayLike<number>): Batch {

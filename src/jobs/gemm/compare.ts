@@ -7,6 +7,7 @@ import type { Pausing } from '../../base/pausing.js';
 import type { WordMatrix } from '../../data/matrix/pack.js';
 import { CACHED_ELEMENTS } from '../../data/matrix/regions.js';
 import { type Example, toRow } from '../../data/vector-row.js';
+import { closeRow, storedOrder } from './closed-rows.js';
 import type { Operands } from './operands.js';
 import { takeAddends, takeFactors } from './operands.js';
 import { runsOf } from './order.js';
@@ -64,12 +65,15 @@ export function* compare(
 /** The first of an element's runs on which two units differ, as a vector row. A plain schedule has one run. */
 export function* exampleOf(
   units: readonly [Unit, Unit],
-  operands: Operands,
-  schedule: CheckedSchedule,
+  given: Operands,
+  givenSchedule: CheckedSchedule,
   { row, col }: WorstElement,
 ): Pausing<Example | undefined> {
   const [{ name, formats }] = units;
-  const element = { top: row, left: col, rows: 1, cols: 1 };
+  const place = { top: row, left: col, rows: 1, cols: 1 };
+  const operands = formats.sparse ? closeRow(formats, given, place) : given;
+  const element = formats.sparse ? { ...place, top: 0, left: 0 } : place;
+  const schedule = storedOrder(formats, givenSchedule);
   for (const run of runsOf(schedule, operands.a.cols)) {
     const c = startsFromC(schedule, run) ? takeAddends(operands, element) : undefined;
     const batch = {

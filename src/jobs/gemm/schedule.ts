@@ -6,6 +6,7 @@ import { integerIn, oneOf } from '../../base/checks.js';
 import { InputError, quote } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
 import type { MatrixLike } from '../../data/matrix/matrix.js';
+import { fitsGrain, grainOf } from './grain.js';
 import { ONE_RUN, type Order, REDUCTIONS, type Run, SPLIT_LAYOUTS } from './order.js';
 
 export interface Schedule {
@@ -17,7 +18,7 @@ export interface Schedule {
   promote?: number;
   /** Sum this many parts of k apart. */
   splitK?: number;
-  /** Cut k only at multiples of this. Default: 1. */
+  /** Cut k only at multiples of this. Default: 1, or a whole group or sparse pattern. */
   kTile?: number;
   /** contiguous (the default), or interleaved: tile t goes to part t mod splitK. */
   splitLayout?: string;
@@ -82,20 +83,27 @@ export function finiteNumber(name: string, given: unknown = 1): number {
   throw new InputError(`${name} must be a finite number, not ${quote(given)}.`);
 }
 
-export function checkOrder(given: Schedule): Order {
+function checkOrder(given: Schedule, formats: Formats): Order {
+  const grain = grainOf(formats);
   const count = (name: 'promote' | 'splitK' | 'kTile' | 'slices'): number =>
     integerIn(name, given[name] ?? 1, 1, LIMITS.k);
   const order = {
     ...(given.promote !== undefined && { promote: count('promote') }),
     splitK: count('splitK'),
-    kTile: count('kTile'),
+    kTile: given.kTile === undefined && count('splitK') > 1 ? grain : count('kTile'),
     splitLayout: oneOf('split layout', given.splitLayout ?? 'contiguous', SPLIT_LAYOUTS),
     slices: count('slices'),
     reduce: oneOf('reduction', given.reduce ?? 'fp32', REDUCTIONS),
   };
-  if (order.kTile % order.slices === 0) return order;
+  if (order.kTile % order.slices !== 0) {
+    throw new InputError(
+      `--slices ${order.slices} cuts each tile of k into equal stripes, so --k-tile must be a multiple of it, such as ${Math.max(32, grain) * order.slices}.`,
+    );
+  }
+  if (fitsGrain(order, formats)) return order;
+  const whole = formats.a.scale ? 'share a scale' : 'make a sparse pattern';
   throw new InputError(
-    `--slices ${order.slices} cuts each tile of k into equal stripes, so --k-tile must be a multiple of it, such as ${32 * order.slices}.`,
+    `Each ${grain} positions ${whole}, and cannot be parted. So --promote, and --k-tile over --slices, must be multiples of ${grain}.`,
   );
 }
 
@@ -122,7 +130,7 @@ export function checkSchedule(
   }
   const hasEpilogue = given.epilogue || given.scaleA !== undefined || given.scaleB !== undefined;
   return {
-    ...checkOrder(given),
+    ...checkOrder(given, formats),
     ...(inputRounding !== undefined && {
       inputRounding: oneOf('input rounding', inputRounding, INPUT_ROUNDINGS),
     }),

@@ -1,7 +1,12 @@
 // How far a correct result can lie from the true one. docs/match.md derives the bounds.
+
 import { powerOfTwo } from '../../arithmetic/formats/binary64.js';
 import type { Format } from '../../arithmetic/formats/format.js';
-import { keptBits, type Unit } from '../../arithmetic/models/model.js';
+import { FORMATS } from '../../arithmetic/formats/format.js';
+import type { Scaling } from '../../arithmetic/formats/scale.js';
+import { decodeScale, scaleByte } from '../../arithmetic/formats/scale.js';
+import { decodeElement } from '../../arithmetic/formats/words.js';
+import { isTensorCore, keptBits, settingsOf, type Unit } from '../../arithmetic/models/model.js';
 import { stored } from '../gemm/accumulator.js';
 import { type Order, partCount, placeOf, strandsOf } from '../gemm/order.js';
 
@@ -20,15 +25,16 @@ interface Loss {
 
 function lossOf({ model, formats: { out } }: Unit): Loss {
   const promotion = powerOfTwo(out.width === 64 ? -53 : -24);
-  if (model.kind !== 'block') {
+  if (!isTensorCore(model)) {
     const relative = powerOfTwo(-out.fractionBits - Number(model.rounding === 'rne'));
     return { relative, outward: relative, absolute: powerOfTwo(out.minExp - out.fractionBits) };
   }
+  const { alignRounding = 'rz', subnormalOutputs } = settingsOf(model);
   const kept = keptBits(model);
   const resultBits = Math.min(kept, out.fractionBits);
   const relative = powerOfTwo(-kept) + powerOfTwo(-resultBits - Number(model.rounding === 'rne'));
-  const onlyCuts = model.rounding === 'rz' && model.alignRounding === 'rz' && out.width === 32;
-  const underflow = powerOfTwo(out.minExp - (model.subnormalOutputs === 'flush' ? 0 : resultBits));
+  const onlyCuts = model.rounding === 'rz' && alignRounding === 'rz' && out.width === 32;
+  const underflow = powerOfTwo(out.minExp - (subnormalOutputs === 'flush' ? 0 : resultBits));
   return {
     relative,
     outward: onlyCuts ? promotion : relative,
@@ -44,6 +50,16 @@ export function boundingSize(format: Format, value: number): number {
         Math.abs(value),
         Math.abs(value) < powerOfTwo(format.minExp) ? powerOfTwo(format.minExp + 1) : 0,
       );
+}
+
+/** The same for a block-scaled word. A subnormal scale, too, is aligned as if it were the least normal one. */
+export function scaledBoundingSize(format: Format, word: number): number {
+  const { name } = format.scale as Scaling;
+  const scale = decodeScale(name, scaleByte(word));
+  return (
+    boundingSize(format, decodeElement(format, word)) *
+    (name === 'ue4m3' ? boundingSize(FORMATS.e4m3, scale) : scale)
+  );
 }
 
 /** One element: its true value, the sum of its terms' bounding sizes, and the factor from the unit's sum to D. */

@@ -5,8 +5,10 @@ import type { Batch } from '../../arithmetic/formats/batch.js';
 import type { Format } from '../../arithmetic/formats/format.js';
 import type { Words } from '../../arithmetic/formats/words.js';
 import type { Unit } from '../../arithmetic/models/model.js';
+import { isTensorCore } from '../../arithmetic/models/model.js';
 import { groupBy } from '../../base/lists.js';
 import { Accumulator, stored } from '../gemm/accumulator.js';
+import { storedLength, storedOrder } from '../gemm/closed-rows.js';
 import { elementsOf, type Operands } from '../gemm/operands.js';
 import type { Order, Run } from '../gemm/order.js';
 import { type CheckedSchedule, startsFromC } from '../gemm/schedule.js';
@@ -15,6 +17,7 @@ import type { Candidate, Cut, Preparation } from './space.js';
 
 export interface Probe {
   readonly d: number;
+  /** One row and one column, closed up if sparse. */
   operandsFor(preparation: Preparation): Operands;
 }
 
@@ -82,10 +85,10 @@ export class Screen {
     evaluate: Screen['evaluate'],
   ) {
     // Beside tensor cores, the IEEE chain is only there for a plain kernel on CUDA cores.
-    const hasBlocks = space.variants.some(({ unit }) => unit.model.kind === 'block');
+    const hasBlocks = space.variants.some(({ unit }) => isTensorCore(unit.model));
     const suits = ({ unit }: Variant, { order }: Cut): boolean =>
       !hasBlocks ||
-      unit.model.kind === 'block' ||
+      isTensorCore(unit.model) ||
       (order.slices === 1 && !order.promote && order.splitLayout === 'contiguous');
     this.families = space.cuts
       .flatMap((cut) =>
@@ -141,7 +144,11 @@ export class Screen {
       groupBy(own, ({ variant }) => variant.oddness),
     );
     const runsByCut = new Map<Cut, CutRuns>();
-    for (const { cut } of due) if (!runsByCut.has(cut)) runsByCut.set(cut, new CutRuns(cut.order, this.k));
+    for (const { cut, variant } of due) {
+      const { formats } = variant.unit;
+      if (!runsByCut.has(cut))
+        runsByCut.set(cut, new CutRuns(storedOrder(formats, cut.order), storedLength(formats, this.k)));
+    }
     await Promise.all(teams.map((team) => this.meetTeam(team, this.probes[probe], runsByCut, isDue)));
   }
 

@@ -1,10 +1,12 @@
 // What match searches: every way of cutting k, on every unit, with every way of preparing the inputs.
+
 import { FORMATS, type Format, type Formats } from '../../arithmetic/formats/format.js';
 import { outputsFor } from '../../arithmetic/formats/formats.js';
 import type { InputRounding } from '../../arithmetic/formats/round.js';
 import { describeUnit, distinctUnits } from '../../arithmetic/models/catalogue.js';
 import type { Unit } from '../../arithmetic/models/model.js';
 import { presetUnits, resolveUnit } from '../../arithmetic/models/resolve.js';
+import { fitsGrain } from '../gemm/grain.js';
 import { longestRun, type Order, partCount, REDUCTIONS, SPLIT_LAYOUTS, strandsOf } from '../gemm/order.js';
 import { proofOfSameness } from '../hunt/sameness.js';
 
@@ -69,9 +71,11 @@ function* ordersWithin(known: KnownOrder, tiles: readonly number[]): Generator<O
 }
 
 /** The distinct cuts, the likeliest first. `promotionMovesC`: c then starts the accumulator, and not the unit. */
-export function cutsOf(known: KnownOrder, k: number, { a }: Formats, promotionMovesC: boolean): Cut[] {
-  const tiles = a.width <= 8 ? [128, ...TILES.filter((tile) => tile !== 128)] : TILES;
-  const orders = [...ordersWithin(known, tiles)].map((order) => ({ order, oddness: oddnessOf(order) }));
+export function cutsOf(known: KnownOrder, k: number, formats: Formats, promotionMovesC: boolean): Cut[] {
+  const tiles = formats.a.width <= 8 ? [128, ...TILES.filter((tile) => tile !== 128)] : TILES;
+  const orders = [...ordersWithin(known, tiles)]
+    .filter((order) => fitsGrain(order, formats))
+    .map((order) => ({ order, oddness: oddnessOf(order) }));
   const seen = new Set<string>();
   const isNew = (key: string): boolean => seen.size < seen.add(key).size;
   return orders
