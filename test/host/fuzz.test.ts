@@ -13,6 +13,22 @@ import { parseShard } from '../../src/jobs/sweep/shards.js';
 
 const ROW =
   '{"model":"v100,rounding=ru","in":"fp16","out":"fp32","a":["3e00","1000"],"b":["3e00","0c00"],"c":"00000000","d":"40100001"}\n';
+const SCALED_ROW = {
+  version: 2,
+  model: 'b200',
+  in: 'e2m1',
+  kind: 'mxf4nvf4',
+  scale: 'ue4m3',
+  group: 32,
+  sparse: true,
+  kept: '11001100',
+  a: ['0c', '09', '00', '00', '02', '00', '00', '00'],
+  b: ['05', '0a', '04', '04', '01', '06', '02', '0a'],
+  sa: ['2a'],
+  sb: ['38'],
+  c: '00000000',
+  d: '00000000',
+};
 const CAPTURE = {
   a_V100_fp16: '3f800000 40000000 \n',
   b_V100_fp16: '3f800000 c0000000 \n',
@@ -70,7 +86,7 @@ test.each([
     (text) => parseWord(FORMATS.fp16, text, 'rne', noRounding()),
   ],
   ['counts', mutatedText('1e8', '2^32', '1_000'), parseCount],
-  ['formats', mutatedText('e4m3,e5m2', 'fp16'), (text) => resolveFormats(text)],
+  ['formats', mutatedText('e4m3,e5m2', 'fp16', 'mxfp8-e5m2,mxfp4'), (text) => resolveFormats(text)],
   [
     'model text',
     mutatedText('h100/mma.sync,blockSize=7,minExponent=-3', 'exact,rounding=rd'),
@@ -84,6 +100,16 @@ test.each([
   ],
   ['vector text', mutatedText(ROW + ROW), (text) => verifyTexts({ 'rows.jsonl': text })],
   ['vector rows', mutatedJson(JSON.parse(ROW)), (row) => verifyTexts({ 'rows.jsonl': JSON.stringify(row) })],
+  [
+    'vector rows of version 2',
+    mutatedJson(SCALED_ROW),
+    (row) => verifyTexts({ 'rows.jsonl': JSON.stringify(row) }),
+  ],
+  [
+    'vector text of version 2',
+    mutatedText(JSON.stringify(SCALED_ROW)),
+    (text) => verifyTexts({ 'rows.jsonl': text }),
+  ],
   [
     'captures',
     fc

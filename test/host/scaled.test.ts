@@ -2,10 +2,24 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { dot, dotBits, dotManyBits, explain, fromBits, hunt, sample, toBits } from '../../host/index.js';
+import {
+  dot,
+  dotBits,
+  dotManyBits,
+  explain,
+  fromBits,
+  hunt,
+  merge,
+  sample,
+  sweep,
+  toBits,
+} from '../../host/index.js';
+import { jobFlags } from '../../host/jobs/slurm/scripts.js';
+import { resolveSweep } from '../../host/jobs/sweep/resolve.js';
 import { flagsOfRow } from '../../src/data/row-values.js';
 import { parseRow, toRow } from '../../src/data/vector-row.js';
 import { scratch, tcemuJson } from '../support/cli.js';
+import { stable } from '../support/engines.js';
 
 const NVFP4 = { model: 'b200', in: 'nvfp4' };
 const padded = (...values) => [...values, ...Array(16 - values.length).fill(0)];
@@ -105,6 +119,11 @@ describe('words', () => {
 });
 
 describe('rows', () => {
+  test('of version 1 still ignore the keys of version 2', () => {
+    const row = { in: 'e4m3', a: ['38'], b: ['38'], c: '00000000', d: '3f800000' };
+    expect(parseRow({ ...row, scale: 'ue8m0', sa: ['80'], sb: 7, sparse: true })).toEqual(parseRow(row));
+  });
+
   test.each([
     { in: 'nvfp4', sparse: true },
     { in: 'mxfp4', scaleKind: 'mxf8f6f4' },
@@ -134,6 +153,32 @@ describe('rows', () => {
       const report = await tcemuJson(['dot', ...words]);
       expect([report.version, report.a, report.sa, report.kept, report.d]).toEqual([2, a, sa, kept, d]);
     }
+  });
+});
+
+describe('a sweep', () => {
+  const job = {
+    model: 'b200',
+    against: 'exact',
+    in: 'mxfp4',
+    scaleKind: 'mxf4nvf4',
+    group: 32,
+    sparse: true,
+    samples: 300,
+  };
+
+  test('joins its shards, but not those of other formats', async () => {
+    const [first, second] = await Promise.all(['0/2', '1/2'].map((shard) => sweep({ ...job, shard })));
+    expect(stable(merge([first, second]))).toEqual(stable(await sweep(job)));
+    const dense = await sweep({ ...job, sparse: false, group: 16, k: first.k, shard: '1/2' });
+    expect(() => merge([first, dense])).toThrow('sparse');
+  });
+
+  test('gives Slurm the flags of the same job', async () => {
+    const { job: resolved, range } = resolveSweep(job);
+    expect(stable(await tcemuJson(['sweep', ...jobFlags(resolved, range)]))).toEqual(
+      stable(await sweep(job)),
+    );
   });
 });
 

@@ -1,4 +1,4 @@
-// One file of each stored format, as version 1 wrote it. These must open, unchanged, in every release.
+// One file of each stored format, as each version wrote it. These must open, unchanged, in every release.
 // A shared link is pinned in test/web.
 import { copyFileSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -10,8 +10,11 @@ import { stable } from '../support/engines.js';
 const fixture = (name) => join(import.meta.dirname, 'fixtures', name);
 const JOB = { model: 'v100', against: 't4', in: 'fp16', k: 2, samples: 1e6 };
 
-test('a vector file', async () => {
-  expect(await verify(fixture('vectors-v1.jsonl'))).toMatchObject({ samples: 5, mismatches: 0 });
+test.each([
+  ['vectors-v1.jsonl', 5],
+  ['vectors-v2.jsonl', 6],
+])('a vector file: %s', async (name, samples) => {
+  expect(await verify(fixture(name))).toMatchObject({ samples, mismatches: 0 });
 });
 
 test('a model file', () => {
@@ -32,12 +35,15 @@ test('a checkpoint', async () => {
   expect(stable(resumed)).toEqual(stable(await sweep(JOB)));
 });
 
-test('the sample stream', async () => {
-  const jobs = readFileSync(fixture('stream-v1.jsonl'), 'utf8')
+test.each([
+  ['stream-v1.jsonl', 100],
+  ['stream-v1-scaled.jsonl', 30],
+])('the sample stream: %s', async (name, least) => {
+  const jobs = readFileSync(fixture(name), 'utf8')
     .trim()
     .split('\n')
     .map((line) => JSON.parse(line));
-  expect(jobs.length).toBeGreaterThan(100);
+  expect(jobs.length).toBeGreaterThan(least);
   for (const { digest, ...job } of jobs)
     expect({ ...job, digest: (await sweep(job)).digest }).toEqual({ ...job, digest });
 });
