@@ -22,6 +22,11 @@ export enum Field {
   CLow,
   CSpan,
   CZeroShare,
+  ScaleLow,
+  ScaleSpan,
+  ScaleDropLow,
+  ScaleDropSpan,
+  ScaleSpecialShare,
   Anchor,
   Sign,
   LeadSlot,
@@ -118,7 +123,7 @@ export function planEdges(sampling: Sampling, header: usize): void {
     const place = load<u32>(header + 4 * lane, WORDS_BYTES);
     const recipe = sampling.table + 4 * Field.Anchor * (((choice & 0xffff) * sampling.recipeCount) >>> 16);
     const to = PLAN + 4 * lane;
-    // Four fields at a time. The three words past a recipe's end land on fields that are set next.
+    // Four fields at a time. The two words past a recipe's end land on fields that are set next.
     for (let field = 0; field < Field.Anchor; field += 4) {
       const at = to + field * WORDS_BYTES;
       const four = v128.load(recipe + 4 * field);
