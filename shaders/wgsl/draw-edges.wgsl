@@ -4,6 +4,7 @@ struct Recipe {
   anchorLow: i32, anchorSpan: u32, presentShare: u32, specialShare: u32, nearShare: u32, nearSpan: u32,
   farLow: u32, farSpan: u32, minField: i32, patternAnd: u32, patternOr: u32, mixedSigns: u32, twin: u32,
   cAnchored: i32, cLow: i32, cSpan: u32, cZeroShare: u32,
+  scaleLow: i32, scaleSpan: u32, scaleDropLow: u32, scaleDropSpan: u32, scaleSpecialShare: u32,
 }
 
 @group(0) @binding(4) var<storage, read> table: array<Recipe>;

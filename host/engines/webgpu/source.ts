@@ -63,6 +63,11 @@ function modelConstants(unit: Unit, index: number, k: number): string {
   });
 }
 
+function modelSource({ model }: Unit): string {
+  if (model.kind === 'fp4') throw new Error('There is no kernel for the fp4 unit.');
+  return WGSL[model.kind];
+}
+
 export function anyWidens(units: readonly Unit[]): boolean {
   return units.some(({ model, formats }) => wideningCanShow(model, formats));
 }
@@ -75,7 +80,7 @@ export function assemble(units: readonly Unit[], k: number, parts: string[]): st
     constants({ ANY_WIDENS: anyWidens(units) }),
     WGSL.integers,
     WGSL.formats,
-    ...units.map((unit, index) => forModel(modelConstants(unit, index, k) + WGSL[unit.model.kind], index)),
+    ...units.map((unit, index) => forModel(modelConstants(unit, index, k) + modelSource(unit), index)),
     ...parts,
   ].join('\n');
 }
