@@ -2,7 +2,7 @@
 // reproduces.
 import { formatNames } from '../../arithmetic/formats/formats.js';
 import { ROUNDINGS } from '../../arithmetic/formats/round.js';
-import { PARAMETER_NAMES, type ParameterName } from '../../arithmetic/models/model.js';
+import { isTensorCore, PARAMETER_NAMES, type ParameterName } from '../../arithmetic/models/model.js';
 import type { Candidates } from './search.js';
 import type { Solution } from './solve.js';
 import { isBlockUnit, reportedPart } from './space.js';
@@ -47,7 +47,7 @@ export function conclude(
     version: 1,
     engine,
     ...formatNames(best.formats),
-    base: best.model.kind === 'block' ? 'custom' : best.model.kind,
+    base: isTensorCore(best.model) ? 'custom' : best.model.kind,
     undetermined,
     candidates: Object.fromEntries(undetermined.map((name) => [name, values[name]])),
     samples: reproduced.size + misses.length,
