@@ -10,12 +10,14 @@ import { gpuCost } from './gpu-cost/section.js';
 import { GEMM_KERNELS } from './gpu-gemm-kernels.js';
 import { sweepCeiling } from './gpu-sweep-host.js';
 import { SWEEP_KERNELS } from './gpu-sweep-kernels.js';
+import { scaledCosts } from './scaled.js';
 import { flags, type Section } from './section.js';
 import { otherSweeps } from './sweeps.js';
 
 const SECTIONS: Record<string, Section> = {
   ...ENGINE_SECTIONS,
   sweeps: otherSweeps,
+  scaled: scaledCosts,
   commands: wholeCommands,
   'gpu-cost': () => gpuCost([...SWEEP_KERNELS, ...GEMM_KERNELS]),
   'gpu-ceiling': gpuCeiling,

@@ -1,7 +1,15 @@
 // Formats, models and samplings as the integers that both fast engines read. The order of keys is the layout.
 import type { Format, Formats } from '../../src/arithmetic/formats/format.js';
+import { SCALE_NAMES } from '../../src/arithmetic/formats/scale.js';
 import { maxFiniteCode } from '../../src/arithmetic/formats/words.js';
-import { CHOICES, keptBits, type Model, RANGES, stepLength } from '../../src/arithmetic/models/model.js';
+import {
+  CHOICES,
+  isTensorCore,
+  keptBits,
+  type Model,
+  RANGES,
+  stepLength,
+} from '../../src/arithmetic/models/model.js';
 import { wideningCanShow } from '../../src/arithmetic/reference/widening.js';
 import { type UniformScale, uniformScale } from '../../src/data/sampling/draw.js';
 import { RECIPE_DEFAULTS, type Recipe } from '../../src/data/sampling/edge-recipes.js';
@@ -19,19 +27,25 @@ export function packFormat(format: Format): PackedFields {
   return { width, exponentBits, fractionBits, padBits, minExp, maxExp, maxCode, infCode, nanCode };
 }
 
+/** The block scales of a and b. Name 0 is none. */
+export function packScaling({ a: { scale } }: Formats): PackedFields {
+  return { name: scale ? 1 + SCALE_NAMES.indexOf(scale.name) : 0, group: scale?.group ?? 1 };
+}
+
 /** Widening is left out where it cannot change a result, which saves the kernels work. */
 export function packModel(model: Model, formats: Formats): PackedFields {
   const block = model.kind === 'block' ? model : undefined;
+  const core = isTensorCore(model) ? model : undefined;
   return {
-    kind: ['block', 'fma', 'exact'].indexOf(model.kind),
+    kind: ['block', 'fma', 'exact', 'fp4'].indexOf(model.kind),
     blockSize: block?.blockSize ?? 1,
     stepLength: stepLength(model),
-    keptBits: block ? keptBits(block) : 23,
+    keptBits: core ? keptBits(core) : 23,
     rounding: CHOICES.rounding.indexOf(model.rounding),
     alignRounding: CHOICES.alignRounding.indexOf(block?.alignRounding ?? 'rz'),
     normalises: Number(block?.products === 'normalised'),
     // No term has an exponent as low as the least that can be given.
-    minExponent: block?.minExponent ?? RANGES.minExponent[0],
+    minExponent: core?.minExponent ?? RANGES.minExponent[0],
     addsCLate: Number(block?.addC === 'late'),
     interleaves: Number(block?.interleave === true),
     flushesInputs: Number(block?.subnormalInputs === 'flush'),

@@ -2,10 +2,12 @@
 // underflow and overflow. It works in f32, four lanes to a vector. A sum needs more than f32's 24 bits, so it is held
 // exactly in two parts, high and low. Products are left unscaled (see draw-quick.ts), c is scaled to match, and the
 // last block's result is scaled back.
+import { drawTameFloats, hasTameBytes, tameProductBits, tameProductExp } from './draw-codes';
 import { drawFloatProducts, hasPlainC, hasQuickProducts } from './draw-quick';
-import { BLOCK, FLOAT_SLOT_BYTES, Model, RZ, Sampling, WORDS_BYTES } from './layout';
+import { BLOCK, FLOAT_SLOT_BYTES, formatA, Model, RZ, Sampling, WORDS_BYTES } from './layout';
 import { CHUNK_LENGTH, nextWords, openStream } from './random';
 import { RELAXED, truncateInRange } from './relaxed';
+import { isScaled } from './scales';
 
 /** Of an unscaled sum. It is also the top exponent of a block of zeros. */
 const LOWEST_EXP = -90;
@@ -20,14 +22,21 @@ enum Adder {
   Split,
 }
 
+/** The power of two that unscaled products count. */
+// @inline
+function productExp(sampling: Sampling): i32 {
+  return isScaled(formatA) ? tameProductExp() : sampling.a.exp + sampling.b.exp;
+}
+
 /** Whether every model, on every sample that can be drawn, is within what `runFloatBlocks` computes. */
 export function fitsFloats(sampling: Sampling, models: usize, modelCount: i32): bool {
-  if (!hasQuickProducts(sampling) || !hasPlainC(sampling) || sampling.k > CHUNK_LENGTH) return false;
-  // Unscaled, a product is zero or in [1, 2^48], a sum is zero, about c, or at least 2^-31, and 65 terms add 7 bits.
-  const exp = sampling.a.exp + sampling.b.exp;
+  const isQuick = isScaled(formatA) ? hasTameBytes(sampling) : hasQuickProducts(sampling);
+  if (!isQuick || !hasPlainC(sampling) || sampling.k > CHUNK_LENGTH) return false;
+  // Unscaled, a product is zero or at least 1, a sum is zero, about c, or at least 2^-31, and 65 terms add 7 bits.
+  const exp = productExp(sampling);
   const cExp = sampling.c.exp - exp;
   const lowest = min(cExp, -31);
-  const highest = max(48, 31 + cExp) + 7;
+  const highest = max(isScaled(formatA) ? tameProductBits() : 48, 31 + cExp) + 7;
   let fits = lowest >= LOWEST_EXP && lowest + exp >= -126 && highest + max(exp, 0) <= 127;
   for (let m = 0; m < modelCount; m++) {
     const model = changetype<Model>(models + m * offsetof<Model>());
@@ -54,10 +63,11 @@ export function drawFloatStrip(
 ): void {
   openStream(sampling, indexLow, indexHigh, 0, 0);
   nextWords(1, c);
-  const factor = powersOfTwo(sampling.c.exp - sampling.a.exp - sampling.b.exp);
+  const factor = powersOfTwo(sampling.c.exp - productExp(sampling));
   v128.store(c, f32x4.mul(f32x4.convert_i32x4_s(v128.or(v128.load(c), i32x4.splat(1))), factor));
   v128.store(c, f32x4.mul(f32x4.convert_i32x4_s(v128.or(v128.load(c, 16), i32x4.splat(1))), factor), 16);
-  drawFloatProducts(sampling, sampling.k, slots);
+  if (isScaled(formatA)) drawTameFloats(sampling.k, slots);
+  else drawFloatProducts(sampling, sampling.k, slots);
 }
 
 /** 4. Align terms, to integers. */
@@ -117,7 +127,7 @@ function runBlocks(
   do {
     const length = min(blockBytes, stripBytes - offset);
     const source = offset === 0 ? c : d;
-    const unscale = powersOfTwo(offset + length === stripBytes ? sampling.a.exp + sampling.b.exp : 0);
+    const unscale = powersOfTwo(offset + length === stripBytes ? productExp(sampling) : 0);
     let strip = 0;
     do {
       const first = slots + strip * stripBytes + offset;

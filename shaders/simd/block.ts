@@ -3,7 +3,7 @@
 // because an interleaved block takes every other pair of its step.
 import { exponentsIn } from './codec';
 import { exponentsOf, reciprocal } from './lanes';
-import { formatOut, Model, RNE, RZ, SLOT_BYTES, SUMS_BYTES } from './layout';
+import { FP4, formatOut, Model, RNE, RZ, SLOT_BYTES, SUM_LENGTH, SUMS_BYTES } from './layout';
 import { flushed, leastNormal, roundBlock, roundIeee, roundToInteger } from './round';
 import { factorAt, productExponents, products } from './terms';
 
@@ -23,9 +23,9 @@ export function prepareBlocks(model: Model): void {
   outMinExp = i16x8.splat(i16(formatOut.minExp));
   minExponent = i16x8.splat(i16(model.minExponent));
   scaleBias = i16x8.splat(i16(1023 + model.keptBits));
-  // Between these top exponents a sum can be neither subnormal nor too large.
+  // Between these top exponents a sum can be neither subnormal nor too large. The fp4 unit's is below 2^(E+13).
   lowestSafeTop = i16x8.splat(i16(formatOut.minExp + model.keptBits + 1));
-  highestSafeTop = i16x8.splat(i16(formatOut.maxExp - 9));
+  highestSafeTop = i16x8.splat(i16(formatOut.maxExp - (model.kind === FP4 ? 12 : 9)));
   keptMask = i64x2.splat(i64(-1) << (52 - min(model.keptBits, formatOut.fractionBits)));
 }
 
@@ -158,7 +158,8 @@ function advanceAll(
   allSums: usize,
 ): void {
   const stripBytes: usize = k * SLOT_BYTES;
-  const stepBytes: usize = model.stepLength * SLOT_BYTES;
+  const stepBytes: usize =
+    (model.kind === FP4 ? model.stepLength / SUM_LENGTH : model.stepLength) * SLOT_BYTES;
   const pairStride: usize = PAIR_BYTES << model.interleaves;
   let offset: usize = 0;
   do {

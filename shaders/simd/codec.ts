@@ -3,11 +3,12 @@
 import { exponentsOf, powerOfTwo, storeScaled } from './lanes';
 import { EXPONENTS, Format, formatOut, LANES, Model, SLOT_BYTES, WORDS_BYTES, ZERO_EXP } from './layout';
 import { flushed } from './round';
+import { isScaled } from './scales';
 
 const FP16_MIN_EXP = -14;
 
 export function wordBytes(format: Format): i32 {
-  return (format.width + 7) >> 3;
+  return isScaled(format) ? 2 : (format.width + 7) >> 3;
 }
 
 // @inline
@@ -30,6 +31,16 @@ function gatherAs<Word>(
   }
 }
 
+/** For 8 lanes of 16 bits that lie side by side. */
+// @inline
+function gatherAdjacent(source: usize, slots: i32, slotStep: usize, target: usize): void {
+  for (let i = 0; i < slots; i++) {
+    const from = source + 2 * i * slotStep;
+    v128.store(target + i * WORDS_BYTES, v128.load16x4_u(from));
+    v128.store(target + i * WORDS_BYTES, v128.load16x4_u(from, 8), 16);
+  }
+}
+
 /** Copies the host's words into strips of 32-bit words. The steps count words. */
 export function gather(
   format: Format,
@@ -40,8 +51,10 @@ export function gather(
   slotStep: usize,
   target: usize,
 ): void {
-  if (format.width <= 8) gatherAs<u8>(source, lanes, laneStep, slots, slotStep, target);
-  else if (format.width <= 16) gatherAs<u16>(source, lanes, laneStep, slots, slotStep, target);
+  const bytes = wordBytes(format);
+  if (bytes === 1) gatherAs<u8>(source, lanes, laneStep, slots, slotStep, target);
+  else if (bytes === 2 && laneStep === 1 && lanes >= LANES) gatherAdjacent(source, slots, slotStep, target);
+  else if (bytes === 2) gatherAs<u16>(source, lanes, laneStep, slots, slotStep, target);
   else gatherAs<u32>(source, lanes, laneStep, slots, slotStep, target);
 }
 

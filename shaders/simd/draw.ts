@@ -2,6 +2,7 @@
 // definition. This is the general path; draw-quick.ts is a shortcut for the usual bounds, and edges.ts has `edges`.
 import { decode, finishOperands, multiply } from './codec';
 import { drawPlainC, drawQuickProducts, hasPlainC, hasQuickProducts } from './draw-quick';
+import { drawScaledChunk } from './draw-scaled';
 import { drawEdgeC, drawEdgeOperands, planEdges } from './edges';
 import { powerOfTwo, upperHalf } from './lanes';
 import {
@@ -18,8 +19,10 @@ import {
   SLOT_BYTES,
   WORDS_BYTES,
 } from './layout';
+import { invertNormal } from './normal';
 import { CHUNK_LENGTH, nextWords, openStream } from './random';
 import { roundUnbounded } from './round';
+import { isScaled } from './scales';
 
 const WORDS = memory.data((1 + 3 * CHUNK_LENGTH) * WORDS_BYTES, 16);
 const OPERANDS_B = memory.data(CHUNK_LENGTH * SLOT_BYTES, 16);
@@ -45,25 +48,6 @@ function scaleWords(scale: Scale, words: usize, count: i32): void {
     v128.store(at, v128.or(i32x4.shl(high, 1), v128.and(word, signMask)));
     i++;
   } while (i < 2 * count);
-}
-
-/** `normalMagnitude` of src/data/sampling/normal-table.ts. */
-// @inline
-export function normalMagnitude(table: usize, word: u32): u32 {
-  const zeros = clz(word | 1);
-  const aligned = (word | 1) << zeros;
-  const entry = table + 4 * ((31 - zeros) * 64 + ((aligned >> 25) & 63));
-  const drop = load<u32>(entry) - load<u32>(entry, 4);
-  return load<u32>(entry) - u32((u64(drop) * u64(aligned & 0x1ffffff)) >> 25);
-}
-
-/** Replaces words by normal magnitudes, doubled so that bit 0 stays the sign. */
-function invertNormal(table: usize, words: usize, count: i32): void {
-  for (let i = 0; i < 8 * count; i++) {
-    const at = words + (i >> 3) * OPERAND_STRIDE + 4 * (i & 7);
-    const word = load<u32>(at);
-    store<u32>(at, (normalMagnitude(table, word) << 1) | (word & 1));
-  }
 }
 
 /** ±((word >> dropBits) | 1) · 2^exp, rounded to `format`, into the values of slots. */
@@ -112,12 +96,12 @@ function drawValues(
     decode(format, words, OPERAND_STRIDE, count, slots);
     return;
   }
-  if (sampling.distribution === NORMAL) invertNormal(sampling.table, words, count);
+  if (sampling.distribution === NORMAL) invertNormal(sampling.table, words, OPERAND_STRIDE, count);
   else scaleWords(scale, words, count);
   roundWords(format, scale, words, count, slots);
 }
 
-/** Draws the 8 samples from `indexLow`: k slots of products, and a strip of sums for c. */
+/** Draws the 8 samples from `indexLow`: the slots of k products, and a strip of sums for c. */
 export function drawStrip(
   sampling: Sampling,
   indexLow: u32,
@@ -143,6 +127,10 @@ export function drawStrip(
       nextWords(1, WORDS);
       if (hasPlainC(sampling)) drawPlainC(sampling.c, WORDS, c);
       else drawValues(sampling, formatOut, sampling.c, WORDS, 1, c);
+    }
+    if (isScaled(formatA)) {
+      drawScaledChunk(sampling, model, first, count, terms);
+      continue;
     }
     if (hasQuickProducts(sampling) && !model.flushesInputs) {
       drawQuickProducts(sampling, model.widensInputs !== 0, count, slots);

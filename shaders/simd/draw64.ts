@@ -1,9 +1,9 @@
 // Draws 8 fp64 samples as rows: a and b are 8×k, and c is 8 values. src/data/sampling/draw.ts is the definition.
-import { normalMagnitude } from './draw';
 import { planEdges } from './edges';
 import { drawEdgeC64, drawEdgeOperands64 } from './edges64';
 import { powerOfTwo } from './lanes';
 import { BITS, LANES, NORMAL, Sampling, Scale, UNIFORM, WORDS_BYTES } from './layout';
+import { normalMagnitude } from './normal';
 import { CHUNK_LENGTH, nextWords, openStream } from './random';
 import { boundA, boundB, boundC, nextFractions, sampleBytes, stretch } from './twister';
 

@@ -29,6 +29,7 @@ export enum Field {
   ScaleSpecialShare,
   Anchor,
   Sign,
+  ScaleAnchor,
   LeadSlot,
   LeadShape,
   LeadA,
@@ -80,34 +81,34 @@ export function prepareEdges(): void {
 
 /** One field for 4 lanes. `toHalf` is 0 or 16 bytes. */
 // @inline
-function plan(toHalf: usize, field: Field): v128 {
+export function plan(toHalf: usize, field: Field): v128 {
   return v128.load(PLAN + toHalf + field * WORDS_BYTES);
 }
 
 // @inline
-function splat(value: i32): v128 {
+export function splat(value: i32): v128 {
   return i32x4.splat(value);
 }
 
 // @inline
-function byte(word: v128, place: i32): v128 {
+export function byte(word: v128, place: i32): v128 {
   return v128.and(i32x4.shr_u(word, 8 * place), splat(255));
 }
 
 /** A choice below `span` from a random number of `bits` bits. */
 // @inline
-function pick(random: v128, span: v128, bits: i32): v128 {
+export function pick(random: v128, span: v128, bits: i32): v128 {
   return i32x4.shr_u(i32x4.mul(random, span), bits);
 }
 
 // @inline
-function clamp(value: v128, top: v128): v128 {
+export function clamp(value: v128, top: v128): v128 {
   return i32x4.min_s(i32x4.max_s(value, splat(0)), top);
 }
 
 /** All ones where bit `place` is set. */
 // @inline
-function bitMask(word: v128, place: i32): v128 {
+export function bitMask(word: v128, place: i32): v128 {
   return i32x4.shr_s(i32x4.shl(word, 31 - place), 31);
 }
 
@@ -137,6 +138,11 @@ export function planEdges(sampling: Sampling, header: usize): void {
       load<u32>(recipe) + (((choice >>> 16) * load<u32>(recipe, 4)) >>> 16),
     );
     store<u32>(to + Field.Sign * WORDS_BYTES, place & 1);
+    const scaleSpan = load<u32>(recipe, 4 * Field.ScaleSpan);
+    store<u32>(
+      to + Field.ScaleAnchor * WORDS_BYTES,
+      load<u32>(recipe, 4 * Field.ScaleLow) + (((place & 0xffff) * scaleSpan) >>> 16),
+    );
     store<u32>(to + Field.LeadSlot * WORDS_BYTES, ((place >>> 16) * min(sampling.k, 0xffff)) >>> 16);
   }
   for (let offset: usize = 0; offset < usize(3 * WORDS_BYTES); offset += 16) {
@@ -262,7 +268,10 @@ export function drawEdgeC(words: usize, target: usize): void {
     const shape = v128.load(words + toHalf);
     const word = v128.load(words + toHalf, WORDS_BYTES);
     const low = i32x4.add(
-      i32x4.mul(plan(toHalf, Field.Anchor), plan(toHalf, Field.CAnchored)),
+      i32x4.mul(
+        i32x4.add(plan(toHalf, Field.Anchor), plan(toHalf, Field.ScaleAnchor)),
+        plan(toHalf, Field.CAnchored),
+      ),
       plan(toHalf, Field.CLow),
     );
     const exp = i32x4.add(low, pick(i32x4.shr_u(shape, 16), plan(toHalf, Field.CSpan), 16));

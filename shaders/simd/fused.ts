@@ -1,4 +1,5 @@
 // The reference models, `fma` and `exact`, for one strip. src/arithmetic/reference/fused.ts is the definition.
+import { sumError } from './fp64-quick';
 import { powerOfTwo } from './lanes';
 import { formatA, RD, RNE, SLOT_BYTES, SUMS_BYTES } from './layout';
 import { addValue, takeRounded } from './long-sum';
@@ -9,8 +10,7 @@ import { factorAt, products } from './terms';
 // @inline
 function addToOdd(x: v128, y: v128): v128 {
   const sum = f64x2.add(x, y);
-  const fromY = f64x2.sub(sum, x);
-  const error = f64x2.add(f64x2.sub(x, f64x2.sub(sum, fromY)), f64x2.sub(y, fromY));
+  const error = sumError(x, y, sum);
   const inexact = v128.and(f64x2.gt(f64x2.abs(error), f64x2.splat(0)), i64x2.splat(1));
   const roundedOutward = v128.and(i64x2.shr_u(v128.xor(error, sum), 63), inexact);
   return v128.or(i64x2.sub(sum, roundedOutward), inexact);
@@ -45,7 +45,28 @@ function exactLane(rounding: i32, values: usize, k: i32, factors: usize, c: f64)
   return takeRounded(rounding, 0);
 }
 
-/** A plain sum and its error bound settle most lanes; the long accumulator takes the rest. */
+/** The lanes, of two, in which some addition of the plain sum lost bits. */
+// @inline
+function inexactLanes(values: usize, k: i32, factors: usize, c: v128): i32 {
+  let sum = c;
+  let lost = f64x2.splat(0);
+  for (let offset: usize = 0; offset < usize(k * SLOT_BYTES); offset += SLOT_BYTES) {
+    const product = products(
+      factors !== 0,
+      v128.load(values + offset),
+      factorAt(factors !== 0, factors + offset),
+    );
+    const next = f64x2.add(sum, product);
+    lost = v128.or(lost, f64x2.ne(sumError(sum, product, next), f64x2.splat(0)));
+    sum = next;
+  }
+  return i64x2.bitmask(lost);
+}
+
+/**
+ * A plain sum and its error bound settle most lanes. Short products often sum to a tie, which no bound settles, but
+ * then the plain sum is mostly exact. The long accumulator takes the rest.
+ */
 export function runExact(rounding: i32, slots: usize, k: i32, factors: usize, sums: usize): void {
   const outer = factors !== 0;
   const relativeError = f64x2.splat(f64(k + 2) * powerOfTwo(-52));
@@ -67,7 +88,10 @@ export function runExact(rounding: i32, slots: usize, k: i32, factors: usize, su
     const low = roundIeee(f64x2.sub(sum, bound), rounding);
     const high = roundIeee(f64x2.add(sum, bound), rounding);
     v128.store(sums + twoLanes, low);
-    const unsettled = i64x2.bitmask(v128.and(i64x2.ne(low, high), isNumber));
+    let unsettled = i64x2.bitmask(v128.and(i64x2.ne(low, high), isNumber));
+    if (unsettled === 0) continue;
+    v128.store(sums + twoLanes, roundIeee(sum, rounding));
+    unsettled &= inexactLanes(slots + twoLanes, k, factors, c);
     if (unsettled & 1)
       store<f64>(
         sums + twoLanes,

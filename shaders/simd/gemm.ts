@@ -6,10 +6,10 @@ import { EXPONENTS, formatA, formatB, formatOut, LANES, Model, SLOT_BYTES, SUMS_
 import { prepareModel, runModel } from './model';
 import { loadOperands, loadSums, storeSums } from './operands';
 
-const PANEL_STRIPS = 4;
-const PANEL_COLS = PANEL_STRIPS * LANES;
+export const PANEL_STRIPS = 4;
+export const PANEL_COLS = PANEL_STRIPS * LANES;
 
-function stripsOf(lanes: i32): i32 {
+export function stripsOf(lanes: i32): i32 {
   return (lanes + LANES - 1) / LANES;
 }
 
@@ -22,7 +22,7 @@ export function gemmScratchBytes(rows: i32, cols: i32, depth: i32): usize {
 }
 
 /** The sums go panel by panel, and within one row by row, in the order of their use. */
-function sumsOf(sums: usize, rows: i32, cols: i32, row: i32, col: i32): usize {
+export function sumsOf(sums: usize, rows: i32, cols: i32, row: i32, col: i32): usize {
   return sums + (rows * (col / LANES) + row * stripsOf(min(cols - col, PANEL_COLS))) * SUMS_BYTES;
 }
 

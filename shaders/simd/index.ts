@@ -5,7 +5,7 @@
 // (model.ts), and encodes the sums as words. Nothing is allocated: a `usize` is an address, in memory that the host
 // laid out or that `memory.data` reserved at compile time.
 //
-// Most matrix products take a faster way, in f32 lanes, which begins at gemm-f32.ts.
+// Most matrix products take a faster way, in f32 lanes, which begins at gemm-f32.ts. Block scales begin at scales.ts.
 //
 // Hot loops test at the bottom: only from such loops does V8 lift constants out.
 // The build turns each `// @inline` line into the decorator, which TypeScript tools refuse on a function.

@@ -6,9 +6,18 @@ export const RNE = 1;
 export const RU = 2;
 export const RD = 3;
 
-// Kinds of model. The third is exact.
+// Kinds of model.
 export const BLOCK = 0;
 export const FMA = 1;
+export const EXACT = 2;
+export const FP4 = 3;
+
+/** The fp4 unit sums so many products into one term. */
+export const SUM_LENGTH = 16;
+
+// Formats of block scales. The third is ue4m3.
+export const UNSCALED = 0;
+export const UE8M0 = 1;
 
 // Distributions. The fourth is edges.
 export const UNIFORM = 0;
@@ -69,11 +78,19 @@ export class Sampling {
   c: Scale;
 }
 
-/** The formats of a, b and the output, one after another. */
-export const FORMATS = memory.data(3 * offsetof<Format>(), 16);
+/** The block scales of a and b. */
+@unmanaged
+export class Scaling {
+  name: i32;
+  group: i32;
+}
+
+/** The formats of a, b and the output, one after another, and then the scaling. */
+export const FORMATS = memory.data(3 * offsetof<Format>() + offsetof<Scaling>(), 16);
 export const formatA = changetype<Format>(FORMATS);
 export const formatB = changetype<Format>(FORMATS + offsetof<Format>());
 export const formatOut = changetype<Format>(FORMATS + 2 * offsetof<Format>());
+export const scaling = changetype<Scaling>(FORMATS + 3 * offsetof<Format>());
 
 // Eight inner products are worked on at once. Each is a lane: a sample, or a row or column of a matrix. The data of
 // 8 lanes is a strip. A strip of operands or products has k slots, one for each place along k, and a slot is:

@@ -1,7 +1,7 @@
 // Runs any kind of model over strips: block.ts for a tensor core, fused.ts for `fma` and `exact`.
 import { prepareBlocks, runBlocks } from './block';
 import { runExact, runFma } from './fused';
-import { BLOCK, FMA, Model, SLOT_BYTES, SUMS_BYTES } from './layout';
+import { BLOCK, FMA, FP4, Model, SLOT_BYTES, SUMS_BYTES } from './layout';
 import { prepareRounding } from './round';
 
 /** Sets the vectors that the loops read. Call it before `runModel` whenever the model changes. */
@@ -13,6 +13,7 @@ export function prepareModel(model: Model): void {
 /**
  * Takes `sums` from c to d, for `strips` strips of k slots each. `factors` is 0 if the slots hold products. Otherwise
  * it and `factorExps` are the first factor and its exponent (terms.ts), and each next one lies a slot further on.
+ * The fp4 unit's slots hold its sums of 16 (fp4.ts).
  */
 export function runModel(
   model: Model,
@@ -23,7 +24,7 @@ export function runModel(
   factorExps: usize,
   sums: usize,
 ): void {
-  if (model.kind === BLOCK) {
+  if (model.kind === BLOCK || model.kind === FP4) {
     runBlocks(model, slots, strips, k, factors, factorExps, sums);
     return;
   }

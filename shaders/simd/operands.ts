@@ -1,10 +1,18 @@
 // Moves the host's arrays of words into strips, and results back, for evaluate.ts and gemm.ts.
 import { decode, encode, finishOperands, gather, wordBytes } from './codec';
 import { Format, formatOut, LANES, Model, SLOT_BYTES, WORDS_BYTES } from './layout';
+import { applyScales, isScaled } from './scales';
 
 /** The slots decoded at a time, so that a fixed buffer serves any k. */
 export const PIECE_LENGTH = 64;
 const WORDS = memory.data(PIECE_LENGTH * WORDS_BYTES, 16);
+
+/** From `count` strips of words to as many slots. */
+export function operandsOf(model: Model, format: Format, words: usize, count: i32, slots: usize): void {
+  decode(format, words, WORDS_BYTES, count, slots);
+  finishOperands(model, format, slots, count);
+  if (isScaled(format)) applyScales(words, count, slots);
+}
 
 /** Fills `count` slots of one strip. In the source, lanes are `laneStep` words apart and slots `slotStep`. */
 export function loadOperands(
@@ -20,8 +28,7 @@ export function loadOperands(
   for (let first = 0; first < count; first += PIECE_LENGTH) {
     const length = min(count - first, PIECE_LENGTH);
     gather(format, source + first * slotStep * wordBytes(format), lanes, laneStep, length, slotStep, WORDS);
-    decode(format, WORDS, WORDS_BYTES, length, slots + first * SLOT_BYTES);
-    finishOperands(model, format, slots + first * SLOT_BYTES, length);
+    operandsOf(model, format, WORDS, length, slots + first * SLOT_BYTES);
   }
 }
 

@@ -5,6 +5,7 @@
 // A row of A is PANEL_DEPTH values, and then as many words that each hold one exponent four times.
 import { leastExponent, wordBytes } from './codec';
 import { Format, formatA, formatB, Model } from './layout';
+import { isScaled, scaleBytes } from './scales';
 
 export const PANEL_LANES = 16;
 export const PANEL_SLOT_BYTES = 80;
@@ -61,8 +62,27 @@ function areBetween<Word>(source: usize, bytes: i32, mask: i32, lowest: i32, hig
   return !v128.any_true(v128.or(isTooLow, v128.gt<Word>(most, v128.splat<Word>(highest as Word))));
 }
 
+/** Under ue8m0, the only scale of a block model. It goes by the scale alone, as if the element could be any. */
+function areScaledInRange(format: Format, source: usize, count: i32, lowestExp: i32, highestExp: i32): bool {
+  const mask = i16x8.splat(i16(magnitudeMask(format)));
+  const maxCode = i16x8.splat(i16(format.maxCode));
+  const lowest = i16x8.splat(i16(127 + lowestExp - format.minExp));
+  const highest = i16x8.splat(i16(127 + highestExp - format.maxExp));
+  let isOutside = i16x8.splat(0);
+  for (let left = 2 * count, at = source; left > 0; left -= 16, at += 16) {
+    const words = v128.load(padded(at, left, 16));
+    const codes = v128.and(words, mask);
+    const scales = i16x8.shr_u(words, 8);
+    const isFar = v128.or(i16x8.lt_s(scales, lowest), i16x8.gt_s(scales, highest));
+    const isSpecial = v128.or(i16x8.gt_s(codes, maxCode), i16x8.eq(scales, i16x8.splat(0xff)));
+    isOutside = v128.or(isOutside, v128.or(isSpecial, v128.andnot(isFar, i16x8.eq(codes, i16x8.splat(0)))));
+  }
+  return !v128.any_true(isOutside);
+}
+
 /** Whether each of `count` words is zero, or finite with an exponent from `lowestExp` to `highestExp`. */
 export function areInRange(format: Format, source: usize, count: i32, lowestExp: i32, highestExp: i32): bool {
+  if (isScaled(format)) return areScaledInRange(format, source, count, lowestExp, highestExp);
   const toExp = format.fractionBits + format.padBits;
   const lowest = lowestExp < format.minExp ? 1 : (lowestExp - format.minExp + 1) << toExp;
   const above = (min(highestExp, format.maxExp) - format.minExp + 2) << toExp;
@@ -103,10 +123,16 @@ function fourWords(bytes: i32, source: usize): v128 {
   return i32x4.extend_low_i16x8_u(i16x8.extend_low_i8x16_u(v128.load32_zero(source)));
 }
 
+enum WordKind {
+  Plain,
+  Bf16,
+  Scaled,
+}
+
 /** Stores the values of four words, and returns their exponents. It never multiplies a subnormal f32: that is slow. */
 // @inline
-function decodeFour(isBf16: bool, words: v128, target: usize): v128 {
-  if (isBf16) {
+function decodeFour(kind: WordKind, words: v128, target: usize): v128 {
+  if (kind === WordKind.Bf16) {
     // bf16 is the top of an f32, and its subnormals are out of range.
     v128.store(target, i32x4.shl(words, 16));
     return i32x4.sub(i32x4.shr_u(v128.and(words, fieldMask), 7), bias);
@@ -116,20 +142,24 @@ function decodeFour(isBf16: bool, words: v128, target: usize): v128 {
   // Read as a normal number, a subnormal one is halfway from its value to the least normal.
   const asNormal = i32x4.add(fields, rebias);
   const lesser = f32x4.pmin(asNormal, f32x4.sub(f32x4.add(asNormal, asNormal), minNormal));
-  const magnitude = v128.and(lesser, isNonzero);
+  const scaleExps = i32x4.sub(scaleBytes(words), bias);
+  const hasScale = kind === WordKind.Scaled;
+  const magnitude = v128.and(hasScale ? i32x4.add(lesser, i32x4.shl(scaleExps, 23)) : lesser, isNonzero);
+  const least = hasScale ? i32x4.add(leastBiasedExp, scaleExps) : leastBiasedExp;
   v128.store(target, v128.or(magnitude, v128.and(i32x4.mul(words, toTop), signBit)));
-  return i32x4.sub(i32x4.max_s(i32x4.shr_u(magnitude, 23), v128.and(leastBiasedExp, isNonzero)), bias);
+  return i32x4.sub(i32x4.max_s(i32x4.shr_u(magnitude, 23), v128.and(least, isNonzero)), bias);
 }
 
 /** Decodes `depth` words from each row of A, whose rows are k words apart. */
 export function loadRows(model: Model, source: usize, rows: i32, k: i32, depth: i32, target: usize): void {
   prepareFormat(model, formatA);
   const bytes = wordBytes(formatA);
+  const kind = isScaled(formatA) ? WordKind.Scaled : WordKind.Plain;
   for (let row = 0; row < rows; row++) {
     for (let i = 0; i < depth; i += 4) {
       const at = target + row * ROW_BYTES + 4 * i;
       const words = padded(source + (row * k + i) * bytes, (depth - i) * bytes, 4 * bytes);
-      const exps = decodeFour(false, fourWords(bytes, words), at);
+      const exps = decodeFour(kind, fourWords(bytes, words), at);
       const spread = v128.shuffle<u8>(exps, exps, 0, 0, 0, 0, 4, 4, 4, 4, 8, 8, 8, 8, 12, 12, 12, 12);
       v128.store(at, spread, ROW_EXPONENTS);
     }
@@ -143,21 +173,18 @@ export function slotsFor(depth: i32): i32 {
 }
 
 // @inline
-function loadGroupOf(bytes: i32, isBf16: bool, source: usize, lanes: i32, cols: i32, depth: i32): void {
+function loadGroupOf(bytes: i32, kind: WordKind, source: usize, lanes: i32, cols: i32, depth: i32): void {
   for (let i = 0; i < slotsFor(depth); i++) {
     let at = GROUP + i * PANEL_SLOT_BYTES;
     for (let lane = 0; lane < lanes; lane += PANEL_LANES, at += PANEL_BYTES) {
       const left = i < depth ? (lanes - lane) * bytes : 0;
       const words = padded(source + (i * cols + lane) * bytes, left, PANEL_LANES * bytes);
-      const exps0 = decodeFour(isBf16, fourWords(bytes, words), at);
-      const low = i16x8.narrow_i32x4_s(
-        exps0,
-        decodeFour(isBf16, fourWords(bytes, words + 4 * bytes), at + 16),
-      );
-      const exps2 = decodeFour(isBf16, fourWords(bytes, words + 8 * bytes), at + 32);
+      const exps0 = decodeFour(kind, fourWords(bytes, words), at);
+      const low = i16x8.narrow_i32x4_s(exps0, decodeFour(kind, fourWords(bytes, words + 4 * bytes), at + 16));
+      const exps2 = decodeFour(kind, fourWords(bytes, words + 8 * bytes), at + 32);
       const high = i16x8.narrow_i32x4_s(
         exps2,
-        decodeFour(isBf16, fourWords(bytes, words + 12 * bytes), at + 48),
+        decodeFour(kind, fourWords(bytes, words + 12 * bytes), at + 48),
       );
       v128.store(at, i8x16.narrow_i16x8_s(low, high), PANEL_EXPONENTS);
     }
@@ -167,8 +194,9 @@ function loadGroupOf(bytes: i32, isBf16: bool, source: usize, lanes: i32, cols: 
 /** Decodes `depth` rows of `lanes` columns of B into GROUP. B's rows are `cols` words apart. */
 export function loadGroup(model: Model, source: usize, lanes: i32, cols: i32, depth: i32): void {
   prepareFormat(model, formatB);
-  if (formatB.width <= 8) loadGroupOf(1, false, source, lanes, cols, depth);
-  else if (formatB.exponentBits === 5) loadGroupOf(2, false, source, lanes, cols, depth);
-  else if (formatB.width === 16) loadGroupOf(2, true, source, lanes, cols, depth);
-  else loadGroupOf(4, false, source, lanes, cols, depth);
+  if (isScaled(formatB)) loadGroupOf(2, WordKind.Scaled, source, lanes, cols, depth);
+  else if (formatB.width <= 8) loadGroupOf(1, WordKind.Plain, source, lanes, cols, depth);
+  else if (formatB.exponentBits === 5) loadGroupOf(2, WordKind.Plain, source, lanes, cols, depth);
+  else if (formatB.width === 16) loadGroupOf(2, WordKind.Bf16, source, lanes, cols, depth);
+  else loadGroupOf(4, WordKind.Plain, source, lanes, cols, depth);
 }

@@ -11,3 +11,5 @@ export {
   startsInRange,
   storeFloatSums,
 } from './gemm-f32';
+
+export { FP4_DEPTH, fp4ScratchBytes, fp4Slab } from './gemm-fp4';

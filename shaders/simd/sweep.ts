@@ -3,6 +3,7 @@
 import { drawFloatStrip, fitsFloats, runFloatBlocks } from './block-f32';
 import { encode } from './codec';
 import { drawStrip } from './draw';
+import { drawnSlots, drawsSums } from './draw-scaled';
 import { prepareEdges } from './edges';
 import { FLOAT_SLOT_BYTES, LANES, Model, Sampling, SLOT_BYTES, SUMS_BYTES, WORDS_BYTES } from './layout';
 import { prepareModel, runModel } from './model';
@@ -40,7 +41,7 @@ function draw(
 ): void {
   for (let strip = 0; strip < strips; strip++) {
     const index = indexLow + LANES * strip;
-    const slots = terms + strip * sampling.k * (isFloat ? FLOAT_SLOT_BYTES : SLOT_BYTES);
+    const slots = terms + strip * drawnSlots(model, sampling.k) * (isFloat ? FLOAT_SLOT_BYTES : SLOT_BYTES);
     if (isFloat) drawFloatStrip(sampling, index, indexHigh, slots, DRAWN_C + strip * WORDS_BYTES);
     else drawStrip(sampling, index, indexHigh, model, slots, DRAWN_C + strip * SUMS_BYTES);
   }
@@ -56,7 +57,7 @@ function drawFromTwister(k: i32, fractions: usize, model: Model, strips: i32, te
 function run(model: Model, k: i32, terms: usize, strips: i32, results: usize): void {
   for (let at = 0; at < strips * SUMS_BYTES; at += 16) v128.store(SUMS + at, v128.load(DRAWN_C + at));
   prepareModel(model);
-  runModel(model, terms, strips, k, 0, 0, SUMS);
+  runModel(model, terms, strips, drawnSlots(model, k), 0, 0, SUMS);
   encode(SUMS, LANES * strips, results);
 }
 
@@ -89,8 +90,9 @@ export function sweep(
     let drawnTreatment = -1;
     for (let m = 0; m < modelCount; m++) {
       const model = changetype<Model>(models + m * offsetof<Model>());
-      // Models share the products, unless they treat subnormal inputs differently. Then the samples are drawn again.
-      const treatment = model.flushesInputs | (model.widensInputs << 1);
+      // Models share the products, unless they treat subnormal inputs differently, or only some take sums of 16.
+      // Then the samples are drawn again.
+      const treatment = model.flushesInputs | (model.widensInputs << 1) | (i32(drawsSums(model)) << 2);
       if (drawnTreatment !== treatment) {
         if (twists) drawFromTwister(k, fractions, model, strips, terms);
         else draw(isFloat, sampling, model, indexLow + offset, indexHigh, strips, terms);

@@ -1,3 +1,7 @@
+import { useWasmBuild } from '../support/wasm-builds.js';
 import { scaledConformance } from './scaled.js';
+import { scaledGuardConformance } from './wasm-scaled-guards.js';
 
+useWasmBuild('plain');
 scaledConformance('wasm');
+scaledGuardConformance();

@@ -1,6 +1,6 @@
 // The memory of one instance of the SIMD kernels, which each call lays out anew.
 import type { Formats } from '../../../src/arithmetic/formats/format.js';
-import { packFormat } from '../packing.js';
+import { packFormat, packScaling } from '../packing.js';
 
 /** What shaders/simd/index.ts exports, with these functions. */
 export type KernelExports<Name extends string = never> = Record<
@@ -58,9 +58,10 @@ export class KernelMemory {
   }
 
   /** Frees all memory, and sets the formats. */
-  begin({ a, b, out }: Formats): void {
+  begin(formats: Formats): void {
     this.clear();
-    const words = [a, b, out].flatMap((format) => Object.values(packFormat(format)));
+    const records = [...[formats.a, formats.b, formats.out].map(packFormat), packScaling(formats)];
+    const words = records.flatMap((record) => Object.values(record));
     new Uint32Array(this.exports.memory.buffer, this.exports.FORMATS.value, words.length).set(words);
   }
 }

@@ -15,6 +15,8 @@ type Exports = KernelExports<
   | 'gemmScratchBytes'
   | 'gemmTransfer'
   | 'gemmSlab'
+  | 'fp4ScratchBytes'
+  | 'fp4Slab'
   | 'binary64Slab'
   | 'floatSlabDepth'
   | 'floatSumsBytes'
@@ -23,7 +25,8 @@ type Exports = KernelExports<
   | 'storeFloatSums'
   | 'floatSlab'
   | 'startsInRange'
-> & { BINARY64_DEPTH: WebAssembly.Global };
+> &
+  Record<'BINARY64_DEPTH' | 'FP4_DEPTH', WebAssembly.Global>;
 
 const SLAB_DEPTH = 64;
 
@@ -53,12 +56,16 @@ function finishInDoubles(memory: KernelMemory, model: Model, placed: Placed, fro
   const wasm = memory.exports as Exports;
   const { packed, rows, cols, k, a, b, c } = placed;
   const step = stepLength(model);
-  const depth = model.kind === 'exact' ? k : step * Math.ceil(SLAB_DEPTH / step);
+  const [slab, scratchBytes, leastDepth] =
+    model.kind === 'fp4'
+      ? [wasm.fp4Slab, wasm.fp4ScratchBytes, wasm.FP4_DEPTH.value]
+      : [wasm.gemmSlab, wasm.gemmScratchBytes, SLAB_DEPTH];
+  const depth = model.kind === 'exact' ? k : step * Math.ceil(leastDepth / step);
   const sums = memory.reserve(wasm.gemmSumsBytes(rows, cols));
-  const scratch = memory.reserve(wasm.gemmScratchBytes(rows, cols, depth));
+  const scratch = memory.reserve(scratchBytes(rows, cols, depth));
   wasm.gemmTransfer(rows, cols, c, sums, 0);
   for (let first = from; first < k; first += depth)
-    wasm.gemmSlab(packed, rows, cols, k, first, Math.min(depth, k - first), a, b, sums, scratch);
+    slab(packed, rows, cols, k, first, Math.min(depth, k - first), a, b, sums, scratch);
   wasm.gemmTransfer(rows, cols, c, sums, 1);
 }
 
