@@ -27,6 +27,8 @@ export interface DotOptions extends ModelOptions {
   /** In a block-scaled format, a scale for each group of a, which then holds the elements. Without it, a is quantised. */
   scaleA?: ArrayLike<Value>;
   scaleB?: ArrayLike<Value>;
+  /** How a side without scales is quantised, as in `gemm`. There is no tensor scale. */
+  scaleRule?: string;
   /** A 0 or 1 for each position of a sparse a: 1 where it stores. Default: what is not zero, then the lowest zeros. */
   kept?: string;
 }
@@ -66,13 +68,13 @@ function readOperands(
   a: ArrayLike<Value>,
   b: ArrayLike<Value>,
   c: Value,
-  { inputRounding: mode, scaleA, scaleB, kept }: DotOptions,
+  { inputRounding: mode, scaleA, scaleB, scaleRule, kept }: DotOptions,
 ): { batch: Batch; rounding: DotReport['rounding'] } {
   const k = checkLengths(a?.length, b?.length);
   const group = groupOf(formats);
   const [x, y, z] = [
-    readScaledValues('a', formats.a, { values: a, scales: scaleA, group }, mode),
-    readScaledValues('b', formats.b, { values: b, scales: scaleB, group }, mode),
+    readScaledValues('a', formats.a, { values: a, scales: scaleA, group, scaleRule }, mode),
+    readScaledValues('b', formats.b, { values: b, scales: scaleB, group, scaleRule }, mode),
     readValues('c', formats.out, [c], mode),
   ];
   return {

@@ -1,9 +1,9 @@
 import { type Format, findFormat } from '../../src/arithmetic/formats/format.js';
-import { formatNames } from '../../src/arithmetic/formats/formats.js';
+import { type FormatNames, formatNames } from '../../src/arithmetic/formats/formats.js';
 import type { Word, Words } from '../../src/arithmetic/formats/words.js';
 import { integerIn, oneOf } from '../../src/base/checks.js';
 import { InputError } from '../../src/base/errors.js';
-import { viewOfValues, viewOfWords } from '../../src/data/matrix/given.js';
+import { viewOfValues, viewOfWords, withOwnScales } from '../../src/data/matrix/given.js';
 import type { Matrix, MatrixLike, View } from '../../src/data/matrix/matrix.js';
 import type { WordMatrix } from '../../src/data/matrix/pack.js';
 import { batchIndex } from '../../src/data/matrix/stack.js';
@@ -13,18 +13,20 @@ import type { Accuracy } from '../../src/jobs/gemm/accuracy.js';
 import { compare, exampleOf, type WorstElement } from '../../src/jobs/gemm/compare.js';
 import type { Likeness } from '../../src/jobs/gemm/libraries.js';
 import { type OperandCounts, roundedProblem } from '../../src/jobs/gemm/operands.js';
-import { type ProblemOptions, shapeOf } from '../../src/jobs/gemm/problem.js';
-import { remarksOn } from '../../src/jobs/gemm/remarks.js';
+import { type Problem, type ProblemOptions, shapeOf } from '../../src/jobs/gemm/problem.js';
+import { remarksOn, remarksOnScaled } from '../../src/jobs/gemm/remarks.js';
+import type { QuantisingOptions } from '../../src/jobs/gemm/scaled-operands.js';
 import type { Schedule } from '../../src/jobs/gemm/schedule.js';
 import { scheduleOptions } from '../../src/jobs/gemm/schedule.js';
 import { setUpProduct } from '../../src/jobs/gemm/setup.js';
 import { enginesUsed } from '../engines/engine.js';
 import { withEngine } from '../engines/select.js';
-import { estimateErrors, measureErrors } from '../jobs/gemm/errors.js';
-import { Multiplier } from '../jobs/gemm/multiplier.js';
+import { type Errors, estimateErrors, measureErrors } from '../jobs/gemm/errors.js';
+import { finishAtPace, Multiplier } from '../jobs/gemm/multiplier.js';
 import { packOperandsQuickly } from '../jobs/gemm/pack.js';
 import type { EngineOptions, ProgressOptions } from '../options/running.js';
 import { loadUnits, type ModelOptions, type ModelSpec, unitOf } from '../options/units.js';
+import { Pacer } from '../pacing/pacer.js';
 
 const REFERENCES = ['given', 'rounded', 'none'] as const;
 
@@ -32,6 +34,7 @@ export interface GemmOptions<Element = number>
   extends ModelOptions,
     ProblemOptions,
     Schedule,
+    QuantisingOptions,
     EngineOptions,
     ProgressOptions {
   /** As large as D; or one row or column of that, as a bias is. */
@@ -58,11 +61,22 @@ export interface GemmComparison {
   error: Accuracy | null;
 }
 
-export interface GemmReport {
+export interface QuantisingReport {
+  /** Null if A and B both came quantised. */
+  rule: string | null;
+  /** 1 where there is none. */
+  tensorScaleA: number;
+  tensorScaleB: number;
+  /** Of the binary64 product of the quantised values, against that of the given ones. */
+  error: Accuracy | null;
+  /** Of D, against the binary64 product of the quantised values. */
+  unitError: Accuracy | null;
+}
+
+export interface GemmReport extends FormatNames {
   version: 1;
   engine: string;
   model: string;
-  in: string;
   out: string;
   /** The format of D. */
   store: string;
@@ -75,6 +89,8 @@ export interface GemmReport {
   /** The rounding of the operands and the product of `model`. */
   seconds: number;
   rounding: OperandCounts;
+  /** In a block-scaled format. */
+  quantising?: QuantisingReport;
   reference: (typeof REFERENCES)[number];
   /** If the errors are estimates, the rows of each product that they come from. */
   referenceRows?: number;
@@ -107,17 +123,19 @@ async function multiply(
   const others = loadUnits(options.against ?? [], formats);
   const reference = oneOf('reference', options.reference ?? 'given', REFERENCES);
   const c = options.c === undefined ? undefined : check('C', options.c, formats.out);
-  const setup = setUpProduct(
-    unit,
-    { a: check('A', given.a, formats.a), b: check('B', given.b, formats.b), c },
-    options,
-  );
-  const { items, schedule, like } = setup;
+  const a = withOwnScales(check('A', given.a, formats.a), given.a);
+  const b = withOwnScales(check('B', given.b, formats.b), given.b);
+  const pacer = new Pacer(options);
+  const setup = await finishAtPace(pacer, setUpProduct(unit, { a, b, c }, options));
+  const setUpSeconds = pacer.seconds;
+  const { items, schedule, like, scaled } = setup;
   const { rows, cols } = shapeOf(items[0]);
   const stack = setup.batch.length > 0 ? { batch: [...setup.batch] } : {};
   const shape = { m: rows, n: cols, k: items[0].a.cols, ...stack };
   const sampled = sampledRows(options.referenceRows, reference, rows);
-  const allRows = rows * (1 + others.length) + (reference === 'none' ? 0 : (sampled ?? rows));
+  const hasParts = reference === 'given' && scaled?.rule !== undefined;
+  const references = reference === 'none' ? 0 : hasParts ? 2 : 1;
+  const allRows = rows * (1 + others.length) + references * (sampled ?? rows);
 
   return withEngine(options, formats, async (engine) => {
     const multiplier = new Multiplier(engine, options, items.length * allRows * cols * shape.k);
@@ -125,27 +143,33 @@ async function multiply(
     let seconds = 0;
     const multiplyAll = async (): Promise<WordMatrix[]> => {
       const all = [await multiplier.multiplyStack(unit, operands.items, schedule)];
-      ({ seconds } = multiplier.pacer);
+      seconds = setUpSeconds + multiplier.pacer.seconds;
       for (const other of others) all.push(await multiplier.multiplyStack(other, operands.items, schedule));
       return all;
     };
-    const measure = async (products: Promise<WordMatrix[]>): Promise<Accuracy[]> => {
-      if (reference === 'none') return [];
+    const measure = async (products: Promise<WordMatrix[]>): Promise<Errors> => {
+      if (reference === 'none') return { results: [] };
       // Only a GPU leaves the CPU free meanwhile.
       if (engine.name !== 'webgpu') await products;
       const { scaleD = 1 } = schedule;
-      const problems = (
-        reference === 'given' ? items : operands.items.map((item) => roundedProblem(item, schedule))
-      ).map((problem) => ({ ...problem, alpha: scaleD * problem.alpha, beta: scaleD * problem.beta }));
+      const withScaleD = (problems: readonly Problem[]): Problem[] =>
+        problems.map((problem) => ({
+          ...problem,
+          alpha: scaleD * problem.alpha,
+          beta: scaleD * problem.beta,
+        }));
+      const rounded = withScaleD(operands.items.map((item) => roundedProblem(item, schedule)));
+      const problems = reference === 'given' ? withScaleD(scaled?.unquantised ?? items) : rounded;
+      const quantised = hasParts ? rounded : undefined;
       return sampled
-        ? estimateErrors(multiplier, problems, products, sampled)
-        : measureErrors(multiplier, problems, products);
+        ? estimateErrors(multiplier, problems, products, sampled, quantised)
+        : measureErrors(multiplier, problems, products, quantised);
     };
     const products = multiplyAll();
     const measuring = measure(products);
     // Neither may outlive the engine, even if the other fails.
     await Promise.allSettled([products, measuring]);
-    const [results, errors] = await Promise.all([products, measuring]);
+    const [results, { results: errors, parts }] = await Promise.all([products, measuring]);
     const [d] = results;
 
     const comparisons: GemmComparison[] = [];
@@ -180,12 +204,21 @@ async function multiply(
       ...(like && { like }),
       shape,
       seconds,
-      rounding: operands.counts,
+      rounding: { ...operands.counts, ...(scaled && { a: scaled.a.counts, b: scaled.b.counts }) },
+      ...(scaled && {
+        quantising: {
+          rule: scaled.rule ?? null,
+          tensorScaleA: scaled.a.tensorScale,
+          tensorScaleB: scaled.b.tensorScale,
+          error: parts?.error ?? null,
+          unitError: parts?.unitError ?? errors[0] ?? null,
+        },
+      }),
       reference,
       ...(sampled && { referenceRows: sampled }),
       error: errors[0] ?? null,
       comparisons,
-      remarks: remarksOn(formats, schedule, operands.counts),
+      remarks: [...remarksOn(formats, schedule, operands.counts), ...remarksOnScaled(scaled, options)],
     };
     return { rows, cols, ...stack, data: d.data, report };
   });

@@ -2,10 +2,12 @@ import { FORMATS, type Formats } from '../../src/arithmetic/formats/format.js';
 import type { FormatNames } from '../../src/arithmetic/formats/formats.js';
 import { formatNames, formatsOf } from '../../src/arithmetic/formats/formats.js';
 import type { Unit } from '../../src/arithmetic/models/model.js';
-import { viewOfValues } from '../../src/data/matrix/given.js';
+import { viewOfValues, withOwnScales } from '../../src/data/matrix/given.js';
 import type { MatrixLike } from '../../src/data/matrix/matrix.js';
 import { batchIndex } from '../../src/data/matrix/stack.js';
 import { type ProblemOptions, shapeOf } from '../../src/jobs/gemm/problem.js';
+import { remarksOnScaled } from '../../src/jobs/gemm/remarks.js';
+import type { QuantisingOptions } from '../../src/jobs/gemm/scaled-operands.js';
 import { fitsScales } from '../../src/jobs/gemm/scales.js';
 import { optionWords, type Schedule, scheduleOptions } from '../../src/jobs/gemm/schedule.js';
 import { describePattern, type MatchMap, mapOf, placesMarked } from '../../src/jobs/match/pattern.js';
@@ -16,11 +18,12 @@ import {
   describeCandidate,
   foundSentence,
   looseRemark,
+  quantisedRemark,
   unmatchedSentence,
 } from '../../src/jobs/match/verdict.js';
 import { enginesUsed } from '../engines/engine.js';
 import { withSearchEngine } from '../engines/select.js';
-import { Multiplier } from '../jobs/gemm/multiplier.js';
+import { finishAtPace, Multiplier } from '../jobs/gemm/multiplier.js';
 import { BUDGET, Search } from '../jobs/match/search.js';
 import { type Reading, readTarget, setUpMatch } from '../jobs/match/setup.js';
 import { judge } from '../jobs/match/suspects.js';
@@ -28,12 +31,14 @@ import { Trials } from '../jobs/match/trials.js';
 import { variantsOf } from '../jobs/match/variants.js';
 import type { EngineOptions, ProgressOptions } from '../options/running.js';
 import { type FormatOptions, loadUnit, type ModelSpec } from '../options/units.js';
+import { Pacer } from '../pacing/pacer.js';
 
 /** Those of `gemm`. What is given is taken as known, and the rest is searched. */
 export interface MatchOptions
   extends FormatOptions,
     ProblemOptions,
     Schedule,
+    QuantisingOptions,
     EngineOptions,
     ProgressOptions {
   model?: ModelSpec;
@@ -88,7 +93,9 @@ function describe(
 ): Omit<MatchCandidate, 'mismatches'> {
   const { unit, formats } = candidate;
   const { transposeA, transposeB, alpha, beta, scaleA, scaleB } = options;
-  const hasScales = scaleA !== undefined || scaleB !== undefined;
+  const { scaleRule, tensorScaleA, tensorScaleB, swizzled } = options;
+  // Block scales do not imply an epilogue, as the others do.
+  const hasScales = !formats.a.scale && (scaleA !== undefined || scaleB !== undefined);
   // Where k is one run, only this name says that the scales go in at the promotion.
   const like =
     options.like?.toLowerCase() === 'deepgemm' ? { like: 'deepgemm', store: candidate.store.name } : {};
@@ -98,7 +105,18 @@ function describe(
     ...formatNames(formats),
     out: formats.out === FORMATS.fp16 && 'fp16',
   };
-  const given = { transposeA, transposeB, alpha, beta, scaleA, scaleB };
+  const given = {
+    transposeA,
+    transposeB,
+    alpha,
+    beta,
+    scaleA,
+    scaleB,
+    swizzled,
+    scaleRule,
+    tensorScaleA,
+    tensorScaleB,
+  };
   const words = optionWords({ ...names, ...given, ...schedule, ...(hasScales && { epilogue: false }) });
   return {
     model: unit.name,
@@ -120,10 +138,14 @@ export async function matchReadings(
   const groupsFor = (own: Formats): Unit[][] =>
     options.model === undefined ? unitGroups(own) : [[loadUnit(options.model, own)]];
   const c = options.c === undefined ? undefined : viewOfValues('C', options.c);
-  const setup = setUpMatch(
-    groupsFor(formats)[0][0],
-    { a: viewOfValues('A', a), b: viewOfValues('B', b), c },
-    options,
+  const matrices = {
+    a: withOwnScales(viewOfValues('A', a), a),
+    b: withOwnScales(viewOfValues('B', b), b),
+    c,
+  };
+  const setup = await finishAtPace(
+    new Pacer(options),
+    setUpMatch(groupsFor(formats)[0][0], matrices, options),
   );
   const { items, batch, schedule: known } = setup;
   const [item, k] = [shapeOf(items[0]), items[0].a.cols];
@@ -139,6 +161,8 @@ export async function matchReadings(
     const { target, stores, remarks } = await multiplier.finish(
       readTarget(setup, readings, options.store !== undefined),
     );
+    remarks.push(...remarksOnScaled(setup.scaled, options));
+    if (setup.scaled?.rule) remarks.push(quantisedRemark(setup.scaled.rule));
     const trials = new Trials(multiplier, target, known.scaleD);
     const window = windowOf(target, Math.max(Math.floor(BUDGET.window / k), 16));
     const accumulators = options.out === undefined ? accumulatorFormats(formats, stores) : [formats];

@@ -4,6 +4,7 @@ import { existsSync } from 'node:fs';
 import { Option } from 'commander';
 import { FORMATS } from '../../src/arithmetic/formats/format.js';
 import { parseNumber } from '../../src/arithmetic/formats/literal.js';
+import { SCALE_RULES } from '../../src/arithmetic/formats/scale-rules.js';
 import { at } from '../../src/base/errors.js';
 import { LIBRARY_NAMES, type Likeness } from '../../src/jobs/gemm/libraries.js';
 import { optionWords, type Schedule } from '../../src/jobs/gemm/schedule.js';
@@ -36,10 +37,26 @@ export const scheduleFlags = (): Option[] => [
   new Option('--epilogue', 'apply α and β after the product, in fp32'),
   flag.valuesOption(
     '--scale-a <scale>',
-    'a number, or a file with a scale for each row of A or each run of k',
+    'a number, or a file with a scale for each row of A, run of k, or group of a block-scaled format',
   ),
   flag.valuesOption('--scale-b <scale>', 'likewise, for the columns of B'),
   flag.numberOption('--scale-d <value>', 'one more factor before an fp8 store'),
+];
+
+export const scaleRuleOption = (): Option =>
+  new Option(
+    '--scale-rule <rule>',
+    `how values get block scales: ${SCALE_RULES.ue8m0.join(', ')}; for nvfp4 ${SCALE_RULES.ue4m3.join(', ')} (default: the first)`,
+  );
+
+export const quantisingFlags = (): Option[] => [
+  scaleRuleOption(),
+  flag.numberOption(
+    '--tensor-scale-a <value>',
+    "nvfp4's scale for all of A (default: from its values, or 1)",
+  ),
+  flag.numberOption('--tensor-scale-b <value>', 'likewise, for B'),
+  new Option('--swizzled', 'the block scales in --scale-a and --scale-b are in tiles of 128×4'),
 ];
 
 export function isScaleFile(text: string | undefined): text is string {

@@ -36,7 +36,7 @@ async function expectSameErrors(problem) {
       Promise.resolve([d]),
     );
   const expected = await errorsOn('scalar');
-  expect(expected[0].normwise).toBeGreaterThan(0);
+  expect(expected.results[0].normwise).toBeGreaterThan(0);
   expect(await errorsOn('wasm')).toEqual(expected);
 }
 

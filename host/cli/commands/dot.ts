@@ -16,6 +16,7 @@ import { describeResult } from '../describe-row.js';
 import { describeExplanation } from '../describe-trace.js';
 import * as flag from '../options.js';
 import { printReport, remark, table } from '../output.js';
+import { scaleRuleOption } from '../schedule-options.js';
 
 interface Flags extends Partial<Omit<ExplainOptions, 'scaleA' | 'scaleB'>>, EngineOptions, flag.JsonFlag {
   a?: string;
@@ -148,6 +149,7 @@ export function registerDot(program: Command): void {
           "a's block scales, as 0x1p-3,2 or bytes as 0x7f (default: a is quantised)",
         ),
         flag.valuesOption('--scale-b <values>', "b's block scales"),
+        scaleRuleOption(),
         new Option(
           '--kept <digits>',
           'the positions that a sparse a stores, as 1010 (default: those not zero)',
@@ -160,6 +162,7 @@ export function registerDot(program: Command): void {
           'out',
           'scaleA',
           'scaleB',
+          'scaleRule',
           'kept',
           'sparse',
           'scaleKind',

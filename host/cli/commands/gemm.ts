@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander';
-import { findFormat } from '../../../src/arithmetic/formats/format.js';
+import { findFormat, formatName } from '../../../src/arithmetic/formats/format.js';
+import { inputText } from '../../../src/arithmetic/formats/formats.js';
 import { describeRounding } from '../../../src/arithmetic/formats/quantise.js';
 import { decode, parseHex } from '../../../src/arithmetic/formats/words.js';
 import { InputError } from '../../../src/base/errors.js';
@@ -23,7 +24,13 @@ import * as flag from '../options.js';
 import { formatCount, formatPercent, formatSeconds, indent, printReport, remark, table } from '../output.js';
 import { withProgress } from '../progress.js';
 import type { ScheduleFlags } from '../schedule-options.js';
-import { describeLikeness, problemOptions, readScales, scheduleFlags } from '../schedule-options.js';
+import {
+  describeLikeness,
+  problemOptions,
+  quantisingFlags,
+  readScales,
+  scheduleFlags,
+} from '../schedule-options.js';
 import {
   checkMatrixOutput,
   checkOutputFor,
@@ -63,6 +70,16 @@ function describeMatrix(d: GemmResult): string[] {
     : lines;
 }
 
+function describeQuantising({ quantising }: GemmReport): string[] {
+  if (quantising === undefined) return [];
+  const { rule, tensorScaleA, tensorScaleB } = quantising;
+  const hasTensorScales = tensorScaleA !== 1 || tensorScaleB !== 1;
+  return [
+    ...(rule ? [`Quantised by the rule ${rule}.`] : []),
+    ...(hasTensorScales ? [`The tensor scales are ${tensorScaleA} for A and ${tensorScaleB} for B.`] : []),
+  ];
+}
+
 function describeErrors({
   model,
   error,
@@ -70,9 +87,19 @@ function describeErrors({
   referenceRows,
   shape,
   comparisons,
+  quantising,
 }: GemmReport): string[] {
   if (error === null) return [];
-  const errors = [{ against: model, error }, ...comparisons] as { against: string; error: Accuracy }[];
+  const parts = quantising?.error
+    ? [
+        { against: '  quantising alone', error: quantising.error },
+        { against: '  the unit alone', error: quantising.unitError },
+      ]
+    : [];
+  const errors = [{ against: model, error }, ...parts, ...comparisons] as {
+    against: string;
+    error: Accuracy;
+  }[];
   const hasSpecials = errors.some((entry) => entry.error.nonFinite > 0);
   const rows = errors.map(({ against, error: { normwise, relative, largest, nonFinite } }) => [
     against,
@@ -166,16 +193,17 @@ async function run(pathA: string, pathB: string, pathC: string | undefined, flag
   remark(report.like && describeLikeness(report.like));
   const scaled = (name: string, greek: string, scale = 1): string =>
     scale === 1 || report.schedule.epilogue ? name : greek + name;
-  remark(describeRounding(scaled('A', 'α', flags.alpha), formats.a.name, report.rounding.a));
-  remark(describeRounding('B', formats.b.name, report.rounding.b));
+  remark(describeRounding(scaled('A', 'α', flags.alpha), formatName(formats.a), report.rounding.a));
+  remark(describeRounding('B', formatName(formats.b), report.rounding.b));
   remark(report.rounding.c && describeRounding(scaled('C', 'β', flags.beta), report.out, report.rounding.c));
   for (const text of report.remarks) remark(text);
   if (output !== undefined) writeMatrix(output, d, { format: report.store });
   const offer = offerExample(report, example);
   printReport(flags, report, () => [
-    `D is ${shapeText(d)}, with k = ${formatCount(report.shape.k)}: ${report.model}, ${report.in} to ${report.out}, ` +
+    `D is ${shapeText(d)}, with k = ${formatCount(report.shape.k)}: ${report.model}, ${inputText(report)} to ${report.out}, ` +
       (report.store === report.out ? '' : `stored as ${report.store}, `) +
       `in ${formatSeconds(report.seconds)} on ${report.engine}.`,
+    ...describeQuantising(report),
     ...(output === undefined ? describeMatrix(d) : [`Wrote ${output}.`]),
     ...describeErrors(report),
     ...report.comparisons.flatMap((comparison) => describeComparison(report, comparison)),
@@ -195,6 +223,7 @@ export function registerGemm(program: Command): void {
         flag.formatOptions(),
         problemOptions(),
         scheduleFlags(),
+        quantisingFlags(),
         flag.repeatedOption('--against <model>', 'a model to compare with; repeat it for more'),
         new Option('--example <file>', 'save the worst element that differs as a vector file, for dot'),
         new Option(

@@ -13,6 +13,7 @@ import { withProgress } from '../progress.js';
 import {
   isScaleFile,
   problemOptions,
+  quantisingFlags,
   readScales,
   type ScheduleFlags,
   scheduleFlags,
@@ -71,6 +72,7 @@ export function registerMatch(program: Command): void {
         new Option('--c <file>', 'the matrix C, or a bias'),
         problemOptions(),
         scheduleFlags(),
+        quantisingFlags(),
         readOptions(),
         flag.engineOptions(),
         flag.jsonOption(),

@@ -29,6 +29,13 @@ function shareSlots(engine: Engine, products: number): { together: number; slots
   return { together, slots: Math.ceil(engine.slots / together) };
 }
 
+export async function finishAtPace<Result>(pacer: Pacer, work: Pausing<Result>): Promise<Result> {
+  for (let step = work.next(); ; step = work.next()) {
+    if (step.done) return step.value;
+    await pacer.breathe();
+  }
+}
+
 /** Products on one engine that share a count of progress. */
 export class Multiplier {
   readonly pacer: Pacer;
@@ -45,11 +52,8 @@ export class Multiplier {
     this.total = total;
   }
 
-  async finish<Result>(work: Pausing<Result>): Promise<Result> {
-    for (let step = work.next(); ; step = work.next()) {
-      if (step.done) return step.value;
-      await this.pacer.breathe();
-    }
+  finish<Result>(work: Pausing<Result>): Promise<Result> {
+    return finishAtPace(this.pacer, work);
   }
 
   /** Counts scalar products as done. */

@@ -5,9 +5,8 @@ import { InputError } from '../../../src/base/errors.js';
 import type { Pausing } from '../../../src/base/pausing.js';
 import type { Numbers, View } from '../../../src/data/matrix/matrix.js';
 import { spreadOver } from '../../../src/jobs/gemm/excerpt.js';
-import type { ProblemOptions } from '../../../src/jobs/gemm/problem.js';
-import type { Schedule } from '../../../src/jobs/gemm/schedule.js';
-import { type Setup, setUpProduct } from '../../../src/jobs/gemm/setup.js';
+import type { OperandViews } from '../../../src/jobs/gemm/scaled-operands.js';
+import { type Setup, type SetupOptions, setUpProduct } from '../../../src/jobs/gemm/setup.js';
 import type { KnownOrder } from '../../../src/jobs/match/space.js';
 import {
   checkShapeOfD,
@@ -29,17 +28,17 @@ const ORDER_OPTIONS = ['splitK', 'kTile', 'splitLayout', 'slices', 'reduce'] as 
 const ANY_TILE = 128;
 
 /** Of a library's options, those of its splits are left open: they vary from kernel to kernel. */
-export function setUpMatch(
+export function* setUpMatch(
   unit: Unit,
-  matrices: { a: View; b: View; c?: View },
-  options: ProblemOptions & Schedule,
-): Setup & { knownOrder: KnownOrder } {
+  matrices: OperandViews,
+  options: SetupOptions,
+): Pausing<Setup & { knownOrder: KnownOrder }> {
   // Stand-ins for what is open, so that only what is given can contradict itself.
   const kTile =
     options.kTile ??
     (options.promote ?? ANY_TILE) * (Number.isInteger(options.slices) ? (options.slices as number) : 1);
   const store = options.store ?? (options.scaleD === undefined ? unit.formats.out.name : 'e4m3');
-  const setup = setUpProduct(unit, matrices, { ...options, kTile, store });
+  const setup = yield* setUpProduct(unit, matrices, { ...options, kTile, store });
   const { schedule } = setup;
   const given = ORDER_OPTIONS.filter((name) => options[name] !== undefined).map((name) => [
     name,

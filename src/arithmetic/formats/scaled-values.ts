@@ -2,11 +2,12 @@
 import { at, InputError, quote } from '../../base/errors.js';
 import { elementFormat, FORMATS, type Format, formatName } from './format.js';
 import { formatValue, isBitPattern } from './literal.js';
-import { noRounding, type RoundingCounts } from './quantise.js';
-import { overScale, scaleFor } from './quantise-groups.js';
-import { decodeScale, encodeScale, type Scaling, scaleByte, scaledWord } from './scale.js';
+import type { RoundingCounts } from './quantise.js';
+import { RowQuantiser } from './quantise-rows.js';
+import { encodeScale, type ScaleName, type Scaling, scaleByte, scaledWord } from './scale.js';
+import { findScaleRule, quantiserFor } from './scale-rules.js';
 import { readValues, type Value } from './values.js';
-import { decode, decodeAll, type Words } from './words.js';
+import { decodeAll, type Words } from './words.js';
 
 type Read = { words: Words; counts: RoundingCounts };
 
@@ -16,6 +17,7 @@ export interface GivenScaled {
   readonly scales?: ArrayLike<Value>;
   /** The values that share a scale. */
   readonly group: number;
+  readonly scaleRule?: string;
 }
 
 const numbersOf = (what: string, values: ArrayLike<Value>): Float64Array =>
@@ -30,8 +32,16 @@ function readScale(what: string, { name }: Scaling, given: Value): number {
   const [value] = numbersOf(what, [given]);
   const byte = encodeScale(name, value);
   if (byte !== undefined) return byte;
+  throw refuseScaleValue(what, name, value);
+}
+
+export function refuseScaleValue(what: string, name: ScaleName, value: number): InputError {
   const values = name === 'ue8m0' ? 'powers of two from 2^-127 to 2^127' : 'e4m3 values from 0 to 448';
-  throw new InputError(`${what}: ${formatValue(value)} is no ${name} scale. Those are ${values}, and nan.`);
+  return new InputError(`${what}: ${formatValue(value)} is no ${name} scale. Those are ${values}, and nan.`);
+}
+
+export function refuseScales({ name }: Format): InputError {
+  return new InputError(`${name} has no block scales. Try a format such as mxfp8 or nvfp4.`);
 }
 
 function joined(elements: Words, bytes: readonly number[], group: number): Uint16Array {
@@ -40,32 +50,21 @@ function joined(elements: Words, bytes: readonly number[], group: number): Uint1
   );
 }
 
-function quantiseGroups(what: string, format: Format, { values, group }: GivenScaled, mode?: string): Read {
-  const { name } = format.scale as Scaling;
-  const element = elementFormat(format);
+function quantiseGroups(
+  what: string,
+  format: Format,
+  { values, group, scaleRule }: GivenScaled,
+  mode?: string,
+): Read {
   if (Array.isArray(values) && values.some((value) => typeof value === 'string' && isBitPattern(value))) {
     throw new InputError(
       `${what} has bit patterns, which are elements of ${formatName(format)}. Give their scales too.`,
     );
   }
   const numbers = numbersOf(what, values);
-  const bytes = Array.from({ length: Math.ceil(numbers.length / group) }, (_, i) =>
-    scaleFor(element, name, Math.max(...numbers.subarray(i * group, (i + 1) * group).map(Math.abs))),
-  );
-  const over = numbers.map((value, i) =>
-    overScale(element, value, decodeScale(name, bytes[Math.floor(i / group)])),
-  );
-  const words = joined(readValues(what, element, over, mode).words, bytes, group);
-  const counts = { ...noRounding(), total: numbers.length };
-  for (const [i, value] of numbers.entries()) {
-    const result = decode(format, words[i]);
-    if (result === value || Number.isNaN(value)) continue;
-    counts.rounded++;
-    if (result === 0) counts.zeroed++;
-    if (!(Math.abs(value) <= element.maxValue * decodeScale(name, scaleByte(words[i]))) && result !== 0)
-      counts.overflowed++;
-  }
-  return { words, counts };
+  const rule = findScaleRule(format, { scaleRule, inputRounding: mode });
+  const rows = new RowQuantiser(format, group, quantiserFor(format, rule), rule.rounding);
+  return { words: rows.quantise(numbers, numbers.length), counts: rows.counts };
 }
 
 /** `readValues` for any format. `what` is a or b. */
@@ -74,8 +73,8 @@ export function readScaledValues(what: string, format: Format, given: GivenScale
   const { scale } = format;
   const whose = `The scales of ${what}`;
   if (scale === undefined) {
-    if (scales === undefined) return readValues(what, format, values, mode);
-    throw new InputError(`${format.name} has no block scales. Try a format such as mxfp8 or nvfp4.`);
+    if (scales === undefined && given.scaleRule === undefined) return readValues(what, format, values, mode);
+    throw refuseScales(format);
   }
   if (scales === undefined) return quantiseGroups(what, format, given, mode);
   const { words, counts } = readValues(what, elementFormat(format), values, mode);

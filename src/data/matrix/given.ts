@@ -6,7 +6,7 @@ import { allocateWords, checkWords } from '../../arithmetic/formats/words.js';
 import { integerIn, isRecord } from '../../base/checks.js';
 import { InputError, quote } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
-import type { Numbers, StackShape, View } from './matrix.js';
+import type { BlockScaled, Numbers, StackShape, View } from './matrix.js';
 import { checkSize, itemCount, putRegion, shapeText } from './matrix.js';
 
 function isList(value: unknown): value is ArrayLike<unknown> {
@@ -77,6 +77,14 @@ export function viewOfValues(what: string, given: unknown): View {
     }
   }
   return { ...shape, data };
+}
+
+/** A or B, with any block scales that it brings. */
+export type OperandView = View & BlockScaled;
+
+export function withOwnScales(view: View, given: unknown): OperandView {
+  const { scales, tensorScale } = given as BlockScaled;
+  return scales === undefined && tensorScale === undefined ? view : { ...view, scales, tensorScale };
 }
 
 /** Checks a caller's bit patterns. */

@@ -1,7 +1,7 @@
 // Matrices, and the rectangular regions in which they are worked on.
 
-import type { Format } from '../../arithmetic/formats/format.js';
-import { decode, type Words } from '../../arithmetic/formats/words.js';
+import { type Format, formatName } from '../../arithmetic/formats/format.js';
+import { decode, type Words, wordBits } from '../../arithmetic/formats/words.js';
 import { InputError } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
 
@@ -17,6 +17,13 @@ export interface Matrix<Data = ArrayLike<number>> extends Shape {
   readonly vector?: boolean;
   /** The leading dimensions of a stack of such matrices, which follow each other in `data`. */
   readonly batch?: readonly number[];
+}
+
+/** The elements of a block-scaled format with their scales, as a checkpoint has them. Groups run along the rows. */
+export interface BlockScaled {
+  /** One for each group: values, or bytes in a Uint8Array. */
+  readonly scales?: Matrix;
+  readonly tensorScale?: number;
 }
 
 type Lists<Element> = readonly ArrayLike<Element>[] | readonly Lists<Element>[];
@@ -109,6 +116,18 @@ export function putRegion<Data extends Numbers | Words>(
   copyRows(region, part as Numbers, region.cols, startOf(matrix, region), matrix.cols);
 }
 
+/** A region with fewer elements does not repay a table of every word's value. */
+const LEAST_FOR_TABLE = 2 ** 12;
+const tables = new Map<string, Float64Array>();
+
+function tableOf(format: Format): Float64Array {
+  const name = formatName(format);
+  const table =
+    tables.get(name) ?? new Float64Array(1 << wordBits(format)).map((_, word) => decode(format, word));
+  tables.set(name, table);
+  return table;
+}
+
 /** A region's values in row order, in the start of `space` if that is given. */
 export function valuesOf(view: View, region: Region, space?: Float64Array): Float64Array {
   const { top, left, rows, cols } = region;
@@ -119,10 +138,16 @@ export function valuesOf(view: View, region: Region, space?: Float64Array): Floa
     return values;
   }
   const [down, across] = byColumns ? [1, view.rows] : [view.cols, 1];
+  const table =
+    format && format.width <= 16 && values.length >= LEAST_FOR_TABLE ? tableOf(format) : undefined;
   for (let row = 0; row < rows; row++) {
     let read = (top + row) * down + left * across;
     for (let write = row * cols, end = write + cols; write < end; write++, read += across) {
-      values[write] = format ? decode(format, data[read]) : (data[read] as number);
+      values[write] = table
+        ? table[data[read] as number]
+        : format
+          ? decode(format, data[read])
+          : (data[read] as number);
     }
   }
   return values;

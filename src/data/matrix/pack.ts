@@ -38,7 +38,7 @@ export function scaleRegion(
 /** The view's own memory, if that is the words wanted. */
 export function wordsInPlace({ data, byColumns, format: own }: View, format: Format): Words | undefined {
   if (byColumns) return undefined;
-  if (own === format) return data as Words;
+  if (own === format || (own?.scale && format.scale)) return data as Words;
   const isSame = format.width === 64 && data instanceof Float64Array;
   return isSame ? new BigUint64Array(data.buffer, data.byteOffset, data.length) : undefined;
 }

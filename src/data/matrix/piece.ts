@@ -16,11 +16,11 @@ export function pieceOfValues({ rows, cols }: Shape, data: Float64Array): Piece 
   return { rows, cols, data, stride: cols };
 }
 
-/** It shares the view's memory, unless that holds integers or fp64 words. */
+/** It shares the view's memory, unless that holds integers, or fp64 or scaled words. */
 export function pieceOf(view: View, region: Region): Piece {
   const { data, format, byColumns } = view;
   const isReadable = format
-    ? format.width < 64
+    ? format.width < 64 && !format.scale
     : data instanceof Float32Array || data instanceof Float64Array;
   if (!isReadable) return pieceOfValues(region, valuesOf(view, region));
   const { top, left, rows, cols } = region;

@@ -84,9 +84,9 @@ export class ErrorMeter {
     this.rowSums = new Float64Array(d.rows);
   }
 
-  /** The same regions in the same order give the same figures, to the last bit. */
-  add(region: Region, reference: Float64Array): void {
-    const errors = valuesOf(this.d, region);
+  /** The same regions in the same order give the same figures, to the last bit. `instead` stands in for D, and is overwritten. */
+  add(region: Region, reference: Float64Array, instead?: Float64Array): void {
+    const errors = instead ?? valuesOf(this.d, region);
     for (let i = 0; i < errors.length; i++) {
       errors[i] -= reference[i];
       if (Number.isFinite(errors[i])) {

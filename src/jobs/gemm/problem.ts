@@ -47,7 +47,8 @@ export interface Problems {
 
 type Given = { a: View; b: View; c?: View };
 
-function orient(given: Given, options: ProblemOptions): Given {
+/** The matrices after their transposes, with shapes that fit. */
+export function orient(given: Given, options: ProblemOptions): Given {
   const a = options.transposeA && !given.a.vector ? transposed(given.a) : given.a;
   const b = (given.b.vector ? given.b.rows === 1 : options.transposeB) ? transposed(given.b) : given.b;
   const shapes =

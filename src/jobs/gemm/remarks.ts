@@ -1,6 +1,7 @@
 // Options that are valid, but that a user who wants a library's result seldom means.
 import type { Formats } from '../../arithmetic/formats/format.js';
 import type { OperandCounts } from './operands.js';
+import type { ScaledOperands } from './scaled-operands.js';
 import type { CheckedSchedule } from './schedule.js';
 
 export function remarksOn({ a, out }: Formats, schedule: CheckedSchedule, counts: OperandCounts): string[] {
@@ -18,4 +19,15 @@ export function remarksOn({ a, out }: Formats, schedule: CheckedSchedule, counts
       `--reduce ${reduce} stores sums as ${store.name}, which changes nothing. Give --store too.`,
   ];
   return remarks.filter((remark) => typeof remark === 'string');
+}
+
+export function remarksOnScaled(
+  scaled: ScaledOperands | undefined,
+  { scaleRule, inputRounding }: { scaleRule?: string; inputRounding?: string },
+): string[] {
+  if (scaled === undefined || scaled.rule !== undefined || (scaleRule ?? inputRounding) === undefined)
+    return [];
+  return [
+    `A and B are both quantised already, so ${scaleRule ? '--scale-rule' : '--input-rounding'} has no effect.`,
+  ];
 }

@@ -28,7 +28,7 @@ export interface Schedule {
   reduce?: string;
   /** Apply α and β after the product, in fp32, and not to A and C before it. */
   epilogue?: boolean;
-  /** A number; or a matrix, laid out as A is given, with a scale for each row or for each run of k. */
+  /** A number; or a matrix, laid out as A is given, with a scale for each row or for each run of k. In a block-scaled format, the block scales. */
   scaleA?: number | MatrixLike;
   /** Likewise, for the columns of B. */
   scaleB?: number | MatrixLike;

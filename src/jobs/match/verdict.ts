@@ -56,3 +56,7 @@ export function looseRemark(looseness: number): string {
     : 'unlimited';
   return `At this k the worst order can lose so much that the bound is ${size}. Only gross errors can be suspects: look at where the closest schedule misses.`;
 }
+
+export function quantisedRemark(rule: string): string {
+  return `The values were quantised by the rule ${rule}, and no other is searched. If the GPU's were not, give its --scale-rule, or its own elements and scales.`;
+}
