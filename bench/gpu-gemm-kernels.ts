@@ -1,7 +1,7 @@
 // The kernels of matrix products whose instructions are counted. Decoding comes once for a whole row or column of a
 // window, and is left out.
 import { type BlockPlan, planBlocks } from '../host/engines/webgpu/gemm/block-plan.js';
-import { blocksSource } from '../host/engines/webgpu/gemm/kernels.js';
+import { blocksSource, fp4Source } from '../host/engines/webgpu/gemm/kernels.js';
 import { resolveFormats } from '../src/arithmetic/formats/formats.js';
 import { stepLength } from '../src/arithmetic/models/model.js';
 import { resolveUnit } from '../src/arithmetic/models/resolve.js';
@@ -24,6 +24,18 @@ function gemmKernel(model: string, format: string, rows = 4): CostedKernel {
   };
 }
 
+function fp4Kernel(format: string): CostedKernel {
+  const unit = resolveUnit('b200', resolveFormats(format));
+  return {
+    name: `GEMM ${format}, b200`,
+    source: () => fp4Source(unit, 4),
+    // The loops within that over steps are over a block's four sums.
+    trips: (sizes) => sizes.map((_, i) => (i === 0 ? SEGMENT / stepLength(unit.model) : 4)),
+    per: 'product',
+    count: 16 * SEGMENT,
+  };
+}
+
 export const GEMM_KERNELS = [
   gemmKernel('h100', 'bf16'),
   gemmKernel('h100', 'e4m3'),
@@ -33,4 +45,8 @@ export const GEMM_KERNELS = [
   gemmKernel('l40s', 'e4m3'),
   gemmKernel('b200', 'e4m3'),
   gemmKernel('h100/mma.sync', 'e4m3'),
+  gemmKernel('b200', 'bf16'),
+  gemmKernel('b200', 'mxfp8'),
+  fp4Kernel('nvfp4'),
+  fp4Kernel('mxfp4'),
 ];

@@ -17,10 +17,10 @@ const mainLoop =
     return sizes.map((_, i) => (i === main ? count : i === sizes.length - 1 ? 2 : 0));
   };
 
-function shortKernel(format: string, ...against: string[]): CostedKernel {
-  const { job } = resolveSweep({ model: 'h100', against, in: format, samples: 1 });
+function shortKernel(model: string, format: string, ...against: string[]): CostedKernel {
+  const { job } = resolveSweep({ model, against, in: format, samples: 1 });
   return {
-    name: `sweep ${format}, k = ${job.sampling.k}, h100 against ${against.join(', ')}`,
+    name: `sweep ${format}, k = ${job.sampling.k}, ${model} against ${against.join(', ')}`,
     source: () => sweepSource(job, false),
     trips: mainLoop(SAMPLES_PER_THREAD),
     per: 'sample',
@@ -29,10 +29,10 @@ function shortKernel(format: string, ...against: string[]): CostedKernel {
 }
 
 /** Each model has such a kernel, and draws the sample for itself. */
-function longKernel(format: string, k: number): CostedKernel {
-  const { units, sampling } = resolveSweep({ model: 'h100', in: format, k, samples: 1 }).job;
+function longKernel(model: string, format: string, k: number): CostedKernel {
+  const { units, sampling } = resolveSweep({ model, in: format, k, samples: 1 }).job;
   return {
-    name: `sweep ${format}, k = ${k}, the pass of h100`,
+    name: `sweep ${format}, k = ${k}, the pass of ${model}`,
     source: () => longSweepSource(units[0], sampling, true, false),
     trips: mainLoop(k / stepLength(units[0].model)),
     per: 'product',
@@ -41,10 +41,16 @@ function longKernel(format: string, k: number): CostedKernel {
 }
 
 export const SWEEP_KERNELS = [
-  shortKernel('fp16', 'a100'),
-  shortKernel('bf16', 'exact'),
+  shortKernel('h100', 'fp16', 'a100'),
+  shortKernel('h100', 'bf16', 'exact'),
   // The most models, and the longest sample, that one kernel has.
-  shortKernel('fp16', 'a100', 'v100', 'b200'),
-  shortKernel('e4m3', 'l40s'),
-  longKernel('fp16', 64),
+  shortKernel('h100', 'fp16', 'a100', 'v100', 'b200'),
+  shortKernel('h100', 'e4m3', 'l40s'),
+  longKernel('h100', 'fp16', 64),
+  // Block scales, and the plain formats that they are held against.
+  shortKernel('b200', 'bf16', 'exact'),
+  shortKernel('b200', 'nvfp4', 'exact'),
+  shortKernel('b200', 'mxfp4', 'exact'),
+  ...['bf16', 'e4m3', 'mxfp8'].map((format) => longKernel('b200', format, 64)),
+  longKernel('b200', 'nvfp4', 256),
 ];

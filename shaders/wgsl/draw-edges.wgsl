@@ -11,6 +11,7 @@ struct Recipe {
 
 var<private> recipe: Recipe;
 var<private> anchor: i32;
+var<private> scaleAnchor: i32;
 var<private> sampleSign: u32;
 var<private> leadSlot: u32;
 var<private> leadWords: vec3u;
@@ -55,13 +56,14 @@ fn beginSample(offset: u32) -> u32 {
   let place = nextWord();
   recipe = table[((choice & 0xffffu) * samples.recipeCount) >> 16u];
   anchor = recipe.anchorLow + i32(((choice >> 16u) * recipe.anchorSpan) >> 16u);
+  if (IS_SCALED) { scaleAnchor = recipe.scaleLow + i32(((place & 0xffffu) * recipe.scaleSpan) >> 16u); }
   sampleSign = place * SIGN;
   leadSlot = ((place >> 16u) * min(samples.k, 0xffffu)) >> 16u;
   leadWords = nextWords();
 
   let shape = nextWord();
   let word = nextWord();
-  let exp = anchor * recipe.cAnchored + recipe.cLow + i32(((shape >> 16u) * recipe.cSpan) >> 16u);
+  let exp = (anchor + select(0, scaleAnchor, IS_SCALED)) * recipe.cAnchored + recipe.cLow + i32(((shape >> 16u) * recipe.cSpan) >> 16u);
   let field = clamp(exp + 1 - FORMAT_OUT.minExp, 0, maxField(FORMAT_OUT));
   var code = select(finite(FORMAT_OUT, field, fractionOf(FORMAT_OUT, word, 7u, 0u)), 0u, byte(shape, 0u) < recipe.cZeroShare);
   code = select(code, special(FORMAT_OUT, word), byte(shape, 1u) < recipe.specialShare);
@@ -69,7 +71,10 @@ fn beginSample(offset: u32) -> u32 {
   return code | outputSign(signOf(word) != sampleSign);
 }
 
-fn drawProduct(slot: u32) -> Term {
+// Of a and b.
+struct Factors { signs: vec2u, codes: vec2u }
+
+fn drawFactors(slot: u32) -> Factors {
   let twin = select(0u, recipe.twin, slot == (leadSlot ^ 1u));
   let isLead = (twin != 0u) | (slot == leadSlot);
   let words = select(nextWords(), leadWords, isLead);
@@ -95,5 +100,10 @@ fn drawProduct(slot: u32) -> Term {
   codeA = select(codeA, select(0u, special(FORMAT_A, words.y), isSpecial), isReplaced & replacesA);
   codeB = select(codeB, select(0u, special(FORMAT_B, words.z), isSpecial), isReplaced & !replacesA);
   let signA = signOf(words.y) ^ sampleSign ^ select(0u, SIGN, twin != 0u);
-  return multiply(decodeCode(FORMAT_A, signA, codeA), decodeCode(FORMAT_B, signOf(words.z), codeB));
+  return Factors(vec2u(signA, signOf(words.z)), vec2u(codeA, codeB));
+}
+
+fn drawProduct(slot: u32) -> Term {
+  let x = drawFactors(slot);
+  return multiply(decodeCode(FORMAT_A, x.signs.x, x.codes.x), decodeCode(FORMAT_B, x.signs.y, x.codes.y));
 }

@@ -6,9 +6,13 @@
 var<private> item: u32;
 var<private> length: u32;
 
+fn wordsAt(slot: u32) -> vec2u {
+  return operands[min(slot, length - 1u) * segment.count + item];
+}
+
 fn term(slot: u32) -> Term {
-  let words = operands[min(slot, length - 1u) * segment.count + item];
-  return termIf(slot < length, multiply(decode(FORMAT_A, words.x), decode(FORMAT_B, words.y)));
+  let words = wordsAt(slot);
+  return termIf(slot < length, multiply(decodeInput(FORMAT_A, words.x), decodeInput(FORMAT_B, words.y)));
 }
 
 @compute @workgroup_size(THREADS)

@@ -40,6 +40,6 @@ fn run_M(offset: u32, cWord: u32) -> u32 {
 
   begin_M(beginSample(offset));
   // The bound is no constant, so that no driver writes this loop out.
-  for (var slot = 0u; slot < samples.k; slot++) { addTerm_M(drawProduct(slot)); }
+  for (var slot = 0u; slot < samples.k; slot += TERM_LENGTH) { addTerm_M(drawTerm(slot, slot % GROUP)); }
   return finish_M();
 }

@@ -75,7 +75,7 @@ fn wideningShift(format: Format, sig: u32) -> u32 {
 
 // 2. Multiply exactly. The significand lies in [0, 4).
 fn multiply(a: Operand, b: Operand) -> Term {
-  let spare = TERM_POINT - FORMAT_A.fractionBits - FORMAT_B.fractionBits;
+  let spare = TERM_POINT - FORMAT_A.fractionBits - FORMAT_B.fractionBits - 2 * SCALE_BITS;
   var sig = Wide(0u, a.sig * b.sig * power(max(spare, 0)));
   if (spare < 0) { sig = wideMultiply(a.sig * 256u, b.sig * power(spare + 24)); }
   let isZero = select(a.sig * b.sig, min(a.sig, b.sig), spare < 0) == 0u;

@@ -1,29 +1,7 @@
-// The fast kernel of a matrix product, for block models that cut toward zero: ROWS×4 elements a thread, from panels.
+// The fast kernel of a matrix product, for block models that cut toward zero, within gemm-quads.wgsl.
 // The steps are numbered as in docs/models.md. host/engines/webgpu/gemm/block-plan.ts proves the constants safe.
 
-alias Lines = array<vec4i, 8>;
-alias Quads = array<vec4i, ROWS>;
-
-@group(0) @binding(6) var<storage, read> panels: array<Panel>;
-
 const HIGHEST_EXP = FORMAT_A.maxExp + FORMAT_B.maxExp;
-
-// This thread's panels, and its four lines in each. With one row a thread, that is one of the four of A.
-var<private> panelA: u32;
-var<private> panelB: u32;
-var<private> quadA: u32;
-var<private> quadB: u32;
-var<private> firstRow: u32;
-// Each element's c, and then its result.
-var<private> words: array<vec4u, ROWS>;
-
-fn ofRow(quad: vec4i, row: u32) -> vec4i {
-  return vec4i(quad[firstRow + row]);
-}
-
-fn flushedWord(word: u32) -> u32 {
-  return select(word, 0u, (MODEL_0.flushesOutputs != 0u) & (codeOf(FORMAT_OUT, word) < power(FORMAT_OUT.fractionBits)));
-}
 
 fn nanIfAny(slots: vec4i) -> vec4u {
   return select(vec4u(), vec4u(FORMAT_OUT.nanCode), slots != vec4i());
@@ -83,7 +61,13 @@ fn leastDrops() -> Quads {
   return found;
 }
 
-fn topExponent(found: i32, c: u32) -> i32 {
+// The exponents of a row's scales, which all products of a block share.
+fn scaleExps(row: u32) -> vec4i {
+  if (!IS_SCALED) { return vec4i(); }
+  return ofRow(panels[panelA].scaleExps[quadA], row) + panels[panelB].scaleExps[quadB];
+}
+
+fn topExponent(found: i32, scaleExp: i32, c: u32) -> i32 {
   var drop = found;
   if (HAS_MARKS) {
     drop = countOneBits(found ^ (found - 1)) - 1;
@@ -91,7 +75,7 @@ fn topExponent(found: i32, c: u32) -> i32 {
   }
   let code = codeOf(FORMAT_OUT, c);
   let cExp = select(magnitudeOf(FORMAT_OUT, code).exp, MODEL_0.minExponent, HAS_TINY_PRODUCTS & (code == 0u));
-  return max(max(HIGHEST_EXP - drop, cExp), MODEL_0.minExponent);
+  return max(max(HIGHEST_EXP + scaleExp - drop, cExp), MODEL_0.minExponent);
 }
 
 fn alignedC(c: u32, top: i32) -> i32 {
@@ -146,9 +130,10 @@ fn addBlock() {
   for (var row = 0u; row < ROWS; row++) { // @unroll
     let ones = countOneBits(
       (ofRow(a.negatives[quadA], row) & b.positives[quadB]) | (ofRow(a.positives[quadA], row) & b.negatives[quadB]));
+    let scales = scaleExps(row);
     for (var col = 0u; col < COLS; col++) { // @unroll
-      let top = topExponent(found[row][col], words[row][col]);
-      shifts[row][col] = top + SHIFT_AT_TOP;
+      let top = topExponent(found[row][col], scales[col], words[row][col]);
+      shifts[row][col] = top - scales[col] + SHIFT_AT_TOP;
       sums[row][col] = alignedC(words[row][col], top) + ones[col];
     }
   }
@@ -158,8 +143,9 @@ fn addBlock() {
     addProducts(&sums, shifts, part);
   }
   for (var row = 0u; row < ROWS; row++) { // @unroll
+    let tops = shifts[row] + scaleExps(row) - SHIFT_AT_TOP;
     for (var col = 0u; col < COLS; col++) { // @unroll
-      words[row][col] = blockResult(words[row][col], sums[row][col], early[row][col], shifts[row][col] - SHIFT_AT_TOP);
+      words[row][col] = blockResult(words[row][col], sums[row][col], early[row][col], tops[col]);
     }
   }
   panelA += panelsOfBlock();
@@ -178,42 +164,6 @@ fn addStep() {
   for (var row = 0u; row < ROWS; row++) { // @unroll
     for (var col = 0u; col < COLS; col++) { // @unroll
       words[row][col] = flushedWord(addWords(FORMAT_OUT, words[row][col], cs[row][col]));
-    }
-  }
-}
-
-// Past an edge of the window, a thread repeats its last row or column.
-fn resumed(run: u32, row: u32, col: u32) -> u32 {
-  let inside = min(vec2u(row, col), vec2u(work.rows, work.cols) - 1u);
-  if (work.offset > 0u) { return states[stateIndex(0u, run, 0u, inside.x, inside.y)]; }
-  let c = select(0u, wordOfC(FORMAT_OUT, inside.x, inside.y), runs[run].unitTakesC != 0u);
-  return select(flushedWord(c), FORMAT_OUT.nanCode, codeOf(FORMAT_OUT, c) > FORMAT_OUT.infCode);
-}
-
-@compute @workgroup_size(8, 8)
-fn main(@builtin(global_invocation_id) id: vec3u, @builtin(workgroup_id) group: vec3u) {
-  let top = id.y * ROWS;
-  let left = id.x * COLS;
-  let first = runs[group.z].first + work.offset;
-  let end = min(first + work.length, runs[group.z].end);
-  if (top >= work.rows || left >= work.cols || first >= end) { return; }
-  panelA = firstPanel(group.z, 0u) + group.y * ROWS / 4u;
-  panelB = firstPanel(group.z, 0u) + panelsOfA() + group.x;
-  quadA = top / 4u % 8u;
-  quadB = id.x % 8u;
-  firstRow = select(top % 4u, 0u, ROWS == 4u);
-  for (var row = 0u; row < ROWS; row++) { // @unroll
-    for (var col = 0u; col < COLS; col++) { // @unroll
-      words[row][col] = resumed(group.z, top + row, left + col);
-    }
-  }
-  let steps = (end - first + MODEL_0.stepLength - 1u) / MODEL_0.stepLength;
-  for (var done = 0u; done < steps; done++) { addStep(); }
-  for (var row = 0u; row < ROWS; row++) { // @unroll
-    for (var col = 0u; col < COLS; col++) { // @unroll
-      if (top + row < work.rows && left + col < work.cols) {
-        states[stateIndex(0u, group.z, 0u, top + row, left + col)] = words[row][col];
-      }
     }
   }
 }

@@ -17,7 +17,7 @@ fn factorOf(format: Format, word: u32, shift: u32, nudge: u32) -> Factor {
     sig <<= places;
     drop += i32(places);
   }
-  let isNegative = word >= signBit(format);
+  let isNegative = select(word, word & 255u, IS_SCALED) >= signBit(format);
   let scaled = select(i32((sig << shift) + nudge), 0, sig == 0u);
   let isInf = (code > format.maxCode) & (code == format.infCode);
   let isNan = (code > format.maxCode) & !isInf;
@@ -31,7 +31,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
   if (first >= run.end) { return; }
   let end = min(first + MODEL_0.stepLength, run.end);
   let isA = group.x < panelsOfA();
-  let line = select(min(32u * (group.x - panelsOfA()) + lane, work.cols - 1u), min(32u * group.x + lane, work.rows - 1u), isA);
+  let line = lineOf(group.x, lane);
   let panel = &panels[firstPanel(group.z, group.y) + group.x];
   var masks = vec4i();
   for (var slot = 0u; slot < SLOTS; slot++) {
@@ -48,6 +48,12 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
     panel.slots[slot].sigs[lane] = x.sig;
     if (HAS_MARKS && isA) { panel.marks[slot][lane] = i32(x.sig != 0) << u32(x.drop); }
     masks |= vec4i(vec4(x.sig > 0, x.sig < 0, x.isInf, x.isNan)) << vec4u(slot);
+  }
+  if (IS_SCALED) {
+    // The host has seen to it that a step lies within one group.
+    let scale = decodeScale(wordOfLine(isA, line, placeOf(run, first)) >> 8u);
+    panel.scaleExps[lane] = scale.exp;
+    masks.w |= i32(scale.flags);
   }
   panel.positives[lane] = masks.x;
   panel.negatives[lane] = masks.y;

@@ -14,21 +14,10 @@ struct Panel {
   marks: array<Lines, select(1u, SLOTS, HAS_MARKS)>,
   // One bit for each slot. A zero is neither positive nor negative.
   positives: Lines, negatives: Lines, infinities: Lines, nans: Lines,
+  // The exponent of the block scale. Only if IS_SCALED.
+  scaleExps: Lines,
 }
 
 // Below any minExponent. Where drops are marked as bits, zeros have the last bit.
 const NO_DROP = 4096;
 const ZERO_DROP = select(NO_DROP, 31, HAS_MARKS);
-
-fn panelsOfA() -> u32 {
-  return (work.rows + 31u) / 32u;
-}
-
-fn panelsOfBlock() -> u32 {
-  return panelsOfA() + (work.cols + 31u) / 32u;
-}
-
-// The first panel of a block of a run's segment. Those of A come before those of B.
-fn firstPanel(run: u32, block: u32) -> u32 {
-  return (run * (work.length / MODEL_0.stepLength * STEP_BLOCKS) + block) * panelsOfBlock();
-}

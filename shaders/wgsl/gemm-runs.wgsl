@@ -33,8 +33,9 @@ fn placeOf(run: Run, position: u32) -> u32 {
   return run.start + position / run.stripe * run.period + position % run.stripe;
 }
 
+// Only A and B can have elements so narrow that they are scaled.
 fn bitsOf(format: Format) -> u32 {
-  return u32(max(format.width, 8));
+  return u32(max(format.width, select(8, 16, IS_SCALED)));
 }
 
 // The narrow word that starts at bit `bit` of the 32 that hold it. Only its place within those counts.

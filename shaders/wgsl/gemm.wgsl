@@ -60,11 +60,11 @@ fn main(
     let length = min(end - first, DEPTH);
     for (var slot = local.x; slot < DEPTH; slot += SIDE) {
       let word = wordOfA(row, placeOf(run, first + min(slot, length - 1u)));
-      pieceA[slot * SIDE + local.y] = packOperand(decode(FORMAT_A, select(0u, word, slot < length)));
+      pieceA[slot * SIDE + local.y] = packOperand(decodeInput(FORMAT_A, select(0u, word, slot < length)));
     }
     for (var slot = local.y; slot < DEPTH; slot += SIDE) {
       let word = wordOfB(placeOf(run, first + min(slot, length - 1u)), col);
-      pieceB[slot * SIDE + local.x] = packOperand(decode(FORMAT_B, select(0u, word, slot < length)));
+      pieceB[slot * SIDE + local.x] = packOperand(decodeInput(FORMAT_B, select(0u, word, slot < length)));
     }
     workgroupBarrier();
     if (isInside) {

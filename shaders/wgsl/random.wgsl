@@ -34,10 +34,14 @@ fn openStream(offset: u32, chunk: u32, domain: u32) {
 }
 
 // xoshiro128+
-fn nextWord() -> u32 {
-  let s = stream;
+fn nextWordOf(state: ptr<private, vec4u>) -> u32 {
+  let s = *state;
   let s2 = s.z ^ s.x;
   let s3 = s.w ^ s.y;
-  stream = vec4u(s.x ^ s3, s.y ^ s2, s2 ^ (s.y * 512u), rotate(s3, 11));
+  *state = vec4u(s.x ^ s3, s.y ^ s2, s2 ^ (s.y * 512u), rotate(s3, 11));
   return s.x + s.w;
+}
+
+fn nextWord() -> u32 {
+  return nextWordOf(&stream);
 }

@@ -3,6 +3,9 @@
 
 @group(0) @binding(5) var<storage, read_write> results: array<u32>;
 
+// A step has STEP terms, of TERM_LENGTH products.
+const STEP_LENGTH = STEP * TERM_LENGTH;
+
 var<private> terms: array<Term, STEP>;
 
 fn term(slot: u32) -> Term {
@@ -13,12 +16,13 @@ fn term(slot: u32) -> Term {
 fn runShare(item: u32) {
   let share = shareOf(item);
   resumeShare(item, beginSample(share.row));
-  for (var first = share.first; first < share.end; first += STEP) {
+  for (var first = share.first; first < share.end; first += STEP_LENGTH) {
     for (var place = 0u; place < STEP; place++) { // @unroll
-      let slot = first + place;
-      let mayBeginChunk = (place == 0u) | (CHUNK_LENGTH % STEP != 0u);
+      let slot = first + place * TERM_LENGTH;
+      let phase = select(slot, place * TERM_LENGTH, STEP_LENGTH % GROUP == 0u) % GROUP;
+      let mayBeginChunk = (place == 0u) | (CHUNK_LENGTH % STEP_LENGTH != 0u);
       if (mayBeginChunk & (slot > 0u) & (slot % CHUNK_LENGTH == 0u)) { openStream(share.row, slot / CHUNK_LENGTH, 0u); }
-      terms[place] = termIf(slot < share.end, drawProduct(slot));
+      terms[place] = termIf(slot < share.end, drawTerm(slot, phase));
     }
     advance_0(0u);
   }

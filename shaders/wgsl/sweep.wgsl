@@ -1,5 +1,5 @@
 // A sweep with a short k. A sample is drawn once into registers, and all models run on it there.
-// Each has a run_M, from sweep-steps.wgsl or exact-window.wgsl.
+// Each has a run_M, from sweep-steps.wgsl or exact-window.wgsl. There are K terms, of TERM_LENGTH products.
 
 // Field by field, so that those that an ensemble and its models never need take no registers.
 var<private> signedSigs: array<u32, K>;
@@ -32,7 +32,7 @@ fn main(
   for (var offset = id.x; offset < samples.count; offset += groups.x * THREADS) {
     let c = beginSample(offset);
     for (var slot = 0u; slot < K; slot++) { // @unroll
-      keepTerm(slot, drawProduct(slot));
+      keepTerm(slot, drawTerm(slot * TERM_LENGTH, slot * TERM_LENGTH % GROUP));
     }
     let result = run_0(offset, c);
     tallyResult(offset, result);

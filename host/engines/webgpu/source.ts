@@ -1,7 +1,8 @@
 // Assembles a kernel from the files of shaders/wgsl, with its formats and models as constants.
 import { powerOfTwo } from '../../../src/arithmetic/formats/binary64.js';
-import type { Format, Formats } from '../../../src/arithmetic/formats/format.js';
-import { keptBits, type Model, stepLength, type Unit } from '../../../src/arithmetic/models/model.js';
+import { elementFormat, FORMATS, type Format, type Formats } from '../../../src/arithmetic/formats/format.js';
+import { isFp4Unit } from '../../../src/arithmetic/formats/formats.js';
+import { keptBits, type Model, RANGES, stepLength, type Unit } from '../../../src/arithmetic/models/model.js';
 import { wideningCanShow } from '../../../src/arithmetic/reference/widening.js';
 import { WGSL } from '../../generated/wgsl.js';
 import { packFormat, packModel } from '../packing.js';
@@ -33,16 +34,28 @@ export function sumFitsWord({ model, formats }: Unit): boolean {
   return largestSum * powerOfTwo(keptBits(model)) < 2 ** 32;
 }
 
+/** The least and the greatest exponent that scales add to a term, NaN's included. */
+function scaleExps({ a: { scale } }: Formats): [number, number] {
+  if (!scale) return [0, 0];
+  return scale.name === 'ue8m0' ? [-254, 256] : [-12, 18];
+}
+
 /** The weight of the last bit of the lowest term. */
-function lowestExp({ a, b, out }: Formats): number {
-  return Math.min(a.minExp + b.minExp, out.minExp) - TERM_POINT - (a.fractionBits > 10 ? 32 : 0);
+function lowestExp(formats: Formats): number {
+  const { a, b, out } = formats;
+  return (
+    Math.min(a.minExp + b.minExp + scaleExps(formats)[0], out.minExp) -
+    TERM_POINT -
+    (a.fractionBits > 10 ? 32 : 0)
+  );
 }
 
 /** Words that one inner product carries along k. */
 export function stateWords({ model, formats }: Unit): number {
   if (model.kind !== 'exact') return 1;
   // Room for Inf's exponent field, a term's two integer bits, the carries of 2^24 terms, the sign and the flags.
-  const highestExp = Math.max(formats.a.maxExp + formats.b.maxExp, formats.out.maxExp) + 2 + 2 + 25;
+  const highestExp =
+    Math.max(formats.a.maxExp + formats.b.maxExp + scaleExps(formats)[1], formats.out.maxExp) + 2 + 2 + 25;
   return Math.ceil((highestExp - lowestExp(formats)) / 16) + 2;
 }
 
@@ -52,9 +65,24 @@ export function loopCounts({ model }: Unit, k: number): Record<string, number> {
   return { SLOTS_M: longestBlock(model), HALVES_M: halves, STEPS_M: Math.ceil(k / stepLength(model)) };
 }
 
+/** Scales set a block's products far apart, so under them a late c does not keep widening from showing. */
+export function widens({ model, formats }: Unit): boolean {
+  return wideningCanShow(
+    model.kind === 'block' && formats.a.scale ? { ...model, addC: 'early' } : model,
+    formats,
+  );
+}
+
+function modelFields(unit: Unit): object {
+  const { model, formats } = unit;
+  const fields = { ...packModel(model, formats), widensInputs: Number(widens(unit)) };
+  if (model.kind !== 'fp4') return fields;
+  return { ...fields, keptBits: keptBits(model), minExponent: model.minExponent ?? RANGES.minExponent[0] };
+}
+
 function modelConstants(unit: Unit, index: number, k: number): string {
   return constants({
-    MODEL_M: struct('Model', packModel(unit.model, unit.formats)),
+    MODEL_M: struct('Model', modelFields(unit)),
     SUM_FITS_WORD_M: sumFitsWord(unit),
     STATE_WORDS_M: stateWords(unit),
     LOWEST_EXP_M: `${lowestExp(unit.formats)}i`,
@@ -63,24 +91,23 @@ function modelConstants(unit: Unit, index: number, k: number): string {
   });
 }
 
-function modelSource({ model }: Unit): string {
-  if (model.kind === 'fp4') throw new Error('There is no kernel for the fp4 unit.');
-  return WGSL[model.kind];
-}
-
 export function anyWidens(units: readonly Unit[]): boolean {
-  return units.some(({ model, formats }) => wideningCanShow(model, formats));
+  return units.some(widens);
 }
 
 export function assemble(units: readonly Unit[], k: number, parts: string[]): string {
   const { a, b, out } = units[0].formats;
-  const format = (of: Format): string => struct('Format', packFormat(of));
+  const format = (of: Format): string => struct('Format', packFormat(elementFormat(of)));
   return [
     constants({ THREADS, FORMAT_A: format(a), FORMAT_B: format(b), FORMAT_OUT: format(out) }),
     constants({ ANY_WIDENS: anyWidens(units) }),
+    constants({ IS_SCALED: a.scale !== undefined, HAS_UE4M3: a.scale?.name === 'ue4m3' }),
+    constants({ GROUP: a.scale?.group ?? 1, FORMAT_E4M3: format(FORMATS.e4m3) }),
     WGSL.integers,
     WGSL.formats,
-    ...units.map((unit, index) => forModel(modelConstants(unit, index, k) + modelSource(unit), index)),
+    WGSL.scales,
+    isFp4Unit(units[0].formats) ? WGSL.sixteens : '',
+    ...units.map((unit, index) => forModel(modelConstants(unit, index, k) + WGSL[unit.model.kind], index)),
     ...parts,
   ].join('\n');
 }
@@ -95,5 +122,6 @@ export const sharing = (unit: Unit): string[] => [
 ];
 
 export function evaluateSource(unit: Unit): string {
-  return assemble([unit], 1, [...sharing(unit), WGSL.evaluate]);
+  const sixteens = unit.model.kind === 'fp4' ? WGSL['evaluate-sixteens'] : '';
+  return assemble([unit], 1, [...sharing(unit), WGSL.evaluate, sixteens]);
 }

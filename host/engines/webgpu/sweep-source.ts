@@ -1,5 +1,11 @@
 // Assembles the two kernels of a sweep: one for samples that fit in registers, and one for longer ones.
-import { flushesInputs, stepLength, type Unit } from '../../../src/arithmetic/models/model.js';
+import { isFp4Unit } from '../../../src/arithmetic/formats/formats.js';
+import {
+  FP4_SUM_LENGTH,
+  flushesInputs,
+  stepLength,
+  type Unit,
+} from '../../../src/arithmetic/models/model.js';
 import type { Sampling } from '../../../src/data/sampling/ensembles.js';
 import { CHUNK_LENGTH } from '../../../src/data/sampling/generators.js';
 import type { SweepJob } from '../../../src/data/tally/tally.js';
@@ -17,15 +23,42 @@ export const MAX_SHORT_K = 32;
 /** Past this many blocks in a sample, unrolling costs more in compile time than it gains. */
 const MAX_UNROLLED_STEPS = 8;
 
-function drawParts(sampling: Sampling, comparisons: number): string[] {
+/** The products in a term. The fp4 unit takes sums of 16, and `exact` can take them too. */
+export function termLength(units: readonly Unit[]): number {
+  const takesSums = ({ model, formats }: Unit): boolean =>
+    model.kind === 'fp4' || (model.kind === 'exact' && isFp4Unit(formats));
+  return units.every(takesSums) ? FP4_SUM_LENGTH : 1;
+}
+
+export const termCount = ({ units, sampling }: SweepJob): number => Math.ceil(sampling.k / termLength(units));
+
+/** Whether a sample can be drawn once into registers: as one chunk of the stream, in terms that all models take. */
+export function isShort({ units, sampling: { k } }: SweepJob): boolean {
+  if (termLength(units) > 1) return k <= CHUNK_LENGTH;
+  return k <= MAX_SHORT_K && units.every(({ model }) => model.kind !== 'fp4');
+}
+
+function termParts({ formats, distribution: { kind } }: Sampling, length: number): string[] {
+  if (!formats.a.scale) return [WGSL['draw-terms']];
+  const DRAWS_CODES = kind === 'uniform' || kind === 'bits';
+  return [
+    constants({ DRAWS_CODES, IS_TAME: kind === 'uniform' }),
+    WGSL[DRAWS_CODES ? 'draw-scaled-codes' : (`draw-scaled-${kind}` as const)],
+    WGSL[length > 1 ? 'draw-sixteens' : 'draw-scaled'],
+  ];
+}
+
+function drawParts(sampling: Sampling, comparisons: number, TERM_LENGTH: number): string[] {
   const { kind } = sampling.distribution;
   const [SCALE_A, SCALE_B, SCALE_C] = packScales(sampling).map((scale) => struct('Scale', scale));
-  const shared = [
-    constants({ SCALE_A, SCALE_B, SCALE_C, COMPARISONS: comparisons }),
+  return [
+    constants({ SCALE_A, SCALE_B, SCALE_C, COMPARISONS: comparisons, TERM_LENGTH }),
     WGSL.random,
     WGSL.tally,
+    kind === 'edges' ? '' : WGSL.draw,
+    WGSL[`draw-${kind}`],
+    ...termParts(sampling, TERM_LENGTH),
   ];
-  return [...shared, kind === 'edges' ? '' : WGSL.draw, WGSL[`draw-${kind}`]];
 }
 
 /** A software adapter runs the draws faster as a loop, which fits its instruction cache. */
@@ -36,18 +69,24 @@ function unrollsDraws({ distribution }: Sampling, isSoftware: boolean): boolean 
 /** The loops of a model that are written out, with their bounds. */
 function unrolledLoops(unit: Unit, index: number, k: number, isSoftware: boolean): [string, number][] {
   const counts = loopCounts(unit, k);
-  const isShort =
-    unit.model.kind === 'exact' ? !isSoftware : counts.STEPS_M <= MAX_UNROLLED_STEPS && sumFitsWord(unit);
-  return isShort ? Object.entries(counts).map(([name, count]) => [forModel(name, index), count]) : [];
+  const isSmall =
+    unit.model.kind === 'exact'
+      ? !isSoftware
+      : counts.STEPS_M <= MAX_UNROLLED_STEPS && (unit.model.kind === 'fp4' || sumFitsWord(unit));
+  return isSmall ? Object.entries(counts).map(([name, count]) => [forModel(name, index), count]) : [];
 }
 
-export function sweepSource({ units, sampling }: SweepJob, isSoftware: boolean): string {
-  const { k, distribution, formats } = sampling;
+export function sweepSource(job: SweepJob, onSoftware: boolean): string {
+  const { units, sampling } = job;
+  const { distribution, formats } = sampling;
+  const k = termCount(job);
+  // Four sums are short enough to write out for any adapter.
+  const isSoftware = onSoftware && termLength(units) === 1;
   const hasSpecials = distribution.kind === 'bits' || distribution.kind === 'edges';
   const HAS_FLAGS = hasSpecials || anyWidens(units) || units.some(({ model }) => flushesInputs(model));
   const source = assemble(units, k, [
     constants({ K: k, HAS_FLAGS, HAS_LOWS: formats.a.fractionBits > 10 }),
-    ...drawParts(sampling, units.length - 1),
+    ...drawParts(sampling, units.length - 1, termLength(units)),
     ...units.map(({ model }, i) =>
       forModel(WGSL[model.kind === 'exact' ? 'exact-window' : 'sweep-steps'], i),
     ),
@@ -65,10 +104,11 @@ export function longSweepSource(
   isComparison: boolean,
   isSoftware: boolean,
 ): string {
-  const STEP = stepLength(unit.model);
+  const length = termLength([unit]);
+  const STEP = Math.ceil(stepLength(unit.model) / length);
   const source = assemble([unit], 1, [
     constants({ STEP }),
-    ...drawParts(sampling, Number(isComparison)),
+    ...drawParts(sampling, Number(isComparison), length),
     ...sharing(unit),
     WGSL['sweep-long'],
   ]);

@@ -11,7 +11,7 @@ import type { Device, Submission } from './device.js';
 import { planParts, segmentsOf } from './parts.js';
 import { MAX_SEGMENT_PRODUCTS, maxItems } from './segments.js';
 import { stateWords, THREADS } from './source.js';
-import { longSweepSource, MAX_SHORT_K, sweepSource } from './sweep-source.js';
+import { isShort, longSweepSource, MAX_SHORT_K, sweepSource, termCount } from './sweep-source.js';
 
 /** Compile time grows faster than a kernel's size, which is bounded in models, and in k times models. */
 const MAX_KERNEL_MODELS = 4;
@@ -53,8 +53,9 @@ function joinKernels(counters: readonly Uint32Array[], range: Range): Tally {
 }
 
 /** The models of each kernel of a short sweep: the first, and as many of the others as compile in good time. */
-export function kernelGroups({ units: [unit, ...others], sampling }: SweepJob): Unit[][] {
-  const size = Math.min(Math.floor(MAX_KERNEL_PRODUCTS / sampling.k), MAX_KERNEL_MODELS) - 1;
+export function kernelGroups(job: SweepJob): Unit[][] {
+  const [unit, ...others] = job.units;
+  const size = Math.min(Math.floor(MAX_KERNEL_PRODUCTS / termCount(job)), MAX_KERNEL_MODELS) - 1;
   const length = Math.max(Math.ceil(others.length / size), 1);
   return Array.from({ length }, (_, i) => [unit, ...others.slice(i * size, (i + 1) * size)]);
 }
@@ -127,14 +128,13 @@ function maxLongSamples(device: Device, unit: Unit): number {
 }
 
 export async function tally(device: Device, job: SweepJob, { start, count }: Range): Promise<Tally> {
-  const isShort = job.sampling.k <= MAX_SHORT_K;
-  const most = isShort
+  const most = isShort(job)
     ? device.maxGroups * THREADS * SAMPLES_PER_THREAD
     : Math.min(...job.units.map((unit) => maxLongSamples(device, unit)));
   const tallies: Tally[] = [];
   for (let done = 0; done < count; done += most) {
     const piece = { start: start + done, count: Math.min(most, count - done) };
-    tallies.push(await (isShort ? tallyShort : tallyLong)(device, job, piece));
+    tallies.push(await (isShort(job) ? tallyShort : tallyLong)(device, job, piece));
   }
   return tallies.reduce(addTallies);
 }

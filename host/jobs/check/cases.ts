@@ -11,12 +11,14 @@ export const SWEEP_CHECKS = [
   { model: 'v100', against: 'fma', in: 'fp16', out: 'fp16', ensemble: 'bits' },
   { model: 'b200', against: 'h100/mma.sync', in: 'e4m3,e5m2', ensemble: 'edges', k: 8 },
   { model: 'a100', against: 'exact', in: 'tf32', ensemble: 'normal', k: 300 },
+  { model: 'b200', against: 'exact', in: 'nvfp4', ensemble: 'edges' },
 ];
 
 export const MATRIX_CHECKS = [
   { model: 'h100', in: 'bf16', ensemble: 'normal' },
   { model: 'h100', in: 'bf16', ensemble: 'edges' },
   { model: 'h100', in: 'e4m3', ensemble: 'normal', like: 'torch', splitK: 2, scaleA: 0.3 },
+  { model: 'b200', in: 'nvfp4', ensemble: 'normal' },
 ];
 
 /** The scalar sampler is slow, so a large matrix repeats its first rows. */

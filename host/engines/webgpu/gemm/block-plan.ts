@@ -1,7 +1,7 @@
 // Whether a unit may take the fast kernel, shaders/wgsl/gemm-blocks.wgsl, and with which of its short cuts.
 import type { Format } from '../../../../src/arithmetic/formats/format.js';
-import { keptBits, type Unit } from '../../../../src/arithmetic/models/model.js';
-import { wideningCanShow } from '../../../../src/arithmetic/reference/widening.js';
+import { keptBits, stepLength, type Unit } from '../../../../src/arithmetic/models/model.js';
+import { widens } from '../source.js';
 
 /** The kernel's constants, by their names there. */
 export type BlockPlan = {
@@ -34,7 +34,8 @@ const MAX_MARKED_DROP = 30;
 
 const largestSig = ({ fractionBits }: Format): number => 2 - 2 ** -fractionBits;
 
-export function planBlocks({ model, formats }: Unit): BlockPlan | undefined {
+export function planBlocks(unit: Unit): BlockPlan | undefined {
+  const { model, formats } = unit;
   if (model.kind !== 'block' || model.alignRounding !== 'rz' || model.products === 'normalised')
     return undefined;
   const { a, b, out } = formats;
@@ -42,6 +43,8 @@ export function planBlocks({ model, formats }: Unit): BlockPlan | undefined {
   const size = model.blockSize + (model.interleave ? model.blockSize % 2 : 0);
   const point = Math.max(kept, a.fractionBits + b.fractionBits);
   if (size > MAX_SLOTS) return undefined;
+  // A panel has one scale a line, which only moves exponents.
+  if (a.scale && (a.scale.name !== 'ue8m0' || a.scale.group % stepLength(model) !== 0)) return undefined;
 
   // c is below 2, and each product may be out by one in the last place until all are added.
   const fits = (products: number, withC: boolean): boolean =>
@@ -55,8 +58,9 @@ export function planBlocks({ model, formats }: Unit): BlockPlan | undefined {
   const nudgeBits = b.fractionBits + 1;
   const IS_NUDGED = point + nudgeBits <= MAX_POINT;
   const POINT = point + (IS_NUDGED ? nudgeBits : 0);
-  const widening = wideningCanShow(model, formats) ? a.fractionBits + b.fractionBits : 0;
+  const widening = widens(unit) ? a.fractionBits + b.fractionBits : 0;
   const lowestExp = a.minExp + b.minExp - widening;
+  const lowestScaledExp = a.scale ? -Infinity : lowestExp;
   return {
     SLOTS,
     STRIDE,
@@ -66,10 +70,10 @@ export function planBlocks({ model, formats }: Unit): BlockPlan | undefined {
     IS_NUDGED,
     HAS_MARKS: a.maxExp + b.maxExp - lowestExp <= MAX_MARKED_DROP,
     HAS_INFINITIES: a.hasInf || b.hasInf,
-    HAS_TINY_PRODUCTS: lowestExp < out.minExp,
+    HAS_TINY_PRODUCTS: lowestScaledExp < out.minExp,
     MAY_VANISH:
       model.subnormalOutputs === 'flush' ||
-      Math.min(lowestExp, out.minExp) - kept < out.minExp - Math.min(kept, out.fractionBits),
+      Math.min(lowestScaledExp, out.minExp) - kept < out.minExp - Math.min(kept, out.fractionBits),
     MAY_WRAP: !fits(size, true),
     PARTS,
   };
@@ -77,5 +81,5 @@ export function planBlocks({ model, formats }: Unit): BlockPlan | undefined {
 
 /** The size of a Panel of shaders/wgsl/gemm-panels.wgsl. */
 export function panelWords({ SLOTS, HAS_MARKS }: BlockPlan): number {
-  return 32 * (2 * SLOTS + (HAS_MARKS ? SLOTS : 1) + 4);
+  return 32 * (2 * SLOTS + (HAS_MARKS ? SLOTS : 1) + 5);
 }

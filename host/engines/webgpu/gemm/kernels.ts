@@ -24,6 +24,10 @@ export interface Kernels {
 
 /** A model's file calls `term`, even in a kernel that takes no product through it. */
 const NO_TERMS = 'fn term(slot: u32) -> Term { return Term(); }';
+const NO_SIXTEENS = 'fn sixteen(slot: u32) -> Term { return Term(); }';
+
+/** The size of a Panel of shaders/wgsl/gemm-fp4-panels.wgsl. */
+const FP4_PANEL_WORDS = 32 * (4 * 11 + 1);
 
 /** With fewer elements, four rows a thread would leave too few threads to fill a GPU. */
 const LEAST_FOR_FOUR_ROWS = { rows: 16, elements: 2 ** 17 };
@@ -39,15 +43,56 @@ export function generalSource(unit: Unit): string {
   return source(unit, constants({ SIDE: generalSide(unit), DEPTH }), WGSL.gemm);
 }
 
-function panelSource(unit: Unit, plan: BlockPlan, kernel: string): string {
-  return source(unit, NO_TERMS, constants(plan), WGSL['gemm-words'], WGSL['gemm-panels'], kernel);
+function panelSource(unit: Unit, ...parts: string[]): string {
+  return source(unit, NO_TERMS, WGSL['gemm-words'], WGSL['gemm-panel-order'], ...parts);
 }
 
-export function blocksSource(unit: Unit, plan: BlockPlan, rows: number): string {
+/** `parts` within gemm-quads.wgsl, with the loops of `bounds` written out. */
+function quadsSource(unit: Unit, rows: number, bounds: Record<string, number>, ...parts: string[]): string {
   const shape = { ROWS: rows, COLS: 4 };
-  const counts = { ...shape, STRIDE: plan.STRIDE, PARTS: plan.PARTS };
+  const counts = { ...shape, ...bounds };
   // Twice, for the loops within loops.
-  return panelSource(unit, plan, constants(shape) + unroll(unroll(WGSL['gemm-blocks'], counts), counts));
+  const kernel = unroll(unroll([WGSL['gemm-quads'], ...parts].join('\n'), counts), counts);
+  return panelSource(unit, constants(shape), kernel);
+}
+
+const blockPanels = (plan: BlockPlan): string => constants(plan) + WGSL['gemm-panels'];
+
+export function blocksSource(unit: Unit, plan: BlockPlan, rows: number): string {
+  const { STRIDE, PARTS } = plan;
+  return quadsSource(unit, rows, { STRIDE, PARTS }, blockPanels(plan), WGSL['gemm-blocks']);
+}
+
+export function fp4Source(unit: Unit, rows: number): string {
+  return quadsSource(unit, rows, { PAIRS: 8 }, NO_SIXTEENS, WGSL['gemm-fp4-panels'], WGSL['gemm-fp4']);
+}
+
+/** A kernel that works from panels, with the one that writes them. */
+interface PanelKernels {
+  readonly unit: (rows: number) => string;
+  readonly decode: () => string;
+  readonly panelWords: number;
+  readonly stepBlocks: number;
+}
+
+function panelKernels(unit: Unit): PanelKernels | undefined {
+  if (unit.model.kind === 'fp4') {
+    return {
+      unit: (rows) => fp4Source(unit, rows),
+      decode: () => panelSource(unit, NO_SIXTEENS, WGSL['gemm-fp4-panels'], WGSL['gemm-fp4-decode']),
+      panelWords: FP4_PANEL_WORDS,
+      stepBlocks: 1,
+    };
+  }
+  const plan = planBlocks(unit);
+  return (
+    plan && {
+      unit: (rows) => blocksSource(unit, plan, rows),
+      decode: () => panelSource(unit, blockPanels(plan), WGSL['gemm-decode']),
+      panelWords: panelWords(plan),
+      stepBlocks: plan.STEP_BLOCKS,
+    }
+  );
 }
 
 function sumsSource(): string {
@@ -68,17 +113,17 @@ export async function kernelsFor(device: Device, unit: Unit, d: Shape): Promise<
   const compile = (name: string, text: () => string): Promise<GPUComputePipeline> =>
     device.pipeline([name, unit.model, unit.formats], text);
   const summing = device.pipeline('sums', sumsSource);
-  const plan = planBlocks(unit);
-  if (!plan) {
+  const fast = panelKernels(unit);
+  if (!fast) {
     const [sums, general] = await Promise.all([summing, compile('gemm', () => generalSource(unit))]);
     return { sums, unit: general, covers: { rows: generalSide(unit), cols: generalSide(unit) } };
   }
   const rows = rowsPerThread(d);
   const [sums, blocks, pipeline] = await Promise.all([
     summing,
-    compile(`blocks ${rows}`, () => blocksSource(unit, plan, rows)),
-    compile('decode', () => panelSource(unit, plan, WGSL['gemm-decode'])),
+    compile(`blocks ${rows}`, () => fast.unit(rows)),
+    compile('decode', fast.decode),
   ]);
-  const decode = { pipeline, panelWords: panelWords(plan), stepBlocks: plan.STEP_BLOCKS };
+  const decode = { pipeline, panelWords: fast.panelWords, stepBlocks: fast.stepBlocks };
   return { sums, unit: blocks, covers: { rows: 8 * rows, cols: 32 }, decode };
 }
