@@ -2,29 +2,25 @@
 // The device calls itself hardware, so these are the kernels that a GPU gets.
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
 import { scalarEngine } from '../../host/engines/scalar.js';
-import { Device } from '../../host/engines/webgpu/device.js';
+import type { Device } from '../../host/engines/webgpu/device.js';
 import { evaluate } from '../../host/engines/webgpu/evaluate.js';
 import { sumFitsWord, THREADS } from '../../host/engines/webgpu/source.js';
 import { MAX_SHORT_K } from '../../host/engines/webgpu/sweep-source.js';
 import { kernelGroups, tally } from '../../host/engines/webgpu/sweeps.js';
 import { resolveSweep } from '../../host/jobs/sweep/resolve.js';
-import { platform } from '../../host/platform/node.js';
 import { allocateBatch } from '../../src/arithmetic/formats/batch.js';
 import { encode } from '../../src/arithmetic/formats/words.js';
 import { RECIPE_DEFAULTS } from '../../src/data/sampling/edge-recipes.js';
 import { needsWebgpu } from '../support/engines.js';
 import { draw, firstDifference, unit } from '../support/units.js';
+import { openAsHardware } from './webgpu-device.js';
 
 const hasWebgpu = await needsWebgpu();
 
 describe.runIf(hasWebgpu)('on the kernels for hardware', () => {
   let device: Device;
   beforeAll(async () => {
-    const handle = await platform.requestAdapter(true);
-    const requestDevice = (wanted) => handle.adapter.requestDevice(wanted);
-    const { limits, features } = handle.adapter;
-    const adapter = { info: { isFallbackAdapter: false }, limits, features, requestDevice };
-    device = await Device.open({ ...handle, adapter });
+    device = await openAsHardware();
   });
   afterAll(() => device.close());
 

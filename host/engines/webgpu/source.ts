@@ -2,7 +2,7 @@
 import { powerOfTwo } from '../../../src/arithmetic/formats/binary64.js';
 import { elementFormat, FORMATS, type Format, type Formats } from '../../../src/arithmetic/formats/format.js';
 import { isFp4Unit } from '../../../src/arithmetic/formats/formats.js';
-import { keptBits, type Model, RANGES, stepLength, type Unit } from '../../../src/arithmetic/models/model.js';
+import { keptBits, type Model, stepLength, type Unit } from '../../../src/arithmetic/models/model.js';
 import { wideningCanShow } from '../../../src/arithmetic/reference/widening.js';
 import { WGSL } from '../../generated/wgsl.js';
 import { packFormat, packModel } from '../packing.js';
@@ -73,16 +73,9 @@ export function widens({ model, formats }: Unit): boolean {
   );
 }
 
-function modelFields(unit: Unit): object {
-  const { model, formats } = unit;
-  const fields = { ...packModel(model, formats), widensInputs: Number(widens(unit)) };
-  if (model.kind !== 'fp4') return fields;
-  return { ...fields, keptBits: keptBits(model), minExponent: model.minExponent ?? RANGES.minExponent[0] };
-}
-
 function modelConstants(unit: Unit, index: number, k: number): string {
   return constants({
-    MODEL_M: struct('Model', modelFields(unit)),
+    MODEL_M: struct('Model', { ...packModel(unit.model, unit.formats), widensInputs: Number(widens(unit)) }),
     SUM_FITS_WORD_M: sumFitsWord(unit),
     STATE_WORDS_M: stateWords(unit),
     LOWEST_EXP_M: `${lowestExp(unit.formats)}i`,
