@@ -6,6 +6,7 @@ import type { Sampler } from '../../src/data/sampling/draw.js';
 import { createSampler } from '../../src/data/sampling/draw.js';
 import {
   ensemblesFor,
+  positionsOf,
   type Range,
   resolveRange,
   resolveSampling,
@@ -24,7 +25,7 @@ import {
 import { drawableBounds } from '../device/digests.js';
 import { checkRepeated, inGroups, locateMismatches, rangesOf } from '../device/locate.js';
 import type { DeviceOptions } from '../device/process.js';
-import { askDevice } from '../device/protocol.js';
+import { askDevice, hasPlainLines } from '../device/protocol.js';
 import { withEngine } from '../engines/select.js';
 import type { EngineOptions, ProgressOptions } from '../options/running.js';
 import { engineOptionsOf } from '../options/running.js';
@@ -44,7 +45,7 @@ export interface VerifyDeviceOptions
   samples?: number;
   /** The first index. Default: 0. */
   start?: number;
-  /** Let the device draw the samples, and compare digests. It must have digest mode, as tcemu-ref does. */
+  /** Let the device draw the samples, and compare digests. It must have digest mode, as tcemu-ref does. Ignored if block-scaled or sparse. */
   digests?: boolean;
 }
 
@@ -67,7 +68,8 @@ function samplingsOf({ formats }: Unit, options: VerifyDeviceOptions): Sampling[
   const chosen = resolveSampling(formats, options);
   if (options.digests) drawableBounds(chosen);
   if (options.ensemble !== undefined || options.bounds !== undefined) return [chosen];
-  const { generator, k, seed } = chosen;
+  const { generator, seed } = chosen;
+  const k = positionsOf(chosen);
   const needsUniform = options.digests || generator === 'mt19937';
   return ensemblesFor(formats)
     .map((ensemble) => resolveSampling(formats, { ensemble, k, seed }))
@@ -122,7 +124,8 @@ class EnsembleCheck {
 
   private async modelDigest({ start, count }: Range): Promise<string> {
     const { bounds } = this.options;
-    const { formats, ensemble, k, seed } = this.sampling;
+    const { formats, ensemble, seed } = this.sampling;
+    const k = positionsOf(this.sampling);
     const job = { ...formatNames(formats), model: this.set.unit.name, ensemble, bounds, k, seed };
     const report = await sweep({ ...job, start, samples: count, ...engineOptionsOf(this.options) });
     this.engines = joinEngines(this.engines, report.engine);
@@ -165,8 +168,9 @@ class EnsembleCheck {
 }
 
 /** Checks a model against a device, on the samples that a sweep with the same options draws. */
-export async function verifyDevice(options: VerifyDeviceOptions): Promise<VerifyDeviceReport> {
-  const unit = unitOf(options);
+export async function verifyDevice(given: VerifyDeviceOptions): Promise<VerifyDeviceReport> {
+  const unit = unitOf(given);
+  const options = { ...given, digests: given.digests && hasPlainLines(unit.formats) };
   const samplings = samplingsOf(unit, options);
   const range = resolveRange(options.start, options.samples ?? DEFAULT_SAMPLES);
   const pacer = new Pacer(options);

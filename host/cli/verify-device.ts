@@ -1,7 +1,9 @@
 // The --device half of the verify command.
 import { Option } from 'commander';
+import { formatsOf } from '../../src/arithmetic/formats/formats.js';
 import { ENSEMBLES } from '../../src/data/sampling/ensembles.js';
 import { type VerifyDeviceOptions, type VerifyDeviceReport, verifyDevice } from '../api/verify-device.js';
+import { hasPlainLines } from '../device/protocol.js';
 import { interruptSignal } from './interrupt.js';
 import * as flag from './options.js';
 import { formatCount, remark } from './output.js';
@@ -18,6 +20,8 @@ export const verifyDeviceOptions = (): Option[] => [
 ];
 
 export async function runVerifyDevice(flags: VerifyDeviceOptions): Promise<VerifyDeviceReport> {
+  if (flags.digests && flags.in !== undefined && !hasPlainLines(formatsOf(flags)))
+    remark('Block-scaled and sparse samples have no digest mode, so each is sent in full.');
   const signal = interruptSignal();
   const report = await withProgress('samples', (onProgress) =>
     verifyDevice({ ...flags, signal, onProgress }),
