@@ -13,12 +13,16 @@ run_tcemu() {
 }
 
 check_kernel() {
-  flags="--instruction $instruction --in $in --out $out"
+  flags="--instruction $instruction --in $in --out $out $variant"
   # shellcheck disable=SC2086 # The flags are several words.
   "$TCEMU_REF" $flags || return
-  $has_tcemu || return 0
-  set -- verify --device "\"\$TCEMU_REF\" $flags" --model "$model" --in "$in" --out "$out"
-  run_tcemu "$@" -n "${SAMPLES:-2000}" && run_tcemu "$@" --digests --ensemble narrow -n "${DIGEST_SAMPLES:-1e5}"
+  $has_tcemu && [ "$model" != - ] || return 0
+  # shellcheck disable=SC2086
+  set -- verify --device "\"\$TCEMU_REF\" $flags" --model "$model" --in "$in" --out "$out" $variant
+  run_tcemu "$@" -n "${SAMPLES:-2000}" || return
+  # Block-scaled and sparse formats have no digest mode.
+  case "$in $variant" in mx* | nv* | *--sparse*) return 0 ;; esac
+  run_tcemu "$@" --digests --ensemble narrow -n "${DIGEST_SAMPLES:-1e5}"
 }
 
 why_no_tcemu() {
@@ -29,18 +33,18 @@ why_no_tcemu() {
   fi
 }
 
-kernels=$("$TCEMU_REF" --list) || exit
+kernels=$("$TCEMU_REF" --list-all) || exit
 has_tcemu=true
 run_tcemu --version >/dev/null 2>&1 || has_tcemu=false
 passed=0
 failed=0
-while read -r instruction in out model; do
+while read -r instruction in out model variant; do
   if report=$(check_kernel 2>&1 </dev/null); then
     passed=$((passed + 1))
-    echo "ok      $instruction $in $out"
+    echo "ok      $instruction $in $out${variant:+ $variant}"
   else
     failed=$((failed + 1))
-    echo "FAILED  $instruction $in $out"
+    echo "FAILED  $instruction $in $out${variant:+ $variant}"
     printf '%s\n' "$report" | sed 's/^/        /'
   fi
 done <<END

@@ -18,7 +18,7 @@ struct alignas(16) Cell {
   uint64_t low, high;
 };
 
-// Elements lie end to end from bit 0, so 16 of fp6 or fp4 leave the top 32 or 64 bits as padding.
+// Elements lie end to end from bit 0, so 16 of fp6 or fp4 leave the top 32 or 64 bits as padding. mxf4 and mxf4nvf4 have 32.
 PORTABLE Cell packCell(const Tile& tile, Operand which, int line, int firstSlot) {
   int width = tile.format(which).width();
   Cell cell = {0, 0};
@@ -64,8 +64,20 @@ PORTABLE uint32_t tcgen05TypeCode(Type type) {
   }
 }
 
-// Dense, K-major and not negated.
+// Dense, K-major and not negated. A block-scaled kind has no output type, and its scales begin at byte 0.
 PORTABLE uint32_t tcgen05InstructionDescriptor(const Formats& formats) {
-  return uint32_t(formats.out.type == Type::fp32) << 4 | tcgen05TypeCode(formats.a.type) << 7 |
-         tcgen05TypeCode(formats.b.type) << 10 | (TCGEN05_N >> 3) << 17 | (TCGEN05_M >> 4) << 24;
+  uint32_t types = formats.isFp4Unit() ? 1 << 7 | 1 << 10
+                                       : tcgen05TypeCode(formats.a.type) << 7 | tcgen05TypeCode(formats.b.type) << 10;
+  uint32_t own = formats.isScaled() ? uint32_t(formats.scale == Scale::ue8m0) << 23
+                                    : uint32_t(formats.out.type == Type::fp32) << 4;
+  return own | types | (TCGEN05_N >> 3) << 17 | (TCGEN05_M >> 4) << 24;
+}
+
+// Columns of tensor memory after D's: four for A's scales, then four for B's.
+constexpr int SCALE_COLUMNS = 4;
+PORTABLE int firstScaleColumn(Operand which) { return TCGEN05_N + (which == Operand::a ? 0 : SCALE_COLUMNS); }
+
+// See "Scale Factor A ID" in the PTX ISA. Line i is in lane i mod 32 of column i / 32, and each 32 lanes repeat that.
+PORTABLE uint32_t scaleColumnWord(const Tile& tile, Operand which, int lane, int column, int firstSlot) {
+  return tile.scales(which, column * 32 + lane % 32, firstSlot);
 }

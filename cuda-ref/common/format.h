@@ -27,9 +27,34 @@ struct Format {
   PORTABLE Word mask() const { return ~Word(0) >> (64 - width()); }
 };
 
+enum class Kind { none, mxf8f6f4, mxf4, mxf4nvf4 };
+enum class Scale { ue8m0, ue4m3 };
+
+// With block scales, a word of a or b has its group's scale in this byte, above the element.
+constexpr int SCALE_SHIFT = 8;
+// A word that a sparse A stores says here which cell of its pattern it is in.
+constexpr int CELL_SHIFT = 32;
+
 // c and d are in `out`.
 struct Formats {
   Format a, b, out;
+  bool isSparse = false;
+  Kind kind = Kind::none;
+  Scale scale = Scale::ue8m0;
+  int group = 0;  // The products that share a scale. Positions that A drops do not count.
+
+  PORTABLE bool isScaled() const { return kind != Kind::none; }
+  PORTABLE bool isPlain() const { return !isScaled() && !isSparse; }
+  // These kinds hold two elements in a byte.
+  PORTABLE bool isFp4Unit() const { return kind == Kind::mxf4 || kind == Kind::mxf4nvf4; }
+  PORTABLE Word unitScale() const { return scale == Scale::ue8m0 ? 0x7f : 0x38; }
+  PORTABLE int positionsPerProduct() const { return isSparse ? 2 : 1; }
+  // A sparse A stores half the cells of each pattern. A cell is one position, or an aligned pair.
+  PORTABLE int patternCells() const { return a.type == Type::tf32 ? 2 : 4; }
+  PORTABLE int cellLength() const { return isFp4Unit() ? 2 : 1; }
+  PORTABLE int patternLength() const { return patternCells() * cellLength(); }
+  // k words of a, a word of b for each position, and c.
+  PORTABLE int rowLength(int k) const { return k + k * positionsPerProduct() + 1; }
 };
 
 // ±sig·2^exp, rounded to nearest even. sig is in [1, 2^63), and the value must not overflow the format.

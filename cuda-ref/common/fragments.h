@@ -12,10 +12,12 @@ PORTABLE int quadPairFirstRow(int lane) { return lane / 4 % 4 * 8; }
 // Registers have 32 bits, or 64 for fp64.
 PORTABLE int elementsPerRegister(Format format) { return format.width() == 64 ? 1 : 32 / format.containerBits(); }
 
-// Register `index` of a lane's fragment, for the instruction that starts at `firstSlot`.
+// Register `index` of a lane's fragment, for the instruction that starts at product `firstSlot`.
+// What a sparse A stores lies as a dense A does, and its B goes on into two more registers.
 PORTABLE Word operandRegister(const Tile& tile, Operand which, int lane, int index, int firstSlot) {
   Format format = tile.format(which);
-  int elements = elementsPerRegister(format);
+  bool isPacked = tile.plan.formats.isFp4Unit();
+  int elements = isPacked ? 8 : elementsPerRegister(format), stride = isPacked ? 4 : format.containerBits();
   bool isA = which == Operand::a;
   int line = lane / 4 + (isA ? index % 2 * 8 : 0);
   int slot = (lane % 4 + (isA ? index / 2 : index) * 4) * elements;
@@ -23,13 +25,60 @@ PORTABLE Word operandRegister(const Tile& tile, Operand which, int lane, int ind
     line = quadPairLine(lane) + (isA ? quadPairFirstRow(lane) : 0);
     slot = index * elements;
   }
-  // fp4 lies in the middle of its byte, and fp6 at the bottom.
-  int offset = format.type == Type::e2m1 ? 2 : 0;
+  // With a byte to itself fp4 lies in the middle, and fp6 at the bottom.
+  int offset = format.type == Type::e2m1 && !isPacked ? 2 : 0;
   Word bits = 0;
   for (int i = 0; i < elements; i++) {
-    bits |= tile.operand(which, line, firstSlot + slot + i) << (i * format.containerBits() + offset);
+    bits |= tile.operand(which, line, firstSlot * tile.spread(which) + slot + i) << (i * stride + offset);
   }
   return bits;
+}
+
+// See "Block Scaling" in the PTX ISA. With selectors of 0, the first two lanes of each four give the scales of A's
+// rows g and g + 8, and the first gives those of B's column g.
+PORTABLE uint32_t scaleRegister(const Tile& tile, Operand which, int lane, int firstSlot) {
+  return tile.scales(which, lane / 4 + (which == Operand::a ? lane % 2 * 8 : 0), firstSlot);
+}
+
+// See "Sparse matrix storage" in the PTX ISA. Four bits name the two stored cells of a pattern, the lower first.
+// A tf32 element counts as two cells.
+PORTABLE uint32_t patternBits(const Tile& tile, int line, int pattern) {
+  int stored = tile.plan.formats.patternLength() / 2;
+  uint32_t low = tile.cell(line, pattern * stored), high = tile.cell(line, (pattern + 1) * stored - 1);
+  return tile.plan.formats.a.type == Type::tf32 ? (low ? 0b1110 : 0b0100) : low | high << 2;
+}
+
+// A lane's eight patterns, for a selector of 0. Of 16 bits or more, it has four of row g and then four of row g + 8.
+// Of narrower types it has eight of one row.
+PORTABLE uint32_t metadataRegister(const Tile& tile, int lane, int firstSlot) {
+  int firstPattern = firstSlot / (tile.plan.formats.patternLength() / 2);
+  bool isWide = tile.plan.formats.a.width() > 8;
+  uint32_t bits = 0;
+  for (int i = 0; i < 8; i++) {
+    int line = lane / 4 + (isWide ? i / 4 : lane % 2) * 8;
+    int pattern = isWide ? lane % 2 * 4 + i % 4 : lane % 4 / 2 * 8 + i;
+    bits |= patternBits(tile, line, firstPattern + pattern) << 4 * i;
+  }
+  return bits;
+}
+
+// One lane's operands of a block-scaled or sparse instruction.
+struct Fragments {
+  uint32_t a[4], b[4], metadata, scalesA, scalesB;
+};
+
+PORTABLE Fragments fragmentsOf(const Tile& tile, int lane, int firstSlot) {
+  Fragments in = {};
+  for (int i = 0; i < 4; i++) {
+    in.a[i] = uint32_t(operandRegister(tile, Operand::a, lane, i, firstSlot));
+    in.b[i] = uint32_t(operandRegister(tile, Operand::b, lane, i, firstSlot));
+  }
+  if (tile.plan.formats.isSparse) in.metadata = metadataRegister(tile, lane, firstSlot);
+  if (tile.plan.formats.isScaled()) {
+    in.scalesA = scaleRegister(tile, Operand::a, lane, firstSlot);
+    in.scalesB = scaleRegister(tile, Operand::b, lane, firstSlot);
+  }
+  return in;
 }
 
 PORTABLE int accumulatorElements(const Plan& plan) {

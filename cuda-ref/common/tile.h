@@ -15,11 +15,11 @@ enum class Operand { a, b };
 struct Plan {
   Instruction instruction;
   Formats formats;
-  int step;           // The instruction's k. A longer product chains it, each d being the next c.
+  int step;           // The instruction's products. A longer product chains it, each d being the next c.
   Rounding rounding;  // Only fp64 through mma.sync has a choice.
 };
 
-// `count` rows of 2k+1 words (a, b, c), and room for each one's d.
+// `count` rows of k products (a, b, c), and room for each one's d. A sparse a is closed up, and its b is in full.
 struct Batch {
   const Word* rows;
   Word* d;
@@ -40,14 +40,35 @@ struct Tile {
 
   PORTABLE Format format(Operand which) const { return which == Operand::a ? plan.formats.a : plan.formats.b; }
 
+  // Words of the operand for each product.
+  PORTABLE int spread(Operand which) const { return which == Operand::a ? 1 : plan.formats.positionsPerProduct(); }
+
   // Element `slot` of a row of A or of a column of B.
   PORTABLE Word operand(Operand which, int line, int slot) const {
     if (!holds(line)) return 0;
-    if (slot >= batch.k) return which == Operand::a ? padding() : 0;
-    return rowOf(line)[which == Operand::a ? slot : batch.k + slot];
+    if (slot >= batch.k * spread(which)) return which == Operand::a ? padding() : 0;
+    return wordAt(which, line, slot) & format(which).mask();
   }
 
-  PORTABLE Word c(Place at) const { return isResult(at) ? rowOf(at.row)[2 * batch.k] : 0; }
+  // The scales of the instruction that starts at product `firstSlot`, a byte each from the lowest. Padding has 1.
+  PORTABLE uint32_t scales(Operand which, int line, int firstSlot) const {
+    uint32_t bytes = 0;
+    for (int i = 0; i * plan.formats.group < plan.step; i++) {
+      int slot = firstSlot + i * plan.formats.group;
+      bool isGiven = holds(line) && slot < batch.k;
+      Word scale = isGiven ? wordAt(which, line, slot * spread(which)) >> SCALE_SHIFT & 0xff : plan.formats.unitScale();
+      bytes |= uint32_t(scale) << 8 * i;
+    }
+    return bytes;
+  }
+
+  // Which cell of its pattern a stored element of A is in. Padding is in the lowest.
+  PORTABLE uint32_t cell(int line, int slot) const {
+    if (holds(line) && slot < batch.k) return uint32_t(wordAt(Operand::a, line, slot) >> CELL_SHIFT);
+    return slot % (plan.formats.patternLength() / 2) / plan.formats.cellLength();
+  }
+
+  PORTABLE Word c(Place at) const { return isResult(at) ? rowOf(at.row)[plan.formats.rowLength(batch.k) - 1] : 0; }
 
   // Takes the low bits of `bits`.
   PORTABLE void storeD(Place at, Word bits) const {
@@ -57,7 +78,8 @@ struct Tile {
   PORTABLE int productOf(int line) const { return index * PRODUCTS_PER_TILE + line; }
   PORTABLE bool holds(int line) const { return line < PRODUCTS_PER_TILE && productOf(line) < batch.count; }
   PORTABLE bool isResult(Place at) const { return at.row == at.column && holds(at.row); }
-  PORTABLE const Word* rowOf(int line) const { return batch.rows + int64_t(productOf(line)) * (2 * batch.k + 1); }
+  PORTABLE const Word* rowOf(int line) const { return batch.rows + int64_t(productOf(line)) * plan.formats.rowLength(batch.k); }
+  PORTABLE Word wordAt(Operand which, int line, int slot) const { return rowOf(line)[(which == Operand::a ? 0 : batch.k) + slot]; }
 
   // fp64 follows IEEE 754, where the zero that changes no sum is -0, or +0 when rounding down.
   // In the other formats a zero product takes no part.

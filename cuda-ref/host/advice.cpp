@@ -21,6 +21,9 @@ const Target TARGETS[] = {
 
 // fp8 came to mma.sync later than Ada and Hopper came to the toolkit.
 std::string toolkitsFor(const Target& target, const Plan& plan) {
+  // And groups of 16 with ue8m0 scales later than the other block scales.
+  bool hasShortGroups = plan.formats.group == 16 && plan.formats.scale == Scale::ue8m0;
+  if (hasShortGroups && plan.instruction == Instruction::mmaSync) return "13.1 or later";
   bool isLate = target.capability < 100 && plan.instruction == Instruction::mmaSync && plan.formats.a.width() == 8;
   if (!isLate) return target.toolkits;
   return plan.formats.out.type == Type::fp16 ? "12.8 or later" : "12.4 or later";

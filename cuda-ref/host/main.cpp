@@ -11,15 +11,21 @@
 namespace {
 
 const char USAGE[] = R"(Usage: tcemu-ref --in FORMAT [--out FORMAT] [--instruction NAME] [--rounding MODE]
-       tcemu-ref --list
+                 [--sparse] [--scale-kind KIND] [--group N]
+       tcemu-ref --list | --list-all
 
 Reads lines of 2k+1 hex words (a, b, c) and answers each with d = a.b + c from the GPU's tensor core.
 
-  --in FORMAT         fp16, bf16, tf32, fp64, e4m3, e5m2, e3m2, e2m3, e2m1, or A's and B's as e4m3,e5m2
+  --in FORMAT         fp16, bf16, tf32, fp64, e4m3, e5m2, e3m2, e2m3, e2m1, or A's and B's as e4m3,e5m2;
+                      with block scales nvfp4, mxfp4, mxfp8, mxfp8-e5m2, mxfp6-e3m2, mxfp6-e2m3
   --out FORMAT        the format of c and d (default: fp32; fp64 for fp64)
   --instruction NAME  wmma, mma.sync, wgmma, tcgen05, or Turing's m8n8k4 (default: the GPU's native one)
   --rounding MODE     rne, rz, ru or rd, for fp64 through mma.sync (default: rne)
-  --list              print the instruction, input, output and tcemu model of each kernel for this GPU
+  --sparse            A is 2:4 sparse
+  --scale-kind KIND   mxf8f6f4, mxf4 or mxf4nvf4 (default: as in tcemu)
+  --group N           the positions that share a scale (default: as in tcemu)
+  --list              print the instruction, input, output and tcemu model of each plain kernel for this GPU
+  --list-all          the block-scaled and sparse kernels too, each followed by its flags
 
 CUDA_VISIBLE_DEVICES chooses the GPU.
 )";
@@ -31,9 +37,10 @@ Flags parseFlags(const std::vector<std::string>& words) {
   for (size_t i = 0; i < words.size(); i++) {
     size_t equals = words[i].find('=');
     std::string name = words[i].substr(0, equals);
-    if (words[i] == "--list" || words[i] == "--help" || words[i] == "-h") {
+    if (words[i] == "--list" || words[i] == "--list-all" || words[i] == "--sparse" || words[i] == "--help" || words[i] == "-h") {
       flags[name] = "";
-    } else if (name == "--in" || name == "--out" || name == "--instruction" || name == "--rounding") {
+    } else if (name == "--in" || name == "--out" || name == "--instruction" || name == "--rounding" ||
+               name == "--scale-kind" || name == "--group") {
       flags[name] = equals != std::string::npos ? words[i].substr(equals + 1) : ++i < words.size() ? words[i] : "";
       if (flags[name].empty()) throw Failure{BAD_INPUT, name + " needs a value. See tcemu-ref --help."};
     } else {
@@ -49,12 +56,14 @@ Gpu openTensorCores() {
   return gpu;
 }
 
-void listKernels() {
+void listKernels(bool isAll) {
   Gpu gpu = openTensorCores();
-  for (const Formats& formats : allFormats()) {
+  std::vector<Formats> listed = allFormats(), more = scaledAndSparseFormats();
+  if (isAll) listed.insert(listed.end(), more.begin(), more.end());
+  for (const Formats& formats : listed) {
     for (const Plan& plan : plansFor(gpu, formats)) {
-      std::printf("%-8s  %-9s  %s  %s\n", nameOf(plan.instruction).c_str(), inputName(formats).c_str(),
-                  nameOf(formats.out).c_str(), modelOf(gpu, plan).c_str());
+      std::printf("%-8s  %-9s  %s  %s%s\n", nameOf(plan.instruction).c_str(), inputName(formats).c_str(),
+                  nameOf(formats.out).c_str(), modelOf(gpu, plan).c_str(), variantFlags(formats).c_str());
     }
   }
 }
@@ -62,7 +71,7 @@ void listKernels() {
 // Every flag is checked before the GPU is opened.
 Plan planFrom(Flags flags) {
   if (!flags.count("--in")) throw Failure{BAD_INPUT, "Give the input format, as in tcemu-ref --in fp16."};
-  Formats formats = parseFormats(flags["--in"], flags["--out"]);
+  Formats formats = parseFormats(flags["--in"], flags["--out"], {flags.count("--sparse") > 0, flags["--scale-kind"], flags["--group"]});
   std::optional<Instruction> instruction;
   if (flags.count("--instruction")) instruction = parseInstruction(flags["--instruction"]);
   Rounding rounding = flags.count("--rounding") ? parseRounding(flags["--rounding"]) : Rounding::rne;
@@ -80,8 +89,8 @@ int main(int count, char** words) try {
   Flags flags = parseFlags({words + 1, words + count});
   if (flags.count("--help") || flags.count("-h")) {
     std::fputs(USAGE, stdout);
-  } else if (flags.count("--list")) {
-    listKernels();
+  } else if (flags.count("--list") || flags.count("--list-all")) {
+    listKernels(flags.count("--list-all") > 0);
   } else {
     Plan plan = planFrom(flags);
     selfCheck(plan);

@@ -10,6 +10,8 @@ using Fields = std::vector<std::string_view>;
 
 // Begins a request for a digest, and its answer. The number is the version.
 constexpr std::string_view DIGEST_TAG = "digest/1";
+// Begins a block-scaled or sparse row, and its answer.
+constexpr std::string_view ROW_TAG = "row/2";
 
 struct DigestRequest {
   Sampling sampling;
@@ -18,11 +20,8 @@ struct DigestRequest {
 
 Fields splitFields(std::string_view line);
 
-// The k of a line of 2k+1 words.
-int lengthOf(const Fields& fields);
-
-// Appends the line's words to `rows`.
-void parseRow(const Formats& formats, const Fields& fields, std::vector<Word>& rows);
+// Puts the line's words in `row`, as a Batch holds them, and gives its number of products.
+int parseRow(const Formats& formats, const Fields& fields, std::vector<Word>& row);
 
 // Of any version.
 bool isDigestRequest(const Fields& fields);

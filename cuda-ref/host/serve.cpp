@@ -21,21 +21,22 @@ void flushAnswers() {
 // Rows of one length that wait for a launch.
 struct Queue {
   const Plan& plan;
-  std::vector<Word> rows = {};
+  std::vector<Word> rows = {}, latest = {};
   int k = 0;
 
   void add(const Fields& fields) {
-    int length = lengthOf(fields);
+    int length = parseRow(plan.formats, fields, latest);
     if (length != k || rows.size() >= WORDS_PER_LAUNCH) answer();
     k = length;
-    parseRow(plan.formats, fields, rows);
+    rows.insert(rows.end(), latest.begin(), latest.end());
   }
 
   void answer() {
     if (rows.empty()) return;
-    std::vector<Word> d(rows.size() / (2 * k + 1));
+    std::vector<Word> d(rows.size() / plan.formats.rowLength(k));
     evaluateOnGpu(plan, {rows.data(), d.data(), k, int(d.size())});
-    for (Word word : d) std::printf("%0*" PRIx64 "\n", plan.formats.out.width() / 4, word);
+    const std::string tag = plan.formats.isPlain() ? "" : std::string(ROW_TAG) + " ";
+    for (Word word : d) std::printf("%s%0*" PRIx64 "\n", tag.c_str(), plan.formats.out.width() / 4, word);
     flushAnswers();
     rows.clear();
   }

@@ -1,5 +1,6 @@
 // host/gpu.h on the CUDA runtime: memory, launches and errors.
 #include "../host/advice.h"
+#include "mma-scaled-sparse.cuh"
 #include "mma-sync.cuh"
 #include "sampling.cuh"
 #include "tcgen05.cuh"
@@ -37,7 +38,7 @@ struct Buffer {
 Buffer<Word> rowBuffer, resultBuffer;
 Buffer<Digest> digestBuffer;
 
-size_t wordsIn(int k, int count) { return size_t(count) * (2 * k + 1); }
+size_t wordsIn(const Plan& plan, int k, int count) { return size_t(count) * plan.formats.rowLength(k); }
 
 void multiply(const Plan& plan, const Batch& batch) {
   int tiles = batch.tiles();
@@ -47,7 +48,8 @@ void multiply(const Plan& plan, const Batch& batch) {
     case Instruction::tcgen05: tcgen05Kernel<<<tiles, WARPGROUP_THREADS>>>(plan, batch); break;
     case Instruction::m8n8k4:
     case Instruction::mmaSync:
-      if (plan.formats.a.type == Type::fp64) mmaSyncKernel<uint64_t><<<tiles, WARP_THREADS>>>(plan, batch);
+      if (!plan.formats.isPlain()) mmaScaledSparseKernel<<<tiles, WARP_THREADS>>>(plan, batch);
+      else if (plan.formats.a.type == Type::fp64) mmaSyncKernel<uint64_t><<<tiles, WARP_THREADS>>>(plan, batch);
       else mmaSyncKernel<uint32_t><<<tiles, WARP_THREADS>>>(plan, batch);
   }
   check(cudaGetLastError());
@@ -73,7 +75,7 @@ Gpu openGpu() {
 
 void evaluateOnGpu(const Plan& plan, const Batch& batch) {
   running = plan;
-  size_t words = wordsIn(batch.k, batch.count);
+  size_t words = wordsIn(plan, batch.k, batch.count);
   Word* rows = rowBuffer.reserve(words);
   Word* d = resultBuffer.reserve(batch.count);
   check(cudaMemcpy(rows, batch.rows, words * sizeof(Word), cudaMemcpyHostToDevice));
@@ -83,7 +85,7 @@ void evaluateOnGpu(const Plan& plan, const Batch& batch) {
 
 Digest digestOnGpu(const Plan& plan, const Sampling& sampling, uint64_t start, int count) {
   running = plan;
-  Word* rows = rowBuffer.reserve(wordsIn(sampling.k, count));
+  Word* rows = rowBuffer.reserve(wordsIn(plan, sampling.k, count));
   Word* d = resultBuffer.reserve(count);
   Digest* total = digestBuffer.reserve(1);
   check(cudaMemset(total, 0, sizeof(Digest)));

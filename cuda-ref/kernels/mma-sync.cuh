@@ -29,10 +29,6 @@
     return !isHalfOut;
 #define MMA_F8F6F4(A, B) \
   case pairOf(Type::A, Type::B): MMA_EITHER_OUTPUT("m16n8k32.row.col.kind::f8f6f4", #A "." #B, A4, B2)
-#define WITH_NARROW_B(A) MMA_F8F6F4(A, e3m2) MMA_F8F6F4(A, e2m3) MMA_F8F6F4(A, e2m1)
-#define WITH_ANY_B(A) MMA_F8F6F4(A, e4m3) MMA_F8F6F4(A, e5m2) WITH_NARROW_B(A)
-
-#define TOOLKIT_VERSION (__CUDACC_VER_MAJOR__ * 100 + __CUDACC_VER_MINOR__)
 
 // False if this build has no such instruction.
 __device__ inline bool issueMma(const Plan& plan, uint32_t* d, const uint32_t* a, const uint32_t* b) {
@@ -61,8 +57,8 @@ __device__ inline bool issueMma(const Plan& plan, uint32_t* d, const uint32_t* a
 #elif __CUDA_ARCH__ >= 890 && TOOLKIT_VERSION >= 1204
     EACH_FP8_PAIR(MMA_FP8_FP32_OUTPUT)
 #endif
-#if defined(__CUDA_ARCH_FEAT_SM120_ALL) || defined(__CUDA_ARCH_FEAT_SM121_ALL)
-    WITH_NARROW_B(e4m3) WITH_NARROW_B(e5m2) WITH_ANY_B(e3m2) WITH_ANY_B(e2m3) WITH_ANY_B(e2m1)
+#ifdef HAS_NARROW_MMA
+    EACH_NARROW_PAIR(MMA_F8F6F4)
 #endif
     default: return false;
   }

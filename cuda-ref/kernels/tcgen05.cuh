@@ -1,4 +1,4 @@
-// Blackwell's tcgen05: A and B in shared memory, the accumulator in tensor memory.
+// Blackwell's tcgen05: A and B in shared memory, the accumulator and any block scales in tensor memory.
 // The fences follow "Canonical synchronization patterns" in the PTX ISA.
 #pragma once
 #include "../common/descriptors.h"
@@ -38,9 +38,34 @@ __device__ inline uint32_t loadColumn(uint32_t address) {
                "tcgen05.mma.cta_group::1.kind::" KIND " [%0], %1, %2, %3, add;\n}"     \
                ::"r"(d), "l"(a), "l"(b), "r"(tcgen05InstructionDescriptor(formats)) : "memory")
 
+#define TCGEN05_SCALED_MMA(KIND)                                                                   \
+  asm volatile("{\n.reg .pred add;\nsetp.ne.b32 add, 1, 0;\n"                                      \
+               "tcgen05.mma.cta_group::1.kind::" KIND " [%0], %1, %2, %3, [%4], [%5], add;\n}"     \
+               ::"r"(d), "l"(a), "l"(b), "r"(tcgen05InstructionDescriptor(formats)),               \
+                 "r"(d + firstScaleColumn(Operand::a)), "r"(d + firstScaleColumn(Operand::b)) : "memory")
+
+// CUDA 12.9 renamed these, and the targets that came with it take only the new names.
+#if TOOLKIT_VERSION >= 1209
+#define GROUPS_OF_16 ".block_scale.block16"
+#define GROUPS_OF_32 ".block_scale.block32"
+#else
+#define GROUPS_OF_16 ".block_scale.scale_vec::4X"
+#define GROUPS_OF_32 ".block_scale.scale_vec::2X"
+#endif
+
+__device__ inline void storeScales(const Tile& tile, Operand which, int thread, uint32_t ownLanes, int firstSlot) {
+  for (int column = 0; column < SCALE_COLUMNS; column++) {
+    storeColumn(ownLanes + firstScaleColumn(which) + column, scaleColumnWord(tile, which, thread, column, firstSlot));
+  }
+}
+
 // For one thread. The barrier's phase ends when the product is done.
 __device__ inline void issueTcgen05(const Formats& formats, uint32_t d, uint64_t a, uint64_t b, uint32_t barrier) {
-  if (formats.a.type == Type::tf32) TCGEN05_MMA("tf32");
+  if (formats.kind == Kind::mxf8f6f4) TCGEN05_SCALED_MMA("mxf8f6f4.block_scale");
+  else if (formats.kind == Kind::mxf4) TCGEN05_SCALED_MMA("mxf4" GROUPS_OF_32);
+  else if (formats.isScaled() && formats.group == 32) TCGEN05_SCALED_MMA("mxf4nvf4" GROUPS_OF_32);
+  else if (formats.isScaled()) TCGEN05_SCALED_MMA("mxf4nvf4" GROUPS_OF_16);
+  else if (formats.a.type == Type::tf32) TCGEN05_MMA("tf32");
   else if (formats.a.width() == 16) TCGEN05_MMA("f16");
   else TCGEN05_MMA("f8f6f4");
   asm volatile("tcgen05.commit.cta_group::1.mbarrier::arrive::one.shared::cluster.b64 [%0];" ::"r"(barrier)
@@ -82,6 +107,10 @@ __global__ void tcgen05Kernel(Plan plan, Batch batch) {
   for (int first = 0; first < batch.k; first += plan.step) {
     stageOperand(tile, Operand::a, TCGEN05_M, first, thread, a);
     stageOperand(tile, Operand::b, TCGEN05_N, first, thread, b);
+    if (plan.formats.isScaled()) {
+      storeScales(tile, Operand::a, thread, ownLanes, first);
+      storeScales(tile, Operand::b, thread, ownLanes, first);
+    }
     FENCE_SHARED_WRITES();
     syncTensorMemory();
     if (thread == 0) {

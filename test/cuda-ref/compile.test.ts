@@ -10,6 +10,14 @@ const pairsOf = (types) => types.flatMap((a) => types.map((b) => `${a}.${b}`));
 const bothOutputs = (name) => ['f32', 'f16'].map(name);
 const mma = (shape, types) => bothOutputs((out) => `mma.sync.aligned.${shape}.${out}.${types}.${out}`);
 const wgmma = (shape, types) => bothOutputs((out) => `wgmma.mma_async.sync.aligned.${shape}.${out}.${types}`);
+const SP = 'mma.sp::ordered_metadata.sync.aligned';
+const scaled = (k, rest) =>
+  [`mma.sync.aligned.m16n8k${k}`, `${SP}.m16n8k${2 * k}`].map((shape) => `${shape}.row.col.kind::${rest}`);
+const scaledFp4 = (kind, count, scale) =>
+  scaled(64, `${kind}.block_scale.scale_vec::${count}.f32.e2m1.e2m1.f32.${scale}`);
+const [major, minor] = (/release (\d+)\.(\d+)/.exec(shell('nvcc --version').stdout) ?? [])
+  .slice(1)
+  .map(Number);
 
 const WMMA_FP16 = bothOutputs((out) => `wmma.mma.sync.aligned.row.col.m16n16k16.${out}.${out}`);
 const TURING = [...WMMA_FP16, ...mma('m8n8k4.row.col', 'f16.f16'), ...mma('m16n8k8.row.col', 'f16.f16')];
@@ -21,9 +29,27 @@ const AMPERE = [
   ...mma('m16n8k16.row.col', 'f16.f16'),
   'mma.sync.aligned.m16n8k16.row.col.f32.bf16.bf16.f32',
   'mma.sync.aligned.m16n8k8.row.col.f32.tf32.tf32.f32',
+  ...bothOutputs((out) => `${SP}.m16n8k32.row.col.${out}.f16.f16.${out}`),
+  `${SP}.m16n8k32.row.col.f32.bf16.bf16.f32`,
+  `${SP}.m16n8k16.row.col.f32.tf32.tf32.f32`,
   ...['rn', 'rz', 'rp', 'rm'].map((mode) => `mma.sync.aligned.m8n8k4.row.col.f64.f64.f64.f64.${mode}`),
 ];
-const ADA = [...AMPERE, ...pairsOf(FP8).flatMap((types) => mma('m16n8k32.row.col', types))];
+const ADA = [
+  ...AMPERE,
+  ...pairsOf(FP8).flatMap((types) => [
+    ...mma('m16n8k32.row.col', types),
+    `${SP}.m16n8k64.row.col.f32.${types}.f32`,
+  ]),
+];
+const TCGEN05_KINDS = [
+  'f16',
+  'tf32',
+  'f8f6f4',
+  'mxf8f6f4.block_scale',
+  'mxf4.block_scale.block32',
+  'mxf4nvf4.block_scale.block32',
+  'mxf4nvf4.block_scale.block16',
+];
 
 const PRODUCTS = {
   75: TURING,
@@ -37,13 +63,24 @@ const PRODUCTS = {
     'wgmma.mma_async.sync.aligned.m64n8k8.f32.tf32.tf32',
     ...pairsOf(FP8).flatMap((types) => wgmma('m64n8k32', types)),
   ],
-  '100a': [...ADA, ...['f16', 'tf32', 'f8f6f4'].map((kind) => `tcgen05.mma.cta_group::1.kind::${kind}`)],
+  '100a': [...ADA, ...TCGEN05_KINDS.map((kind) => `tcgen05.mma.cta_group::1.kind::${kind}`)],
   120: ADA,
   '120a': [
     ...ADA,
     ...pairsOf(NARROW)
       .filter((types) => !pairsOf(FP8).includes(types))
-      .flatMap((types) => mma('m16n8k32.row.col.kind::f8f6f4', types)),
+      .flatMap((types) => [
+        ...mma('m16n8k32.row.col.kind::f8f6f4', types),
+        `${SP}.m16n8k64.row.col.kind::f8f6f4.f32.${types}.f32`,
+      ]),
+    ...pairsOf(NARROW).flatMap((types) => [
+      `${SP}.m16n8k64.row.col.kind::f8f6f4.f16.${types}.f16`,
+      ...scaled(32, `mxf8f6f4.block_scale.scale_vec::1X.f32.${types}.f32.ue8m0`),
+    ]),
+    ...scaledFp4('mxf4', '2X', 'ue8m0'),
+    ...scaledFp4('mxf4nvf4', '2X', 'ue8m0'),
+    ...scaledFp4('mxf4nvf4', '4X', 'ue4m3'),
+    ...(100 * major + minor >= 1301 ? scaledFp4('mxf4nvf4', '4X', 'ue8m0') : []),
   ],
 };
 
@@ -65,7 +102,9 @@ describe.runIf(['nvcc', 'make', 'g++'].every(needsProgram))('tcemu-ref, built by
       .find((entry) => new RegExp(`^_Z\\d+${name}`).test(entry));
 
   it.each(Object.entries(PRODUCTS))('has exactly the intended products on sm_%s', (target, intended) => {
-    const found = ptxOf(target).match(/\b(wmma\.mma|mma\.sync|wgmma\.mma_async|tcgen05\.mma)\.\S+/g);
+    const found = ptxOf(target).match(
+      /\b(wmma\.mma|mma\.sync|mma\.sp[:\w]*|wgmma\.mma_async|tcgen05\.mma)\.\S+/g,
+    );
     expect([...new Set(found)].sort()).toEqual([...intended].sort());
   });
 

@@ -2,6 +2,7 @@
 import { describe, expect, it } from 'vitest';
 import { askDigests, digestRequest } from '../../host/device/digests.js';
 import { askDevice } from '../../host/device/protocol.js';
+import { joinBatches } from '../../src/arithmetic/formats/batch.js';
 import { FORMATS } from '../../src/arithmetic/formats/format.js';
 import { formatNames, outputsFor, resolveFormats } from '../../src/arithmetic/formats/formats.js';
 import { FORMAT_NAMES } from '../../src/arithmetic/formats/names.js';
@@ -60,7 +61,8 @@ describe.runIf(['make', 'g++'].every(needsProgram))('tcemu-ref on a stand-in GPU
           .filter(([, input, out]) => input === names.in && out === names.out)
           .map(([first]) => first);
         const paths = gpu.paths.filter(
-          ({ inputs }) => inputs.includes(formats.a.name) && inputs.includes(formats.b.name),
+          ({ inputs, scaleKinds }) =>
+            !scaleKinds && inputs.includes(formats.a.name) && inputs.includes(formats.b.name),
         );
         // On Volta, m8n8k4 is another name for mma.sync.
         const isListed = (instruction) => name !== 'v100' || instruction !== 'm8n8k4';
@@ -133,6 +135,7 @@ describe.runIf(['make', 'g++'].every(needsProgram))('tcemu-ref on a stand-in GPU
     [89, 'e4m3', 'CUDA 12.4 or later: make clean all ARCHS=89'],
     [90, 'e4m3', 'CUDA 12.0 or later'],
     [90, 'e4m3 --instruction mma.sync --out fp16', 'CUDA 12.8 or later'],
+    [120, 'mxfp4 --group 16', 'CUDA 13.1 or later'],
     [130, 'fp16', 'does not know sm_130'],
   ])('on sm_%i says how to build the kernel for %s', (capability, flags, advice) => {
     const result = shell(command(capability, `--in ${flags}`, 'build'));
@@ -153,6 +156,82 @@ describe.runIf(['make', 'g++'].every(needsProgram))('tcemu-ref on a stand-in GPU
   ])('gives the cause under %s', (settings, message) => {
     const result = shell(`env -i ${settings} ${command(75, '--list')}`);
     expect(result).toMatchObject({ status: 3, stdout: '', stderr: expect.stringMatching(message) });
+  });
+
+  it.each([
+    [80, 4],
+    [89, 8],
+    [100, 37],
+    [120, 112],
+  ])('on sm_%i gives the model through its %i block-scaled and sparse kernels', async (capability, count) => {
+    const lines = linesOf(shell(command(capability, '--list-all')).stdout).slice(
+      kernelsOf(capability).length,
+    );
+    expect(lines).toHaveLength(count);
+    for (const line of lines) {
+      const [instruction, input, out, model, ...flags] = line.split(/ +/);
+      const after = (flag) => (flags.includes(flag) ? flags[flags.indexOf(flag) + 1] : undefined);
+      const formats = resolveFormats(input, out, {
+        sparse: flags.includes('--sparse'),
+        scaleKind: after('--scale-kind'),
+        group: after('--group') && Number(after('--group')),
+      });
+      if (model === '-') {
+        expect(() => resolveUnit(`sm_${capability}/${instruction}`, formats)).toThrow(/nothing is known/);
+        continue;
+      }
+      const batch = joinBatches(
+        formats,
+        ['narrow', 'edges'].map((ensemble) => draw(formats, { ensemble, k: 152 }, 11)),
+      );
+      const device = command(
+        capability,
+        `${flagsOf(formats)} --instruction ${instruction} ${flags.join(' ')}`,
+      );
+      expect(await askDevice({ device }, formats, batch), line).toEqual(
+        evaluateBatch(resolveUnit(model, formats), batch),
+      );
+    }
+  });
+
+  it.each(['--in nvfp4', '--in tf32 --sparse', '--in e4m3 --sparse'])(
+    'sees scales or metadata in the wrong lane with %s',
+    (flags) => {
+      const result = shell(command(120, flags, 'layout'));
+      expect(result).toMatchObject({ status: 3, stderr: expect.stringContaining('Self-check failed') });
+    },
+  );
+
+  it.each([
+    ['--in nvfp4', '3802 3802 0', /begins with row\/2/],
+    ['--in nvfp4', 'row/3 nvfp4', /reads row\/2, not "row\/3"/],
+    ['--in nvfp4', 'row/2 nvfp4 fp32', /Write row\/2 IN OUT/],
+    ['--in nvfp4', 'row/2 nvfp4 fp32 mxf4nvf4 16 - 3812 3802 0', /"3812" is not a scale's byte/],
+    [
+      '--in nvfp4',
+      'row/2 nvfp4 fp32 mxf4nvf4 16 - 3802 3902 3802 3802 0',
+      /"3902" is not a word with its group's scale/,
+    ],
+    [
+      '--in mxfp4',
+      'row/2 mxfp4 fp32 mxf4nvf4 16 - 7f02 7f02 0',
+      /Start tcemu-ref with --in mxfp4 --out fp32 --group 16\./,
+    ],
+    ['--in tf32', 'row/2 tf32 fp32 - - 10 0 0 0 0 0', /--out fp32 --sparse\./],
+    ['--in tf32 --sparse', 'row/2 tf32 fp32 - - 11 0 0 0 0 0', /half of its positions/],
+    ['--in tf32 --sparse', 'row/2 tf32 fp32 - - 1 0 0 0 0 0', /for each position/],
+    ['--in tf32 --sparse', 'row/2 tf32 fp32 - - 10 0 3f800000 0 0 0', /A is not sparse/],
+    ['--in nvfp4 --sparse', `row/2 nvfp4 fp32 - - 10101010${' 0'.repeat(17)}`, /aligned pairs/],
+    ['--in nvfp4 --group 32', '', /mxf4nvf4 has groups of 16\./],
+    ['--in mxfp8 --scale-kind mxf4', '', /e2m1 elements alone/],
+    ['--in mxfp4,nvfp4', '', /same format of scale/],
+    ['--in fp64 --sparse', '', /No sparse instruction/],
+  ])('with %s refuses "%s"', (flags, line, message) => {
+    expect(shell(command(120, flags), line)).toMatchObject({
+      status: 2,
+      stdout: '',
+      stderr: expect.stringMatching(message),
+    });
   });
 
   it('widens fp8 to fp16 in mma.sync on Hopper', () => {

@@ -107,6 +107,17 @@ describe.runIf(['make', 'g++'].every(needsProgram))('verifying a stand-in GPU', 
     expect((await tcemu(['verify', file])).status).toBe(0);
   });
 
+  it('verifies and records sparse block-scaled samples, as rows even if digests are asked for', async () => {
+    const device = command(120, '--in nvfp4 --sparse');
+    const options = { device, model: 'rtxpro6000', in: 'nvfp4', sparse: true, k: 24, samples: 40 };
+    expect(await verifyDevice({ ...options, digests: true })).toMatchObject({ samples: 160, mismatches: 0 });
+    const { sets } = await verifyDevice({ ...options, model: 'rtxpro6000,extraBits=-16' });
+    expect(sets[0].examples[0].a).toHaveLength(24);
+    const flags = 'sample --model rtxpro6000 --in nvfp4 --sparse --ensemble edges -n 50'.split(' ');
+    const recorded = await tcemu([...flags, '--device', device]);
+    expect(recorded).toMatchObject({ status: 0, stdout: (await tcemu(flags)).stdout });
+  });
+
   describe('the script behind make check', () => {
     const check = (settings) =>
       shell(

@@ -11,6 +11,7 @@
 struct Term {
   double value;
   int exp;
+  bool competesAtZero = false;
 };
 
 inline Term decode(Format format, Word word) {
@@ -42,7 +43,7 @@ struct Unit {
   Word block(Format out, std::vector<Term> terms, Word c) const {
     terms.push_back(decode(out, c));
     int top = out.type == Type::fp16 ? minExpFp16 : minExpFp32;
-    for (Term term : terms) top = term.value == 0 ? top : std::max(top, term.exp);
+    for (Term term : terms) top = term.value == 0 && !term.competesAtZero ? top : std::max(top, term.exp);
     double sum = 0;
     for (Term term : terms) sum += std::trunc(std::ldexp(term.value, keptBits - top));
     return roundResult(out, std::ldexp(sum, top - keptBits), keptBits);
@@ -88,10 +89,37 @@ inline Word interleaved(Format out, const std::vector<Term>& products, Word c) {
   return roundResult(out, out.type == Type::fp32 ? float(sum) : sum, 25);
 }
 
+inline Term decodeScale(Scale scale, Word word) {
+  int byte = word >> 8 & 0xff;
+  if (scale == Scale::ue4m3) return decode({Type::e4m3, 4, 3, 0}, byte & 0x7f);
+  return {byte == 0xff ? NAN : std::ldexp(1, byte - 127), byte - 127};
+}
+
+// docs/scaled.md. Each word has its scale above the element.
+inline Word scaledBlock(const Plan& plan, const Word* a, const Word* b, Word c) {
+  const Formats& formats = plan.formats;
+  const int summed = formats.isFp4Unit() ? 16 : 1;
+  std::vector<Term> terms;
+  for (int first = 0; first < plan.step; first += summed) {
+    Term scaleA = decodeScale(formats.scale, a[first]), scaleB = decodeScale(formats.scale, b[first]);
+    Term term = {0, scaleA.exp + scaleB.exp};
+    for (int i = first; i < first + summed; i++) {
+      Term x = decode(formats.a, a[i]), y = decode(formats.b, b[i]);
+      double product = x.value * y.value * scaleA.value * scaleB.value;
+      term.value += product;
+      term.competesAtZero |= product != 0;
+      if (summed == 1) term.exp += x.exp + y.exp;
+    }
+    terms.push_back(term);
+  }
+  return (formats.isFp4Unit() ? Unit{64, 35, -139, 0} : Unit{32, 25, -133, 0}).block(formats.out, terms, c);
+}
+
 // One element of D, from `plan.step` elements of A and of B.
 inline Word innerProduct(int capability, const Plan& plan, const Word* a, const Word* b, Word c) {
   const Formats& formats = plan.formats;
   if (formats.a.type == Type::fp64) return fusedChain(plan, a, b, c);
+  if (formats.isScaled()) return scaledBlock(plan, a, b, c);
   bool lacksFp8Unit = plan.instruction == Instruction::mmaSync && capability >= 90 && capability < 120;
   bool isWidened = formats.a.width() == 8 && lacksFp8Unit;
   std::vector<Term> products;

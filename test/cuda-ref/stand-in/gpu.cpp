@@ -1,5 +1,5 @@
 // cuda-ref/host/gpu.h without a GPU. STAND_IN_CAPABILITY says which one to play, and STAND_IN_FAULT how to go wrong:
-//   layout     mma.sync reads A's registers in another order
+//   layout     mma.sync reads A's registers in another order, or takes its scales and metadata from other lanes
 //   generator  digests are of another seed's samples
 //   rare       the last bit of d flips when the low 12 bits of c are 0x123
 //   build      the build lacks every kernel
@@ -8,7 +8,7 @@
 
 #include <cstdlib>
 
-#include "instructions.h"
+#include "scaled-sparse.h"
 
 namespace {
 
@@ -33,13 +33,15 @@ void evaluateOnGpu(const Plan& plan, const Batch& batch) {
     const Tile tile = {plan, batch, index};
     if (plan.instruction == Instruction::wmma) runWmma(capability(), tile);
     else if (plan.instruction == Instruction::wgmma) runWgmma(capability(), tile);
+    else if (plan.instruction == Instruction::tcgen05 && plan.formats.isScaled()) runScaledTcgen05(capability(), tile);
     else if (plan.instruction == Instruction::tcgen05) runTcgen05(capability(), tile);
+    else if (!plan.formats.isPlain()) runMmaScaledSparse(capability(), tile, hasFault("layout"));
     else if (plan.formats.a.type == Type::fp64) runMmaSync<uint64_t>(capability(), tile, false);
     else runMmaSync<uint32_t>(capability(), tile, hasFault("layout"));
   }
   if (!hasFault("rare")) return;
   for (int row = 0; row < batch.count; row++) {
-    batch.d[row] ^= (batch.rows[size_t(row + 1) * (2 * batch.k + 1) - 1] & 0xfff) == 0x123;
+    batch.d[row] ^= (batch.rows[size_t(row + 1) * plan.formats.rowLength(batch.k) - 1] & 0xfff) == 0x123;
   }
 }
 

@@ -10,7 +10,7 @@
 #include "layouts.h"
 
 struct Matrices {
-  Word a[TCGEN05_M][32], b[TCGEN05_N][32];
+  Word a[TCGEN05_M][128], b[TCGEN05_N][128];
 
   // Only the diagonal is worth its time. The rest is spoilt, so that no kernel can rely on it.
   Word element(int capability, const Plan& plan, Place at, Word c) const {
@@ -82,7 +82,7 @@ inline Matrices throughSharedMemory(const Tile& tile, const Formats& formats, in
     MatrixDescriptor descriptor;
     std::memcpy(&descriptor, &bits, sizeof bits);
     assert(descriptor.version == isTcgen05 && descriptor.swizzling == 0);
-    int width = (isA ? formats.a : formats.b).width(), perCell = 128 / std::max(width, 8);
+    int width = (isA ? formats.a : formats.b).width(), perCell = formats.isFp4Unit() ? 32 : 128 / std::max(width, 8);
     const Layout cells = {1, {{8, 1}, {32, int(descriptor.stride)}}, {{2, int(descriptor.leading)}}};
     for (int line = 0; line < n; line++) {
       for (int slot = 0; slot < 2 * perCell; slot++) {
