@@ -1,11 +1,12 @@
 import type { Formats } from '../../src/arithmetic/formats/format.js';
-import { formatsOf } from '../../src/arithmetic/formats/formats.js';
-import type { ModelParameters } from '../../src/arithmetic/models/model.js';
+import { type FormatNames, formatsOf } from '../../src/arithmetic/formats/formats.js';
+import { type ModelParameters, settingsOf } from '../../src/arithmetic/models/model.js';
 import { integerIn } from '../../src/base/checks.js';
 import { InputError } from '../../src/base/errors.js';
-import { resolveSampling } from '../../src/data/sampling/ensembles.js';
+import { positionsOf, resolveSampling } from '../../src/data/sampling/ensembles.js';
 import { type Conclusions, conclude, valuesLeft } from '../../src/jobs/fit/conclusions.js';
 import { type Effort, investigate } from '../../src/jobs/fit/investigate.js';
+import { solveNearKnownUnit } from '../../src/jobs/fit/neighbours.js';
 import { solve } from '../../src/jobs/fit/solve.js';
 import { reportedPart } from '../../src/jobs/fit/space.js';
 import { Transcript } from '../../src/jobs/fit/transcript.js';
@@ -23,7 +24,7 @@ export interface FitOptions extends Partial<FormatOptions>, SubjectOptions {
   paths?: Source | readonly Source[];
   /** Random samples in each round. Default: 2,000. */
   samples?: number;
-  /** Products in a random sample. Default: 16; 8 for tf32; 32 for formats of 8 bits or fewer. */
+  /** Products in a random sample. Default: 16; 8 for tf32; 32 for formats of 8 bits or fewer; 64 if scaled. With a sparse A, positions: twice that. */
   k?: number;
 }
 
@@ -37,7 +38,7 @@ export interface FitReport extends Conclusions {
   presets: string[];
   /** The recorded files that were used, and the formats of the sets that were not. */
   files: string[];
-  skipped: { in: string; out: string }[];
+  skipped: (FormatNames & { out: string })[];
 }
 
 const DEFAULT_SAMPLES = 2000;
@@ -49,7 +50,7 @@ function effortOf(formats: Formats, options: FitOptions): Effort {
   const { k, seed } = resolveSampling(formats, { k: options.k, seed: options.seed });
   const most = Math.floor(MAX_PRODUCTS / k);
   const samples = integerIn(
-    `The number of samples a round, at k = ${k},`,
+    `The number of samples a round, at k = ${positionsOf({ formats, k })},`,
     options.samples ?? Math.min(DEFAULT_SAMPLES, most),
     1,
     most,
@@ -79,7 +80,7 @@ export async function fit(options: FitOptions): Promise<FitReport> {
     const transcript = new Transcript(formats, pacedEvaluate(engine, pacer), sets);
     const solution = await (host
       ? investigate(host, transcript, effort)
-      : solve(transcript, () => pacer.breathe()));
+      : (formats.scaleKind ? solveNearKnownUnit : solve)(transcript, () => pacer.breathe()));
     const { name, model } = solution.best;
     return {
       ...conclude(
@@ -89,8 +90,7 @@ export async function fit(options: FitOptions): Promise<FitReport> {
         await unexplainedCases(solution, host),
       ),
       model: name,
-      parameters:
-        model.kind === 'block' ? reportedPart<ModelParameters>(formats, model) : { rounding: model.rounding },
+      parameters: model.kind === 'block' ? reportedPart<ModelParameters>(formats, model) : settingsOf(model),
       presets: solution.presets.map((preset) => preset.name),
       files,
       skipped,

@@ -1,5 +1,6 @@
-import { formatsOf } from '../../src/arithmetic/formats/formats.js';
+import { formatNames, formatsOf, inputText } from '../../src/arithmetic/formats/formats.js';
 import type { ModelParameters, ParameterName } from '../../src/arithmetic/models/model.js';
+import { InputError } from '../../src/base/errors.js';
 import { resolveSampling } from '../../src/data/sampling/ensembles.js';
 import { type Conclusions, conclude, valuesLeft } from '../../src/jobs/fit/conclusions.js';
 import { investigate } from '../../src/jobs/fit/investigate.js';
@@ -30,6 +31,11 @@ const SPOILT_SHARE = 0.05;
 /** Runs the feature tests, and reports each feature that they pin down with a vector that shows it. */
 export async function probe(options: ProbeOptions): Promise<ProbeReport> {
   const formats = formatsOf(options);
+  if (formats.scaleKind) {
+    throw new InputError(
+      `The feature tests have no block scales, so probe cannot take ${inputText(formatNames(formats))}. Use fit, which tells whether a device is the known unit.`,
+    );
+  }
   const { k, seed } = resolveSampling(formats, { seed: options.seed });
   const pacer = new Pacer(options);
   return withSearchEngine(options, formats, async (engine) => {

@@ -1,7 +1,7 @@
 // The text that probe and fit share.
 
 import { formatValue } from '../../../src/arithmetic/formats/literal.js';
-import { caseOf, liveSlots } from '../../../src/data/case.js';
+import { caseOf, liveSlots, scaleAt } from '../../../src/data/case.js';
 import { parseRow, type VectorRow } from '../../../src/data/vector-row.js';
 import type { Conclusions } from '../../../src/jobs/fit/conclusions.js';
 import type { ParameterValue } from '../../../src/jobs/fit/space.js';
@@ -33,9 +33,19 @@ export function describeCandidates(values: readonly ParameterValue[]): string {
 export function describeTerms(row: VectorRow): string {
   const { formats, inputs } = parseRow(row);
   const subject = caseOf(formats, inputs);
-  const product = (slot: number): string => `${formatValue(subject.a[slot])}×${formatValue(subject.b[slot])}`;
+  const factor = (side: 'a' | 'b', slot: number): string =>
+    subject.scales
+      ? `(${formatValue(subject[side][slot])}·${formatValue(scaleAt(subject, side, slot))})`
+      : formatValue(subject[side][slot]);
+  const product = (slot: number): string => `${factor('a', slot)}×${factor('b', slot)}`;
   const isNegativeZero = (slot: number): boolean => Object.is(subject.a[slot] * subject.b[slot], -0);
-  const live = liveSlots(subject);
+  // A NaN scale spoils the result even over zeros, so the first product of its group is named.
+  const opensNaNGroup = (slot: number): boolean =>
+    slot % (subject.scales?.group ?? 1) === 0 &&
+    Number.isNaN(scaleAt(subject, 'a', slot) * scaleAt(subject, 'b', slot));
+  const live = [...new Set([...liveSlots(subject), ...[...subject.a.keys()].filter(opensNaNGroup)])].sort(
+    (x, y) => x - y,
+  );
   const slots = live.length > 0 ? live : [...subject.a.keys()].filter(isNegativeZero);
   const terms = streaksOf(
     slots,

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { formatNames, formatsOf, inputText } from '../../../src/arithmetic/formats/formats.js';
 import type { ParameterName } from '../../../src/arithmetic/models/model.js';
 import { MODEL_FILE_VERSION, type ModelFile } from '../../../src/arithmetic/models/model-file.js';
 import { type FitOptions, type FitReport, fit as fitModel } from '../../api/fit.js';
@@ -12,14 +13,23 @@ import { describeCandidates, describeUnexplained } from './fit-text.js';
 
 function describeFit(report: FitReport): string[] {
   const { parameters, candidates, presets, mismatches } = report;
-  const formats = `${report.in} in, ${report.out} out`;
+  const formats = `${inputText(report)} in, ${report.out} out`;
   const rows = Object.entries(parameters).map(([name, value]) => {
     const values = candidates[name as ParameterName];
     return [name, String(value ?? 'none'), values ? `undetermined: ${describeCandidates(values)}` : ''];
   });
   const model = ['', ...indent(table(rows)), '', `Model: ${report.model}`];
   if (mismatches > 0) {
-    return [`No model fits (${formats}). The closest:`, ...model, '', ...describeUnexplained(report)];
+    const searched = formatsOf(report).scaleKind
+      ? ['It is not the known unit, with any extraBits, rounding or minExponent up to 0.']
+      : [];
+    return [
+      ...searched,
+      `No model fits (${formats}). The closest:`,
+      ...model,
+      '',
+      ...describeUnexplained(report),
+    ];
   }
   return [
     `This model explains all ${formatCount(report.samples)} samples (${formats}):`,
@@ -32,7 +42,7 @@ function modelFileOf(report: FitReport): ModelFile {
   const { base, parameters, samples, mismatches, undetermined } = report;
   const verdict = mismatches > 0 ? `Only the closest model: it misses ${mismatches} of` : 'Fitted to';
   const note = `${verdict} ${samples} samples. Undetermined: ${undetermined.join(', ') || 'nothing'}.`;
-  return { version: MODEL_FILE_VERSION, base, in: report.in, out: report.out, note, parameters };
+  return { version: MODEL_FILE_VERSION, base, ...formatNames(formatsOf(report)), note, parameters };
 }
 
 async function run(paths: string[], flags: FitOptions & flag.OutputFlag & flag.JsonFlag): Promise<void> {
@@ -42,7 +52,9 @@ async function run(paths: string[], flags: FitOptions & flag.OutputFlag & flag.J
   const report = await withProgress('samples', (onProgress) =>
     fitModel({ ...flags, paths, signal, onProgress }),
   );
-  const otherOutput = report.skipped.find((set) => set.in === report.in && flags.out === undefined);
+  const otherOutput = report.skipped.find(
+    (set) => inputText(set) === inputText(report) && flags.out === undefined,
+  );
   if (otherOutput)
     remark(`There are ${otherOutput.out} results too. Fit them with --out ${otherOutput.out}.`);
   if (output !== undefined) writeJsonFile(output, modelFileOf(report));

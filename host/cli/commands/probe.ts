@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { inputText } from '../../../src/arithmetic/formats/formats.js';
 import type { ParameterName } from '../../../src/arithmetic/models/model.js';
 import type { Finding } from '../../../src/jobs/probe/findings.js';
 import { type ProbeOptions, type ProbeReport, probe } from '../../api/probe.js';
@@ -31,7 +32,7 @@ function describeFinding(report: ProbeReport, { feature, value, vector, against,
 function describeProbe(report: ProbeReport): string[] {
   const caveat = 'No model explains every answer. These findings are read from the others.';
   return [
-    `${formatCount(report.samples)} test vectors (${report.in} in, ${report.out} out). Products not named are zero.`,
+    `${formatCount(report.samples)} test vectors (${inputText(report)} in, ${report.out} out). Products not named are zero.${report.sparse ? ' Only stored ones are numbered.' : ''}`,
     ...(report.mismatches > 0 ? [caveat] : KINDS[report.base]),
     '',
     ...report.findings.flatMap((finding) => describeFinding(report, finding)),

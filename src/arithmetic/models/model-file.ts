@@ -14,10 +14,13 @@ export interface ModelFile extends Partial<ModelParameters> {
   /** For the reader: the formats that the model was made for. */
   readonly in?: string;
   readonly out?: string;
+  readonly sparse?: boolean;
+  readonly scaleKind?: string;
+  readonly group?: number;
   readonly note?: string;
 }
 
-const OTHER_KEYS = ['version', 'base', 'in', 'out', 'note'];
+const OTHER_KEYS = ['version', 'base', 'in', 'out', 'sparse', 'scaleKind', 'group', 'note'];
 
 /** The model text that says the same as a model file's content. */
 export function modelFileText(file: unknown): string {

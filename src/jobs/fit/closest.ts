@@ -63,11 +63,14 @@ async function descend(transcript: Transcript, start: Scored<BlockUnit>): Promis
   return best.unit;
 }
 
+/** As much of a transcript as a descent can afford. */
+export function thinned(transcript: Transcript): Transcript {
+  return transcript.filter(({ set, row }) => row % Math.ceil(set.batch.a.length / PRODUCTS_PER_SET) === 0);
+}
+
 /** Of equally close models, the one from the earliest start. */
 export async function closestUnit(transcript: Transcript, starts: readonly Unit[]): Promise<Unit> {
-  const sample = transcript.filter(
-    ({ set, row }) => row % Math.ceil(set.batch.a.length / PRODUCTS_PER_SET) === 0,
-  );
+  const sample = thinned(transcript);
   const reached: Unit[] = [];
   const distinct = (await ranked(sample, starts.filter(isBlockUnit))).filter(
     ({ misses }, i, all) => misses !== all[i - 1]?.misses,

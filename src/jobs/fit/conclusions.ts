@@ -1,19 +1,23 @@
 // The part of a report that probe and fit share: what the transcript settles, what it leaves open, and what no model
 // reproduces.
-import { formatNames } from '../../arithmetic/formats/formats.js';
+import { type FormatNames, formatNames } from '../../arithmetic/formats/formats.js';
 import { ROUNDINGS } from '../../arithmetic/formats/round.js';
-import { isTensorCore, PARAMETER_NAMES, type ParameterName } from '../../arithmetic/models/model.js';
+import {
+  isTensorCore,
+  PARAMETER_NAMES,
+  type ParameterName,
+  parameterNamesOf,
+} from '../../arithmetic/models/model.js';
 import type { Candidates } from './search.js';
 import type { Solution } from './solve.js';
 import { isBlockUnit, reportedPart } from './space.js';
 import type { Disagreement } from './unexplained.js';
 
-export interface Conclusions {
+export interface Conclusions extends FormatNames {
   version: 1;
   engine: string;
-  in: string;
   out: string;
-  /** `custom` is a block model. `fma` and `exact` have `rounding` as their only parameter. */
+  /** `custom` is a block model, or the fp4 unit. `fma` and `exact` have `rounding` as their only parameter. */
   base: 'custom' | 'fma' | 'exact';
   /** The parameters for which more than one value is possible. */
   undetermined: ParameterName[];
@@ -30,6 +34,8 @@ export interface Conclusions {
 /** The values still possible for each parameter that the best model has. `fma` and `exact` have only `rounding`. */
 export function valuesLeft({ best, witnesses, candidates, references }: Solution): Partial<Candidates> {
   if (isBlockUnit(best)) return reportedPart(best.formats, candidates);
+  if (best.model.kind === 'fp4')
+    return Object.fromEntries(parameterNamesOf(best.model).map((name) => [name, candidates[name]]));
   const rounding = ROUNDINGS.filter((mode) =>
     [...references, ...witnesses].some(({ model }) => model.rounding === mode),
   );

@@ -5,15 +5,18 @@
 //   3. Find the models that reproduce the transcript, and the plainest of them, called the best (solve.ts).
 //   4. Hunt for inputs on which the best and the others, its rivals, differ (rivals.ts). If there are any, go to 2.
 //
+// Block-scaled formats have tests of their own (scaled-tests.ts), a smaller search (neighbours.ts) and no step 4.
 // Steps 2 to 4 are a round. A start is one run of the device's command, which is slow, so questions go in batches.
 import { type Batch, joinBatches } from '../../arithmetic/formats/batch.js';
 import type { Formats } from '../../arithmetic/formats/format.js';
 import type { Case } from '../../data/case.js';
 import { createSampler } from '../../data/sampling/draw.js';
-import { ensemblesFor, resolveSampling } from '../../data/sampling/ensembles.js';
+import { ensemblesFor, positionsOf, resolveSampling } from '../../data/sampling/ensembles.js';
 import { LONG_K, longTests, SHORT_K, shortTests } from './feature-tests.js';
 import type { FitHost } from './fit-host.js';
+import { solveNearKnownUnit } from './neighbours.js';
 import { RivalHunt } from './rivals.js';
+import { scaledTests } from './scaled-tests.js';
 import { type Solution, solve } from './solve.js';
 import { packCases, type TestVector, testCases } from './test-vectors.js';
 import type { Transcript } from './transcript.js';
@@ -21,7 +24,7 @@ import type { Transcript } from './transcript.js';
 /** How hard to look. probe asks no random samples, and hunts less than fit. */
 export interface Effort {
   readonly seed: number;
-  /** Random samples in each round, and their length. */
+  /** Random samples in each round, and the products in each. */
   readonly samples: number;
   readonly k: number;
   /** Products to draw in the hunt that ends the loop. */
@@ -40,7 +43,10 @@ function draw(
   start: number,
   count: number,
 ): Batch {
-  return createSampler(resolveSampling(formats, { ensemble, k, seed }))({ start, count });
+  return createSampler(resolveSampling(formats, { ensemble, k: positionsOf({ formats, k }), seed }))({
+    start,
+    count,
+  });
 }
 
 /** Step 1. Random edge cases go along with the tests: they show what no test was written for. */
@@ -88,8 +94,19 @@ async function runRound(
   }
 }
 
+/** The known unit's step is at most 64 products, so the long rows chain three, the last of them short. */
+async function investigateScaled(host: FitHost, transcript: Transcript, effort: Effort): Promise<Solution> {
+  const { formats } = host;
+  const tests = packCases(formats, scaledTests(formats));
+  const long = joinBatches(formats, randomSamples(formats, { ...effort, k: LONG_K }, 0, 96));
+  for (const batch of [tests, long]) transcript.add({ batch, d: await host.ask(batch) });
+  await runRound(host, transcript, effort, 0, []);
+  return solveNearKnownUnit(transcript, host.breathe);
+}
+
 /** Adds the device's answers to `transcript` until no model is left, or no input is found on which those left differ. */
 export async function investigate(host: FitHost, transcript: Transcript, effort: Effort): Promise<Solution> {
+  if (host.formats.scaleKind) return investigateScaled(host, transcript, effort);
   await runTests(host, transcript, effort.seed);
   const hunt = new RivalHunt(host, effort.seed, effort.huntBudget);
   let solution: Solution | undefined;

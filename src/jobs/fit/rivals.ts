@@ -11,6 +11,7 @@ import {
 import { wideningCanShow } from '../../arithmetic/reference/widening.js';
 import type { Case } from '../../data/case.js';
 import { anchors, fewProducts, RECIPE_DEFAULTS } from '../../data/sampling/edge-recipes.js';
+import { positionsOf } from '../../data/sampling/ensembles.js';
 import { aimedSampling, type Ground, huntingGrounds } from '../hunt/aim.js';
 import { floorTests } from './feature-tests.js';
 import type { FitHost } from './fit-host.js';
@@ -146,7 +147,8 @@ export class RivalHunt {
   /** Where to hunt, likeliest first. */
   private grounds(best: Unit, rival: Unit): Ground[] {
     // Ties that only two terms can make are rare among four.
-    const shortest = { name: 'aimed', sampling: aimedSampling(best, rival, 2, this.seed), weight: 4 };
+    const two = positionsOf({ formats: best.formats, k: 2 });
+    const shortest = { name: 'aimed', sampling: aimedSampling(best, rival, two, this.seed), weight: 4 };
     const [short, long, ...general] = huntingGrounds(best, rival, this.seed);
     return [
       shortest,

@@ -34,7 +34,7 @@ export interface Solution extends Survivors {
 /** Gives the event loop a turn, so that progress shows and an abort is heard. */
 type Breathe = () => Promise<void>;
 
-async function thoseReproducing(transcript: Transcript, units: readonly Unit[]): Promise<Unit[]> {
+export async function thoseReproducing(transcript: Transcript, units: readonly Unit[]): Promise<Unit[]> {
   const found: Unit[] = [];
   for (const unit of units) if (await transcript.agreesWith(unit)) found.push(unit);
   return found;
@@ -106,9 +106,7 @@ export async function solve(transcript: Transcript, breathe: Breathe, earlier?: 
     ...(await startsFromOrdinaryRows(transcript, breathe)),
   ]);
   const misses = await transcript.misses(best);
-  const missed = new Map(transcript.sets.map((set) => [set, new Set<number>()]));
-  for (const { set, row } of misses) missed.get(set)?.add(row);
-  const rest = transcript.filter(({ set, row }) => !missed.get(set)?.has(row));
+  const rest = transcript.without(misses);
   // `best` reproduces the rest, so the search cannot come back empty.
   return { ...((await solveExactly(rest, [best], breathe)) as Solution), best, misses, presets: [] };
 }

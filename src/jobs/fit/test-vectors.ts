@@ -3,8 +3,10 @@
 import { allocateBatch, type Batch } from '../../arithmetic/formats/batch.js';
 import { exponentOf, powerOfTwo } from '../../arithmetic/formats/binary64.js';
 import type { Formats } from '../../arithmetic/formats/format.js';
-import { copyWords, encode, encodeAll } from '../../arithmetic/formats/words.js';
-import type { Case } from '../../data/case.js';
+import { patternOf } from '../../arithmetic/formats/sparse.js';
+import { copyWords, encode } from '../../arithmetic/formats/words.js';
+import { type Case, wordsOf } from '../../data/case.js';
+import { withPositions } from '../../data/sampling/positions.js';
 import { isValidCase } from '../hunt/simplify.js';
 
 /** A product by its value, or by its two operands where they matter. */
@@ -60,14 +62,21 @@ export function testCases(formats: Formats, vectors: Iterable<TestVector>): Test
   return [...kept.values()];
 }
 
-/** Pads the cases with zeros: to the longest, and at least to `leastK`. */
+/** Pads the cases with zeros: to the longest, and at least to `leastK`. Sparse ones get positions, in whole patterns. */
 export function packCases(formats: Formats, cases: readonly Case[], leastK = 1): Batch {
-  const k = cases.reduce((longest, { a }) => Math.max(longest, a.length), leastK);
+  const multiple = formats.sparse ? patternOf(formats).length / 2 : 1;
+  const k =
+    multiple * Math.ceil(cases.reduce((longest, { a }) => Math.max(longest, a.length), leastK) / multiple);
   const batch = allocateBatch(formats, k, cases.length);
-  for (const [row, { a, b, c }] of cases.entries()) {
-    copyWords(batch.a, encodeAll(formats.a, a), row * k);
-    copyWords(batch.b, encodeAll(formats.b, b), row * k);
-    batch.c[row] = encode(formats.out, c);
+  for (const [row, subject] of cases.entries()) {
+    for (const side of ['a', 'b'] as const) {
+      // The zeros of a group carry its scale too.
+      const elements = formats.scaleKind
+        ? Array.from({ length: k }, (_, i) => subject[side][i] ?? 0)
+        : subject[side];
+      copyWords(batch[side], wordsOf(formats[side], elements, subject.scales?.[side]), row * k);
+    }
+    batch.c[row] = encode(formats.out, subject.c);
   }
-  return batch;
+  return formats.sparse ? withPositions(formats, 0, 0, batch) : batch;
 }

@@ -98,6 +98,12 @@ export class Transcript {
     return (await this.misses(unit, 0)).length === 0;
   }
 
+  without(places: readonly Place[]): Transcript {
+    const dropped = new Map(this.sets.map((set) => [set, new Set<number>()]));
+    for (const { set, row } of places) dropped.get(set)?.add(row);
+    return this.filter(({ set, row }) => !dropped.get(set)?.has(row));
+  }
+
   /** The same transcript with only the rows that `keep` accepts. */
   filter(keep: (place: Place) => boolean): Transcript {
     const sets = this.sets.map((set): Answered => {
