@@ -2,7 +2,7 @@
 // underflow and overflow. It works in f32, four lanes to a vector. A sum needs more than f32's 24 bits, so it is held
 // exactly in two parts, high and low. Products are left unscaled (see draw-quick.ts), c is scaled to match, and the
 // last block's result is scaled back.
-import { drawTameFloats, hasTameBytes, tameProductBits, tameProductExp } from './draw-codes';
+import { drawTameFloats, hasTameBytes, tameProductExp } from './draw-codes';
 import { drawFloatProducts, hasPlainC, hasQuickProducts } from './draw-quick';
 import { BLOCK, FLOAT_SLOT_BYTES, formatA, Model, RZ, Sampling, WORDS_BYTES } from './layout';
 import { CHUNK_LENGTH, nextWords, openStream } from './random';
@@ -32,11 +32,12 @@ function productExp(sampling: Sampling): i32 {
 export function fitsFloats(sampling: Sampling, models: usize, modelCount: i32): bool {
   const isQuick = isScaled(formatA) ? hasTameBytes(sampling) : hasQuickProducts(sampling);
   if (!isQuick || !hasPlainC(sampling) || sampling.k > CHUNK_LENGTH) return false;
-  // Unscaled, a product is zero or at least 1, a sum is zero, about c, or at least 2^-31, and 65 terms add 7 bits.
+  // Unscaled, a product is zero or in [1, 2^48], a sum is zero, about c, or at least 2^-31, and 65 terms add 7 bits.
+  // With block scales a product can reach 2^78, but `exp` is then negative, so that only c can overflow.
   const exp = productExp(sampling);
   const cExp = sampling.c.exp - exp;
   const lowest = min(cExp, -31);
-  const highest = max(isScaled(formatA) ? tameProductBits() : 48, 31 + cExp) + 7;
+  const highest = max(48, 31 + cExp) + 7;
   let fits = lowest >= LOWEST_EXP && lowest + exp >= -126 && highest + max(exp, 0) <= 127;
   for (let m = 0; m < modelCount; m++) {
     const model = changetype<Model>(models + m * offsetof<Model>());

@@ -127,11 +127,6 @@ export function tameProductExp(): i32 {
   return formatA.minExp - formatA.fractionBits + formatB.minExp - formatB.fractionBits + 2 * LEAST_SCALE_EXP;
 }
 
-/** In that unit, every product is below 2 to this power. */
-export function tameProductBits(): i32 {
-  return formatA.maxExp + formatB.maxExp + 2 + 2 * (LEAST_SCALE_EXP + 7) - tameProductExp();
-}
-
 /** Four finite codes, each in its byte without its sign. */
 // @inline
 function finiteCodes(format: Format, word: v128): v128 {
