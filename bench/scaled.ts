@@ -9,7 +9,7 @@ import { heading, ratio, row } from './section.js';
 /** Each format, and the one that its cost is set against. */
 const YARDSTICKS = { bf16: 'bf16', nvfp4: 'bf16', mxfp4: 'bf16', e4m3: 'e4m3', mxfp8: 'e4m3' };
 const ON_WASM = { model: 'b200', engine: 'wasm', threads: 1 } as const;
-const ROUNDS = 4;
+const ROUNDS = 6;
 const K = 64;
 const SIDE = 512;
 

@@ -30,6 +30,7 @@ const EDGE_SCALES = memory.data(2 * WORDS_BYTES, 16);
 const EDGE_WORDS = memory.data(3 * CHUNK_LENGTH * WORDS_BYTES, 16);
 
 /** Whether a model's slots are sums of 16. A sample's groups are whole, so `exact` can share the fp4 unit's. */
+// @inline
 export function drawsSums(model: Model): bool {
   const isFp4 = isScaled(formatA) && formatA.width === 4 && formatB.width === 4;
   return isFp4 && (model.kind === FP4 || model.kind === EXACT);

@@ -150,11 +150,9 @@ function decodeFour(kind: WordKind, words: v128, target: usize): v128 {
   return i32x4.sub(i32x4.max_s(i32x4.shr_u(magnitude, 23), v128.and(least, isNonzero)), bias);
 }
 
-/** Decodes `depth` words from each row of A, whose rows are k words apart. */
-export function loadRows(model: Model, source: usize, rows: i32, k: i32, depth: i32, target: usize): void {
-  prepareFormat(model, formatA);
+// @inline
+function loadRowsOf(kind: WordKind, source: usize, rows: i32, k: i32, depth: i32, target: usize): void {
   const bytes = wordBytes(formatA);
-  const kind = isScaled(formatA) ? WordKind.Scaled : WordKind.Plain;
   for (let row = 0; row < rows; row++) {
     for (let i = 0; i < depth; i += 4) {
       const at = target + row * ROW_BYTES + 4 * i;
@@ -164,6 +162,13 @@ export function loadRows(model: Model, source: usize, rows: i32, k: i32, depth: 
       v128.store(at, spread, ROW_EXPONENTS);
     }
   }
+}
+
+/** Decodes `depth` words from each row of A, whose rows are k words apart. */
+export function loadRows(model: Model, source: usize, rows: i32, k: i32, depth: i32, target: usize): void {
+  prepareFormat(model, formatA);
+  if (isScaled(formatA)) loadRowsOf(WordKind.Scaled, source, rows, k, depth, target);
+  else loadRowsOf(WordKind.Plain, source, rows, k, depth, target);
 }
 
 /** The slots that `depth` products take, with zeros after them. Blocks read pairs of slots, or every other pair. */

@@ -39,9 +39,10 @@ function draw(
   strips: i32,
   terms: usize,
 ): void {
+  const stripBytes = isFloat ? sampling.k * FLOAT_SLOT_BYTES : drawnSlots(model, sampling.k) * SLOT_BYTES;
   for (let strip = 0; strip < strips; strip++) {
     const index = indexLow + LANES * strip;
-    const slots = terms + strip * drawnSlots(model, sampling.k) * (isFloat ? FLOAT_SLOT_BYTES : SLOT_BYTES);
+    const slots = terms + strip * stripBytes;
     if (isFloat) drawFloatStrip(sampling, index, indexHigh, slots, DRAWN_C + strip * WORDS_BYTES);
     else drawStrip(sampling, index, indexHigh, model, slots, DRAWN_C + strip * SUMS_BYTES);
   }

@@ -95,7 +95,7 @@ function fp4Unit() {
       for (let place = 0; place < 15; place++) {
         const a = (i) => scaledWord(i === place ? SIX : i === place + 1 ? MINUS_SIX : 8, scale);
         const b = (i, col) => scaledWord(i === col || i === col + 1 ? 1 : 0, 0x7e);
-        await check('multiply', unit('b200', 'nvfp4'), tileOf(16, a, b, 2 ** -8 + 2 ** -30));
+        await check('multiply', unit('b200', 'nvfp4'), tileOf(16, a, b, 2 ** -20 + 2 ** -40));
       }
     }
   });
