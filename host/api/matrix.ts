@@ -1,6 +1,6 @@
 import { InputError } from '../../src/base/errors.js';
-import { viewOfValues } from '../../src/data/matrix/given.js';
-import type { MatrixLike } from '../../src/data/matrix/matrix.js';
+import { viewOfValues, withOwnScales } from '../../src/data/matrix/given.js';
+import type { MatrixLike, View } from '../../src/data/matrix/matrix.js';
 import { writeFileAtomically } from '../files/write.js';
 import {
   type BlobLike,
@@ -11,7 +11,7 @@ import {
 } from '../matrix/bytes.js';
 import { type ArrayName, fileOrCheckpoint, readingsOfName, readingsOfPath } from '../matrix/names.js';
 import { containerOf, readSource } from '../matrix/read.js';
-import { type FileMatrix, type ReadOptions, UnknownArray } from '../matrix/stored.js';
+import { type FileMatrix, type ReadOptions, requestOf, UnknownArray } from '../matrix/stored.js';
 import { matrixPieces, targetOf, type WriteOptions } from '../matrix/write.js';
 
 /** A path (in Node), or a file's name and content. Either name may end in `:NAME` for an array, and `[3,0:128]` for a slice. */
@@ -41,7 +41,7 @@ async function readFirst(
 ): Promise<FileMatrix> {
   const [{ file, variable = options.variable, slice, note }, ...others] = readings;
   try {
-    const matrix = await readSource(source, source.path ?? file, { ...options, variable, slice });
+    const matrix = await readSource(source, source.path ?? file, { ...requestOf(options), variable, slice });
     return note ? { ...matrix, notes: [note, ...matrix.notes] } : matrix;
   } catch (error) {
     if (error instanceof UnknownArray && others.length > 0) return readFirst(source, others, options);
@@ -74,13 +74,21 @@ export async function readMatrix(file: MatrixFile, options: ReadOptions = {}): P
   }
 }
 
+function viewToWrite(matrix: MatrixLike): View {
+  const view = withOwnScales(viewOfValues('matrix', matrix), matrix);
+  if (view.scales === undefined) return view;
+  throw new InputError(
+    'The matrix has block scales, which would be lost. Write its data and its scales apart.',
+  );
+}
+
 /** The content of a .npy, .npz, .safetensors, .mat, .csv, .tsv or .txt file, as `name` ends. The array is D, or as `:NAME` says. */
 export function matrixBytes(
   name: string,
   matrix: MatrixLike,
   options: WriteOptions = {},
 ): Uint8Array<ArrayBuffer> {
-  const pieces = [...matrixPieces(viewOfValues('matrix', matrix), name, options)];
+  const pieces = [...matrixPieces(viewToWrite(matrix), name, options)];
   const bytes = new Uint8Array(pieces.reduce((length, piece) => length + piece.length, 0));
   let length = 0;
   for (const piece of pieces) {
@@ -92,5 +100,5 @@ export function matrixBytes(
 
 /** Writes what `matrixBytes` gives, whole or not at all. For Node. */
 export function writeMatrix(path: string, matrix: MatrixLike, options: WriteOptions = {}): void {
-  writeFileAtomically(targetOf(path).file, matrixPieces(viewOfValues('matrix', matrix), path, options));
+  writeFileAtomically(targetOf(path).file, matrixPieces(viewToWrite(matrix), path, options));
 }

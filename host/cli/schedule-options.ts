@@ -4,6 +4,7 @@ import { existsSync } from 'node:fs';
 import { Option } from 'commander';
 import { FORMATS } from '../../src/arithmetic/formats/format.js';
 import { parseNumber } from '../../src/arithmetic/formats/literal.js';
+import type { Scaling } from '../../src/arithmetic/formats/scale.js';
 import { SCALE_RULES } from '../../src/arithmetic/formats/scale-rules.js';
 import { at } from '../../src/base/errors.js';
 import { LIBRARY_NAMES, type Likeness } from '../../src/jobs/gemm/libraries.js';
@@ -63,11 +64,13 @@ export function isScaleFile(text: string | undefined): text is string {
   return text !== undefined && (existsSync(text) || !/^[-+.\d][-+*^().\dxa-fp ]*$/i.test(text.trim()));
 }
 
+/** With `scaling`, the files hold block scales. */
 export async function readScales(
   flags: ScheduleFlags & ReadFlags,
+  scaling?: Scaling,
 ): Promise<Record<'scaleA' | 'scaleB', Schedule['scaleA']>> {
   const read = async (name: string, text: string | undefined): Promise<Schedule['scaleA']> => {
-    if (isScaleFile(text)) return readOperand(text, FORMATS.fp32, flags);
+    if (isScaleFile(text)) return readOperand(text, scaling ?? FORMATS.fp32, flags);
     return text === undefined ? undefined : at(name, () => parseNumber(text));
   };
   return { scaleA: await read('--scale-a', flags.scaleA), scaleB: await read('--scale-b', flags.scaleB) };

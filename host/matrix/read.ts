@@ -32,7 +32,9 @@ export function containerOf(source: ByteSource): 'safetensors' | 'npz' | 'mat' |
 
 function sliceOfTable({ rows, cols, data, notes }: FileMatrix, slice: string): FileMatrix {
   const stream = streamOf(sourceOfBytes(new Uint8Array(data.buffer)));
-  return { ...readElements(stream, { shape: [rows, cols], type: { kind: 'f', size: 8 } }, { slice }), notes };
+  const type =
+    data instanceof Uint8Array ? ({ kind: 'u', size: 1 } as const) : ({ kind: 'f', size: 8 } as const);
+  return { ...readElements(stream, { shape: [rows, cols], type }, { slice }), notes };
 }
 
 export async function readSource(
@@ -48,11 +50,11 @@ export async function readSource(
     return (await import('./npy.js')).readNpy(streamOf(source), options);
   }
   const container = containerOf(source);
-  if (container === 'safetensors') return (await import('./safetensors.js')).readSafetensors(source, options);
+  if (container === 'safetensors') return (await import('./weights.js')).readSafetensors(source, options);
   if (container === 'npz') return (await import('./npz.js')).readNpz(source, options);
   if (container === 'mat') return (await import('./mat.js')).readMat(source, options);
   if (container === 'index' || /\.index\.json$/i.test(name))
-    return (await import('./shards.js')).readSharded(source, options);
+    return (await import('./weights.js')).readSharded(source, options);
   const refusal = REFUSALS.find(([magic]) => magic.test(start));
   if (refusal) throw new InputError(refusal[1]);
   if (extension === 'mat' && start.includes('\0\0\0')) {

@@ -6,8 +6,8 @@ import { parseJson } from '../files/json-fault.js';
 import { onFile } from '../files/system-errors.js';
 import { decodeText } from '../files/text.js';
 import { type ByteSource, sourceOfPath } from './bytes.js';
-import { readSafetensors } from './safetensors.js';
-import { type ArrayRequest, chooseName, type FileMatrix, UnknownArray } from './stored.js';
+import { type StoredTensor, type Tensors, tensorsOfFile } from './safetensors.js';
+import { UnknownArray } from './stored.js';
 
 const MAX_INDEX_BYTES = 100_000_000;
 /** A root, a drive or a step upwards, on any system. */
@@ -40,10 +40,17 @@ function findShard(index: string, shard: string, refuse: (cause: string) => Inpu
   return path;
 }
 
-export function readSharded(index: ByteSource, options: ArrayRequest): FileMatrix {
+export function tensorsOfIndex(index: ByteSource): Tensors {
   const shards = readWeightMap(index);
-  const variable = chooseName(Object.keys(shards), options.variable);
-  const shard = shards[variable];
+  return { names: Object.keys(shards), open: (name, use) => openInShard(index, shards[name], name, use) };
+}
+
+function openInShard<Result>(
+  index: ByteSource,
+  shard: unknown,
+  variable: string,
+  use: (tensor: StoredTensor) => Result,
+): Result {
   if (typeof shard !== 'string') throw new InputError(`The index names no file for ${quote(variable)}.`);
   const shown = shard.replace(/\p{Cc}/gu, '?').slice(0, 200);
   const refuse = (cause: string): InputError =>
@@ -53,7 +60,7 @@ export function readSharded(index: ByteSource, options: ArrayRequest): FileMatri
   if (index.path === undefined) throw refuse('which cannot be found without a path. Give that file itself.');
   const source = sourceOfPath(findShard(index.path, shard, refuse));
   try {
-    return readSafetensors(source, { ...options, variable });
+    return tensorsOfFile(source).open(variable, use);
   } catch (error) {
     if (error instanceof UnknownArray)
       throw refuse('says the index, but that file lacks it. Copy both again.');

@@ -1,20 +1,31 @@
 // What the binary formats share: an array's shape and element type, and the choice of one array by name.
 
 import { FORMATS, type Format, findFormat } from '../../src/arithmetic/formats/format.js';
+import { findScaledName } from '../../src/arithmetic/formats/names.js';
+import { SCALE_NAMES } from '../../src/arithmetic/formats/scale.js';
 import { checkWords, decode, type Words } from '../../src/arithmetic/formats/words.js';
 import { unknownName } from '../../src/base/checks.js';
 import { InputError } from '../../src/base/errors.js';
 import { WORD_FORMAT } from '../../src/data/matrix/given.js';
-import { checkSize, type Matrix, type Numbers, type StackShape } from '../../src/data/matrix/matrix.js';
+import {
+  type BlockScaled,
+  checkSize,
+  type Matrix,
+  type Numbers,
+  type StackShape,
+} from '../../src/data/matrix/matrix.js';
 import type { Stream } from './bytes.js';
 import { gather, inSliceOrder } from './gather.js';
-import { spansOf } from './slice.js';
+import { type Span, spansOf } from './slice.js';
 import { fromExtended, fromInteger64 } from './wide.js';
 
 export const KEEPS_WORDS = Symbol('keeps words');
 
 export interface ReadOptions {
-  /** The format of a raw array's bit patterns. Integers and floats too wide for binary64 are read to suit it. */
+  /**
+   * The format of a raw array's bit patterns. Integers and floats too wide for binary64 are read to suit it. With a
+   * block-scaled one, a checkpoint's weight comes with its scales. With ue8m0 or ue4m3, bit patterns stay bytes.
+   */
   format?: string;
   /** Take an integer array, or hex words in text, as bit patterns of `format` too. */
   bits?: boolean;
@@ -32,10 +43,23 @@ export interface OperandOptions extends ReadOptions {
 export interface ArrayRequest extends OperandOptions {
   /** The text between the brackets of `FILE[3,0:128]`. */
   slice?: string;
+  /** The block-scaled format that was asked for. `format` is then that of its elements. */
+  scaled?: Format;
+  /** Block scales were asked for, and `format` is just some format of 8 bits. */
+  keepsBytes?: boolean;
+}
+
+/** The readers know plain formats alone. */
+export function requestOf(options: ReadOptions): ArrayRequest {
+  if (options.format === undefined) return options;
+  if (SCALE_NAMES.some((name) => name === options.format))
+    return { ...options, format: 'e4m3', keepsBytes: true };
+  const scaled = findScaledName(options.format) && findFormat(options.format);
+  return scaled ? { ...options, format: scaled.name, scaled } : options;
 }
 
 /** Exactly the values in a file. */
-export interface FileMatrix extends Matrix<Numbers> {
+export interface FileMatrix extends Matrix<Numbers>, BlockScaled {
   /** What the user should know: lines that were skipped, values that binary64 cannot hold. */
   readonly notes: string[];
 }
@@ -116,8 +140,9 @@ function swapBytes(bytes: Uint8Array, size: number): void {
 }
 
 /** The format of the elements, if they are bit patterns that no typed array decodes. */
-function wordFormat({ kind, size, format }: ElementType, options: ReadOptions): Format | undefined {
+function wordFormat({ kind, size, format }: ElementType, options: ArrayRequest): Format | undefined {
   if (kind === 'f') return format ?? (size === 2 ? FORMATS.fp16 : undefined);
+  if (options.keepsBytes && size === 1) return undefined;
   if (kind !== 'V' && !options.bits) return undefined;
   const elements = `The array holds ${size}-byte bit patterns`;
   if (options.format === undefined) throw new InputError(`${elements}. Say which format they have.`);
@@ -138,15 +163,20 @@ function decodeWords(format: Format, size: number, buffer: ArrayBuffer): Numbers
   return values;
 }
 
-export function readElements(stream: Stream, layout: Layout, options: ArrayRequest): FileMatrix {
+/** What the request takes of each dimension. */
+export function spansFor(shape: readonly number[], { slice }: ArrayRequest): Span[] {
+  if (shape.length <= MAX_DIMENSIONS) return spansOf(shape, slice);
+  throw new InputError(`The array has ${shape.length} dimensions, past the limit of ${MAX_DIMENSIONS}.`);
+}
+
+export function readElements(
+  stream: Stream,
+  layout: Layout,
+  options: ArrayRequest,
+  spans = spansFor(layout.shape, options),
+): FileMatrix {
   const { type } = layout;
   const { kind, size } = type;
-  if (layout.shape.length > MAX_DIMENSIONS) {
-    throw new InputError(
-      `The array has ${layout.shape.length} dimensions, past the limit of ${MAX_DIMENSIONS}.`,
-    );
-  }
-  const spans = spansOf(layout.shape, options.slice);
   const shape = stackShape(spans.filter(({ isDropped }) => !isDropped).map(({ count }) => count));
   checkSize(options.slice === undefined ? 'The array' : 'The slice', shape);
   const format = wordFormat(type, options);
@@ -156,12 +186,13 @@ export function readElements(stream: Stream, layout: Layout, options: ArrayReque
   const notes: string[] = [];
   if (kind === 'V')
     notes.push(
-      `The file does not say what its ${size}-byte elements are. They were taken as ${format?.name}.`,
+      `The file does not say what its ${size}-byte elements are. They were taken as ${format?.name ?? 'the bytes of scales'}.`,
     );
   const toNearest = options.format === undefined || findFormat(options.format).name === 'fp64';
   let data: Numbers;
   const keepsWords = format !== undefined && size <= 2 && options[KEEPS_WORDS];
   if (format) data = (keepsWords ? wordsIn : decodeWords)(format, size, buffer);
+  else if (size === 1 && (kind === 'V' || options.bits)) data = bytes;
   else if (`${kind}${size}` in ARRAYS) data = new ARRAYS[`${kind}${size}`](buffer);
   else if (kind === 'f') data = fromExtended(bytes, size, toNearest, notes);
   else data = fromInteger64(buffer, kind === 'i', toNearest, notes);

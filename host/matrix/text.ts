@@ -6,7 +6,7 @@ import { InputError, messageOf, quote } from '../../src/base/errors.js';
 import { checkSize } from '../../src/data/matrix/matrix.js';
 import { decodeText } from '../files/text.js';
 import type { ByteSource } from './bytes.js';
-import type { FileMatrix, ReadOptions } from './stored.js';
+import type { ArrayRequest, FileMatrix } from './stored.js';
 import { cellValue, type DecimalMark, isNumber, isWord, markShown, refuseCell } from './text-cells.js';
 import { findLayout, type TextLayout } from './text-layout.js';
 import { findSeparator, firstOf, headOf, LineError, type Row, rowsFrom, rowsOf } from './text-rows.js';
@@ -112,24 +112,32 @@ function readNumbers(text: string, stated: DecimalMark | undefined): FileMatrix 
   });
 }
 
-function readWords({ body, layout }: WordTable, format: Format | undefined): FileMatrix {
+function readWords(
+  { body, layout }: WordTable,
+  format: Format | undefined,
+  keepsBytes?: boolean,
+): FileMatrix {
   if (format === undefined) throw new InputError('The table holds hex words. Say which format they have.');
-  return readRows(body(), layout, (cell, line, column) => {
+  const matrix = readRows(body(), layout, (cell, line, column) => {
     try {
       if (format.width === 64 && /^(?:0x)?(?!0+$)[\da-f]{8}$/i.test(cell))
         throw new InputError(`${quote(cell)} has 8 digits, but a word of fp64 has 16.`);
-      return decode(format, parseHex(format, cell));
+      if (keepsBytes && !/^(?:0x)?[\da-f]{1,2}$/i.test(cell))
+        throw new InputError(`${quote(cell)} is more than a byte.`);
+      const word = parseHex(format, cell);
+      return keepsBytes ? Number(word) : decode(format, word);
     } catch (error) {
       throw new LineError(line, `Column ${column}: ${messageOf(error)}`);
     }
   });
+  return keepsBytes ? { ...matrix, data: new Uint8Array(matrix.data) } : matrix;
 }
 
 function withNote(matrix: FileMatrix, note: string | false | undefined): FileMatrix {
   return note ? { ...matrix, notes: [...matrix.notes, note] } : matrix;
 }
 
-export function readText(source: ByteSource, options: ReadOptions): FileMatrix {
+export function readText(source: ByteSource, options: ArrayRequest): FileMatrix {
   if (source.size > MAX_TEXT_BYTES) {
     throw new InputError(
       `As text, this is past the limit of ${MAX_TEXT_BYTES} bytes. Save the matrix as .npy.`,
@@ -146,8 +154,8 @@ export function readText(source: ByteSource, options: ReadOptions): FileMatrix {
     // One --bits serves all of a command's files, and some of them may hold plain values.
     if (!words)
       return withNote(readNumbers(text, mark), 'The cells are not hex words, so they were read as values.');
-    const note = `The cells were read as hex words of ${format?.name}, not as decimal numbers.`;
-    return withNote(readWords(words, format), !words.isCertain && note);
+    const note = `The cells were read as hex words of ${options.keepsBytes ? 'scales' : format?.name}, not as decimal numbers.`;
+    return withNote(readWords(words, format, options.keepsBytes), !words.isCertain && note);
   }
   const cure = 'If they are bit patterns, give --bits.';
   try {

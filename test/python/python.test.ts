@@ -30,6 +30,7 @@ async function expectToPass(name) {
 
 describe.runIf(needsModules('numpy'))('with NumPy', () => {
   test('arrays, options, match and the assertion', () => expectToPass('test_numpy'));
+  test('block-scaled formats', () => expectToPass('test_scaled'));
   test('finding, running and stopping the command', () => expectToPass('test_command'));
 });
 

@@ -1,4 +1,4 @@
-"""Debian has no ml_dtypes, its torch has no fp8, and there is no GPU. These have the real names and bytes, and no arithmetic."""
+"""Debian has no ml_dtypes, its torch has no fp8 or fp4, and there is no GPU. These have the real names and bytes, and no arithmetic."""
 
 import sys
 from types import SimpleNamespace
@@ -9,7 +9,7 @@ import numpy as np
 ML_DTYPES = SimpleNamespace(
     **{
         name: np.dtype((type(name, (np.void,), {}), size))
-        for name, size in [("bfloat16", 2), ("float8_e4m3fn", 1), ("float8_e5m2", 1)]
+        for name, size in [("bfloat16", 2), ("float8_e4m3fn", 1), ("float8_e5m2", 1), ("float8_e8m0fnu", 1)]
     }
 )
 

@@ -42,6 +42,22 @@ class Tensors(unittest.TestCase):
         with mock.patch.object(torch, "float8_e4m3fn", torch.uint8, create=True):
             self.assertEqual(tcemu.gemm(a, a.T, model="h100", store="e4m3").tolist(), [[0x4C]])  # 6.25 is stored as 6.
 
+    def test_stand_ins_for_packed_fp4_and_its_scales(self):
+        a = stand_ins.torch_fp8(torch, "float4_e2m1fn_x2", [[0x42] * 16])  # 1, 2, 1, 2...
+        b = stand_ins.torch_fp8(torch, "float4_e2m1fn_x2", [[0x02] * 16, [0x20] * 16]).T  # 1, 0... and 0, 1...
+        for name, input_, scale_a, scale_b in [
+            ("float8_e8m0fnu", "mxfp4", [[128]], [[127], [129]]),
+            ("float8_e4m3fn", "nvfp4", [[0x40] * 2], [[0x38] * 2, [0x48] * 2]),
+        ]:
+            scales = [stand_ins.torch_fp8(torch, name, words) for words in (scale_a, scale_b)]
+            layout = {"transpose_b": True} if input_ == "nvfp4" else {}
+            d, report = tcemu.gemm_with_report(
+                a, b.T if layout else b, scale_a=scales[0], scale_b=scales[1], model="b200", engine="scalar", **layout
+            )
+            self.assertEqual((report["in"], d.tolist()), (input_, [[32, 256]]))
+        with self.assertRaisesRegex(tcemu.InputError, "needs a block-scaled format"):
+            tcemu.gemm(a, b, model="b200", in_="e2m1")
+
     @unittest.skipIf(hasattr(torch, "float8_e4m3fn"), "this torch has fp8")
     def test_fp8_comes_as_float32_where_torch_has_none(self):
         a = torch.tensor([[2.5]]).half()

@@ -3,7 +3,8 @@
 import { statSync } from 'node:fs';
 import { Option } from 'commander';
 import type { Format, Formats } from '../../../src/arithmetic/formats/format.js';
-import { findFormat } from '../../../src/arithmetic/formats/format.js';
+import { elementFormat, findFormat, formatName } from '../../../src/arithmetic/formats/format.js';
+import type { Scaling } from '../../../src/arithmetic/formats/scale.js';
 import { InputError, quote } from '../../../src/base/errors.js';
 import type { Matrix } from '../../../src/data/matrix/matrix.js';
 import { readMatrix } from '../../api/matrix.js';
@@ -23,11 +24,12 @@ export const readOptions = (): Option[] => [
 
 export async function readOperand(
   path: string,
-  format: Format,
+  format: Format | Scaling,
   { bits, decimal }: ReadFlags,
   keepsWords = false,
 ): Promise<FileMatrix> {
-  const options: OperandOptions = { format: format.name, bits, decimal, [KEEPS_WORDS]: keepsWords };
+  const name = 'group' in format ? format.name : formatName(format);
+  const options: OperandOptions = { format: name, bits, decimal, [KEEPS_WORDS]: keepsWords };
   const matrix = await readMatrix(path, options);
   for (const note of matrix.notes) remark(note);
   return matrix;
@@ -63,7 +65,7 @@ export async function readAddend(
     return await readOperand(path, out, flags);
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    const narrow = flags.store === undefined ? a : findFormat(flags.store);
+    const narrow = flags.store === undefined ? elementFormat(a) : findFormat(flags.store);
     return readOperand(path, narrow, flags).catch(() => Promise.reject(error));
   }
 }

@@ -175,7 +175,7 @@ async function run(pathA: string, pathB: string, pathC: string | undefined, flag
   const a = await readOperand(pathA, formats.a, flags, keepsWords);
   const b = await readOperand(pathB, formats.b, flags, keepsWords);
   const c = pathC === undefined ? undefined : await readAddend(pathC, formats, flags);
-  const scales = await readScales(flags);
+  const scales = await readScales(flags, formats.a.scale);
   if (output !== undefined) await checkOutputFor(output, [a, b, c]);
   if (c === undefined && flags.beta) remark('No C was given, so --beta has no effect.');
   remark(offerEstimate(a, b, flags));

@@ -45,7 +45,7 @@ async function run(pathA: string, pathB: string, pathD: string, flags: Flags): P
   const b = await readOperand(pathB, formats.b, flags);
   const readings = await readResult(pathD, stores, flags);
   const c = flags.c === undefined ? undefined : await readAddend(flags.c, formats, flags);
-  const scales = await readScales(flags);
+  const scales = await readScales(flags, formats.a.scale);
   const report = await withProgress('products', (onProgress) =>
     matchReadings(a, b, readings, { ...flags, ...scales, c, signal: interruptSignal(), onProgress }),
   );

@@ -21,13 +21,18 @@ TAGS = {
     "bfloat16": "BF16",
     "float8_e4m3fn": "F8_E4M3",
     "float8_e5m2": "F8_E5M2",
+    "float8_e8m0fnu": "F8_E8M0",
+    # Pairs of e2m1 go as their bytes, which the command unpacks along k, whichever dimension that is.
+    "float4_e2m1fn_x2": "U8",
     "bool": "BOOL",
     **{f"int{width}": f"I{width}" for width in (8, 16, 32, 64)},
     **{f"uint{width}": f"U{width}" for width in (8, 16, 32, 64)},
 }
 DTYPES = {tag: name for name, tag in TAGS.items()}
 # Those that NumPy has only through ml_dtypes. fp32 holds all their values.
-NARROW = re.compile(r"bfloat16|float[468]_e\dm\d[a-z\d]*")
+NARROW = re.compile(r"bfloat16|float[468]_e\dm\d[a-z\d_]*")
+# torch may lack the kernels to copy these.
+BYTES_ALONE = ("float4_e2m1fn_x2", "float8_e8m0fnu")
 
 
 def is_tensor(value: object) -> bool:
@@ -48,8 +53,8 @@ def dtype_name(array: Any) -> str:
     return str(array.dtype).removeprefix("torch.") if is_tensor(array) else str(array.dtype.type.__name__)
 
 
-def _write_safetensors(path: Path, array: Any, data: memoryview) -> Path:
-    entry = {"dtype": TAGS[dtype_name(array)], "shape": list(array.shape), "data_offsets": [0, data.nbytes]}
+def _write_safetensors(path: Path, array: Any, dtype: str, data: memoryview) -> Path:
+    entry = {"dtype": TAGS[dtype], "shape": list(array.shape), "data_offsets": [0, data.nbytes]}
     header = json.dumps({path.stem: entry}).encode()
     header += b" " * (-len(header) % 8)
     with path.open("wb") as file:
@@ -63,18 +68,21 @@ def save(folder: Path, name: str, array: Any) -> Path:
     is_narrow = NARROW.fullmatch(dtype)
     if not is_tensor(array):
         if is_narrow and dtype in TAGS:
-            return _write_safetensors(path, array, memoryview(array.tobytes()))
+            return _write_safetensors(path, array, dtype, memoryview(array.tobytes()))
         if is_narrow or array.dtype.kind in "fiubV":
             path = path.with_suffix(".npy")
             import_module("numpy").save(path, array.astype("float32") if is_narrow else array)
             return path
     elif is_narrow or dtype in TAGS:
-        tensor = array.detach().cpu()
+        tensor = array.detach()
+        if dtype in BYTES_ALONE:
+            tensor = tensor.view(sys.modules["torch"].uint8)
+        tensor = tensor.cpu()
         if tensor.layout != sys.modules["torch"].strided:
             tensor = tensor.to_dense()
         tensor = (tensor if dtype in TAGS else tensor.float()).resolve_neg().contiguous()
         memory = (ctypes.c_char * (tensor.numel() * tensor.element_size())).from_address(tensor.data_ptr())
-        return _write_safetensors(path, tensor, memoryview(memory))
+        return _write_safetensors(path, tensor, dtype if dtype in TAGS else "float32", memoryview(memory))
     raise InputError(f"{name} has dtype {dtype}, but it must hold one real number in each element.")
 
 

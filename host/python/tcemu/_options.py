@@ -22,6 +22,16 @@ NARROW_FORMATS = {
     "float4_e2m1fn": "e2m1",
 }
 FORMATS = {"float64": "fp64", **NARROW_FORMATS}
+# By the dtype of the elements, where the scales are float8_e8m0fnu.
+MX_FORMATS = {
+    "float8_e4m3fn": "mxfp8",
+    "float8_e5m2": "mxfp8-e5m2",
+    "float6_e3m2fn": "mxfp6-e3m2",
+    "float6_e2m3fn": "mxfp6-e2m3",
+    "float4_e2m1fn": "mxfp4",
+    "float4_e2m1fn_x2": "mxfp4",
+}
+SCALES = ("scale_a", "scale_b")
 RESERVED = ("output", "json", "help")
 
 
@@ -36,7 +46,21 @@ def name_of(value: object) -> str | None:
     return name_of(getattr(value, "type", str(value)))
 
 
-def _input_format(a: Any, b: Any) -> str:
+def _scaled_format(elements: Any, scales: object) -> str:
+    """The block-scaled format that the two dtypes name, if any."""
+    scale = name_of(getattr(scales, "dtype", None)) or ""
+    mx = MX_FORMATS.get(dtype_name(elements), "")
+    if scale.endswith("float8_e8m0fnu"):
+        return mx
+    return "nvfp4" if mx == "mxfp4" and scale.endswith("float8_e4m3fn") else ""
+
+
+def _input_format(a: Any, b: Any, options: dict[str, Any]) -> str:
+    scaled = [_scaled_format(array, options.get(key)) for array, key in zip((a, b), SCALES)]
+    if all(scaled):
+        return ",".join(scaled)
+    if any(scaled):
+        raise InputError(f'Only one of A and B has block scales. Give in_, such as in_="{max(scaled)}".')
     first, second = (FORMATS.get(dtype_name(array), "") for array in (a, b))
     if first and first == second:
         return first
@@ -48,6 +72,10 @@ def _input_format(a: Any, b: Any) -> str:
     )
 
 
+def _is_scaled(options: dict[str, Any]) -> bool:
+    return re.search(r"(?i)(mx|nv)[-_]?f", str(options.get("in_"))) is not None
+
+
 def prepare(a: object, b: object, given: dict[str, Any]) -> tuple[Any, Any, dict[str, Any]]:
     """A and B as arrays, and the options that are set, with the input format and with any bias as c."""
     left, right = as_array("A", a), as_array("B", b)
@@ -55,7 +83,9 @@ def prepare(a: object, b: object, given: dict[str, Any]) -> tuple[Any, Any, dict
         raise InputError("A and B need at least one dimension each, as in numpy.matmul.")
     options = {"in_" if key == "in" else key: value for key, value in given.items() if value is not None}
     if "in_" not in options:
-        options["in_"] = _input_format(left, right)
+        options["in_"] = _input_format(left, right, options)
+    if not _is_scaled(options) and "float4_e2m1fn_x2" in (dtype_name(left), dtype_name(right)):
+        raise InputError('float4_e2m1fn_x2 needs a block-scaled format, such as in_="nvfp4", and its scales.')
     if "bias" in options:
         if "c" in options:
             raise InputError("A bias is a C of one row. Give c or bias, not both.")
@@ -71,7 +101,7 @@ def addend(c: object, a: Any, b: Any) -> Any:
     return array[..., None, :] if a.ndim == 1 and array.ndim > 1 else array
 
 
-def _words_for(key: str, value: Any, folder: Path) -> list[str]:
+def _words_for(key: str, value: Any, folder: Path, is_block_scale: bool) -> list[str]:
     if (name := name_of(value)) is not None:
         return [name]
     if isinstance(value, (list, tuple)) and all(map(name_of, value)):
@@ -82,7 +112,7 @@ def _words_for(key: str, value: Any, folder: Path) -> list[str]:
     if not isinstance(value, (int, float)):
         array = as_array(key, value)
         is_float = re.fullmatch(r"b?float\d+", dtype_name(array))
-        if array.ndim > 0 and not (is_float and set(array.shape) == {1}):
+        if is_block_scale or (array.ndim > 0 and not (is_float and set(array.shape) == {1})):
             return [str(save(folder, key, array))]
         value = array.item()
     if isinstance(value, float) and not math.isfinite(value):
@@ -100,5 +130,5 @@ def flags(options: dict[str, Any], folder: Path) -> list[str]:
         if type(value).__name__ in ("bool", "bool_"):
             words += [flag] if value else []
         else:
-            words += [f"{flag}={word}" for word in _words_for(key, value, folder)]
+            words += [f"{flag}={word}" for word in _words_for(key, value, folder, key in SCALES and _is_scaled(options))]
     return words

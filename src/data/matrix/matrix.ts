@@ -29,7 +29,7 @@ export interface BlockScaled {
 type Lists<Element> = readonly ArrayLike<Element>[] | readonly Lists<Element>[];
 
 /** A list of rows, or lists of those for a stack; or a flat array with its shape. */
-export type MatrixLike<Element = number> = Lists<Element> | Matrix<ArrayLike<Element>>;
+export type MatrixLike<Element = number> = Lists<Element> | (Matrix<ArrayLike<Element>> & BlockScaled);
 
 export type Numbers =
   Float64Array | Float32Array | Int8Array | Int16Array | Int32Array | Uint8Array | Uint16Array | Uint32Array;
