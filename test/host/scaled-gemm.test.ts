@@ -1,13 +1,19 @@
 // gemm and match in block-scaled formats: the rules, data that are already quantised, and the report.
 import { describe, expect, test } from 'vitest';
-import { dot, dotReport, gemm, gemmBits, InputError, match, toBits } from '../../host/index.js';
+import { dotReport } from '../../host/api/dot.js';
+import { dot, gemm, gemmBits, InputError, match, toBits } from '../../host/index.js';
 import { mix } from '../../src/data/sampling/generators.js';
 
 const on = (format, more = {}) => ({ model: 'b200', in: format, engine: 'scalar', ...more });
-const table = (rows, cols, at) => Array.from({ length: rows }, (_, i) => Array.from({ length: cols }, (_, j) => at(i, j)));
+const table = (rows, cols, at) =>
+  Array.from({ length: rows }, (_, i) => Array.from({ length: cols }, (_, j) => at(i, j)));
 const turn = (rows) => table(rows[0].length, rows.length, (i, j) => rows[j][i]);
 const noise = (rows, cols, seed, spread = 4) =>
-  table(rows, cols, (i, j) => ((mix(seed + 1000 * i + j) % 2001) / 1000 - 1) * 2 ** (mix(seed + 77 * i + (j >> 4)) % spread));
+  table(
+    rows,
+    cols,
+    (i, j) => ((mix(seed + 1000 * i + j) % 2001) / 1000 - 1) * 2 ** (mix(seed + 77 * i + (j >> 4)) % spread),
+  );
 const bytes = (rows) => ({ rows: rows.length, cols: rows[0].length, data: Uint8Array.from(rows.flat()) });
 const E2M1 = [0, 0.5, 1, 1.5, 2, 3, 4, 6, -0, -0.5, -1, -1.5, -2, -3, -4, -6];
 
@@ -40,14 +46,18 @@ describe('rules', () => {
 
   test("ties go to even, but toward zero in ModelOpt's MXFP4", () => {
     const values = [6, 0.25, 0.75, 1.25, -1.75, 2.5, 3.5, 5, 0.75 + 2 ** -24];
-    const elements = (format, rule) => quantised(values, format, rule).a.map((hex) => E2M1[Number.parseInt(hex, 16)]);
+    const elements = (format, rule) =>
+      quantised(values, format, rule).a.map((hex) => E2M1[Number.parseInt(hex, 16)]);
     expect(elements('mxfp4', 'rceil')).toEqual([6, 0, 1, 1, -2, 2, 4, 4, 1]);
     expect(elements('nvfp4', 'modelopt')).toEqual([6, 0, 1, 1, -2, 2, 4, 4, 1]);
     expect(elements('mxfp4', 'modelopt')).toEqual([6, 0, 0.5, 1, -1.5, 2, 3, 4, 1]);
   });
 
   test('the rules for nvfp4 part on zero and tiny groups', () => {
-    const scales = (value) => ['nearest', 'torchao', 'modelopt', 'transformer-engine'].map((rule) => quantised([value], 'nvfp4', rule).sa[0]);
+    const scales = (value) =>
+      ['nearest', 'torchao', 'modelopt', 'transformer-engine'].map(
+        (rule) => quantised([value], 'nvfp4', rule).sa[0],
+      );
     expect(scales(0)).toEqual(['00', '08', '38', '00']);
     expect(scales(6 * 2 ** -8)).toEqual(['02', '08', '02', '02']);
   });
@@ -63,7 +73,9 @@ describe('quantising in gemm', () => {
     const [a, b, options] = [noise(3, 70, 1), noise(2, 70, 2), on(format, more)];
     const expected = Float32Array.from(a.flatMap((row) => b.map((col) => dot(row, col, 3, options))));
     expect((await gemm(a, turn(b), { ...options, c: [[3]] })).data).toEqual(expected);
-    expect((await gemm(turn(a), b, { ...options, c: [[3]], transposeA: true, transposeB: true })).data).toEqual(expected);
+    expect(
+      (await gemm(turn(a), b, { ...options, c: [[3]], transposeA: true, transposeB: true })).data,
+    ).toEqual(expected);
   });
 
   test('groups stay whole across the regions of a large matrix', async () => {
@@ -92,7 +104,11 @@ describe('quantising in gemm', () => {
     // 7 is clipped to 6, and the store rounds 6·6 + 0.5·0.5 to 36.
     const options = on('mxfp4', { store: 'e4m3' });
     for (const referenceRows of [undefined, 1]) {
-      const { report } = await gemm(table(2, 2, (_, j) => [7, 0.5][j]), [[6], [0.5]], { ...options, referenceRows });
+      const { report } = await gemm(
+        table(2, 2, (_, j) => [7, 0.5][j]),
+        [[6], [0.5]],
+        { ...options, referenceRows },
+      );
       const { error, unitError } = report.quantising;
       expect([report.error, error, unitError].map(({ largest }) => largest)).toEqual([6.25, 6, 0.25]);
       expect(report.rounding.a).toEqual({ total: 4, rounded: 2, overflowed: 2, zeroed: 0 });
@@ -100,7 +116,8 @@ describe('quantising in gemm', () => {
   });
 
   test('the fast reference reads scaled words as the scalar one does', async () => {
-    const run = async (engine) => (await gemm(noise(4, 300, 7), noise(300, 20, 8), on('nvfp4', { engine }))).report.quantising.error;
+    const run = async (engine) =>
+      (await gemm(noise(4, 300, 7), noise(300, 20, 8), on('nvfp4', { engine }))).report.quantising.error;
     expect(await run('wasm')).toEqual(await run('scalar'));
   });
 });
@@ -108,13 +125,20 @@ describe('quantising in gemm', () => {
 describe('data that are already quantised', () => {
   const [m, n, k] = [130, 2, 72];
   const [codesA, codesB] = [m, n].map((rows) => table(rows, k, (i, j) => mix(rows + 100 * i + j) & 15));
-  const [scalesA, scalesB] = [m, n].map((rows) => table(rows, 5, (i, j) => 0x30 + 8 * (mix(rows + 9 * i + j) & 3)));
+  const [scalesA, scalesB] = [m, n].map((rows) =>
+    table(rows, 5, (i, j) => 0x30 + 8 * (mix(rows + 9 * i + j) & 3)),
+  );
   const scaleOf = (byte) => 2 ** ((byte >> 3) - 7);
   const each = (rows, change) => rows.map((row) => row.map(change));
   const [a, b] = [codesA, codesB].map((codes) => each(codes, (code) => E2M1[code]));
   const packed = (codes) => table(codes.length, k / 2, (i, j) => codes[i][2 * j] + 16 * codes[i][2 * j + 1]);
   const expected = Float32Array.from(
-    table(m, n, (i, j) => a[i].reduce((sum, x, p) => sum + x * b[j][p] * scaleOf(scalesA[i][p >> 4]) * scaleOf(scalesB[j][p >> 4]), 0)).flat(),
+    table(m, n, (i, j) =>
+      a[i].reduce(
+        (sum, x, p) => sum + x * b[j][p] * scaleOf(scalesA[i][p >> 4]) * scaleOf(scalesB[j][p >> 4]),
+        0,
+      ),
+    ).flat(),
   );
   /** As a reshape: [line / 128][group / 4][line % 32][line / 32 % 4][group % 4]. The padding is NaN. */
   function swizzled(scales) {
@@ -122,7 +146,8 @@ describe('data that are already quantised', () => {
     for (let top = 0; top < scales.length; top += 128)
       for (const left of [0, 4])
         for (let line = 0; line < 32; line++)
-          for (const quarter of [0, 32, 64, 96]) for (const j of [0, 1, 2, 3]) data.push(scales[top + quarter + line]?.[left + j] ?? 0x7f);
+          for (const quarter of [0, 32, 64, 96])
+            for (const j of [0, 1, 2, 3]) data.push(scales[top + quarter + line]?.[left + j] ?? 0x7f);
     return bytes([data]);
   }
   const words = (codes, scales) => table(codes.length, k, (i, j) => 256 * scales[i][j >> 4] + codes[i][j]);
@@ -131,26 +156,46 @@ describe('data that are already quantised', () => {
   test.each([
     ['values', a, turn(b), { scaleA: each(scalesA, scaleOf), scaleB: turn(each(scalesB, scaleOf)) }],
     ['nibbles along rows', bytes(packed(codesA)), bytes(packed(codesB)), { ...scales, transposeB: true }],
-    ['nibbles down columns', bytes(turn(packed(codesA))), bytes(turn(packed(codesB))), { ...scales, transposeA: true }],
+    [
+      'nibbles down columns',
+      bytes(turn(packed(codesA))),
+      bytes(turn(packed(codesB))),
+      { ...scales, transposeA: true },
+    ],
     ['swizzled scales', a, turn(b), { scaleA: swizzled(scalesA), scaleB: swizzled(scalesB), swizzled: true }],
   ])('as %s', async (_, left, right, options) => {
-    const { data, report } = await gemm(left, right, on('nvfp4', { ...options, tensorScaleA: 0.5, tensorScaleB: 8 }));
+    const { data, report } = await gemm(
+      left,
+      right,
+      on('nvfp4', { ...options, tensorScaleA: 0.5, tensorScaleB: 8 }),
+    );
     expect(data).toEqual(expected.map((value) => 4 * value));
     expect(report.quantising).toMatchObject({ rule: null, error: null, unitError: { largest: 0 } });
   });
 
   test('as words, whose groups are checked', async () => {
     const [left, right] = [words(codesA, scalesA), words(codesB, scalesB)];
-    for (const [given, transposeB] of [[right, true], [turn(right), false]])
-      expect((await gemmBits(left, given, on('nvfp4', { transposeB }))).data).toEqual(new Uint32Array(expected.buffer));
+    for (const [given, transposeB] of [
+      [right, true],
+      [turn(right), false],
+    ])
+      expect((await gemmBits(left, given, on('nvfp4', { transposeB }))).data).toEqual(
+        new Uint32Array(expected.buffer),
+      );
     right[1][3] ^= 0x100;
-    await expect(gemmBits(left, turn(right), on('nvfp4'))).rejects.toThrow(/B, taken column by column: Words 74 and 75/);
+    await expect(gemmBits(left, turn(right), on('nvfp4'))).rejects.toThrow(
+      /B, taken column by column: Words 74 and 75/,
+    );
     const one = [toBits([3, 1], 'mxfp8').bits];
     expect((await gemmBits(one, one, on('mxfp8', { transposeB: true }))).data[0]).toBe(0x41200000);
   });
 
   test.each([
-    [/scales of A are 130×4, but 130×5 are needed/, 'nvfp4', { scaleA: each(scalesA, scaleOf).map((row) => row.slice(1)) }],
+    [
+      /scales of A are 130×4, but 130×5 are needed/,
+      'nvfp4',
+      { scaleA: each(scalesA, scaleOf).map((row) => row.slice(1)) },
+    ],
     [/scales of A are 2×130×5/, 'nvfp4', { scaleA: [0, 1].map(() => each(scalesA, scaleOf)) }],
     [/give --swizzled/, 'nvfp4', { scaleA: swizzled(scalesA) }],
     [/are 650, but 2048 are needed/, 'nvfp4', { ...scales, swizzled: true }],

@@ -41,7 +41,7 @@ class Scaled(unittest.TestCase):
 
     def test_each_library_has_its_own_last_bit(self):
         # Short values often land on ties.
-        x = f32(np.random.default_rng(1).integers(-45, 46, (200, 16)))
+        x = f32(np.random.default_rng(1).integers(-48, 49, (200, 16)))
         expected = {rule: nvfp4(rule, x) for rule in ("torchao", "modelopt", "transformer-engine")}
         self.assertEqual(len({each.tobytes() for each in expected.values()}), 3)
         for rule, values in expected.items():

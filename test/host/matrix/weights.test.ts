@@ -9,7 +9,11 @@ import { npy, refusalOf, safetensors, sharedFolder } from './support.js';
 
 const folder = sharedFolder();
 const list = (length, at) => Array.from({ length }, (_, i) => at(i));
-const f32 = (...values) => ['F32', values.length > 1 ? [values.length] : [], [...new Uint8Array(Float32Array.from(values).buffer)]];
+const f32 = (...values) => [
+  'F32',
+  values.length > 1 ? [values.length] : [],
+  [...new Uint8Array(Float32Array.from(values).buffer)],
+];
 
 function checkpoint(tensors) {
   let end = 0;
@@ -17,7 +21,10 @@ function checkpoint(tensors) {
     end += data.length;
     return [name, { dtype, shape, data_offsets: [end - data.length, end] }];
   });
-  return safetensors(Object.fromEntries(entries), Object.values(tensors).flatMap(([, , data]) => data));
+  return safetensors(
+    Object.fromEntries(entries),
+    Object.values(tensors).flatMap(([, , data]) => data),
+  );
 }
 const file = (tensors, name) => ({ name: `m.safetensors:${name}`, bytes: checkpoint(tensors) });
 
@@ -26,8 +33,17 @@ const pairs = list(64, (i) => (i < 32 ? 0x42 : 0x1f));
 const nvScales = ['F8_E4M3', [2, 4], [0x38, 0x38, 0x40, 0x40, 0x30, 0x30, 0x30, 0x30]];
 const mxScales = [127, 128, 126, 126];
 const LAYOUTS = {
-  modelOpt: { 'l.weight': ['U8', [2, 32], pairs], 'l.weight_scale': nvScales, 'l.weight_scale_2': f32(0.25), 'l.input_scale': f32(3) },
-  nvfp4: { 'l.weight_packed': ['U8', [2, 32], pairs], 'l.weight_scale': nvScales, 'l.weight_global_scale': f32(4) },
+  modelOpt: {
+    'l.weight': ['U8', [2, 32], pairs],
+    'l.weight_scale': nvScales,
+    'l.weight_scale_2': f32(0.25),
+    'l.input_scale': f32(3),
+  },
+  nvfp4: {
+    'l.weight_packed': ['U8', [2, 32], pairs],
+    'l.weight_scale': nvScales,
+    'l.weight_global_scale': f32(4),
+  },
   mxfp4: { 'l.weight_packed': ['U8', [2, 32], pairs], 'l.weight_scale': ['U8', [2, 2], mxScales] },
   f4: { 'l.weight': ['F4', [2, 64], pairs], 'l.weight_scale': ['F8_E8M0', [2, 2], mxScales] },
   mxfp8: {
@@ -80,7 +96,12 @@ describe('a weight brings its scales', () => {
     [/is nvfp4, not mxfp4/, LAYOUTS.modelOpt, 'l.weight', 'mxfp4'],
     [/start at a multiple of 16/, LAYOUTS.modelOpt, 'l.weight[:,8:]', 'nvfp4'],
     [/several tensor scales/, LAYOUTS.experts, 'w', 'nvfp4'],
-    [/is F32 \[\], which are no block scales/, { ...LAYOUTS.mxfp8, 'l.weight_scale': f32(2) }, 'l.weight', 'mxfp8'],
+    [
+      /is F32 \[\], which are no block scales/,
+      { ...LAYOUTS.mxfp8, 'l.weight_scale': f32(2) },
+      'l.weight',
+      'mxfp8',
+    ],
     [/is U8 \[1, 4\]/, { ...LAYOUTS.mxfp4, 'l.weight_scale': ['U8', [1, 4], mxScales] }, 'l.weight', 'mxfp4'],
   ])('refuses: %s', async (cause, tensors, name, format) => {
     expect(await refusalOf(file(tensors, name), { format })).toMatch(cause);
@@ -100,8 +121,17 @@ describe('a weight brings its scales', () => {
       writeFileSync(join(folder, `${i}.safetensors`), checkpoint({ [name]: tensor }));
       return [name, `${i}.safetensors`];
     });
-    writeFileSync(join(folder, 'm.safetensors.index.json'), JSON.stringify({ weight_map: Object.fromEntries(shards) }));
-    writeFileSync(join(folder, 'x.npy'), npy("{'descr': '|u1', 'fortran_order': False, 'shape': (1, 32), }", list(32, () => 2)));
+    writeFileSync(
+      join(folder, 'm.safetensors.index.json'),
+      JSON.stringify({ weight_map: Object.fromEntries(shards) }),
+    );
+    writeFileSync(
+      join(folder, 'x.npy'),
+      npy(
+        "{'descr': '|u1', 'fortran_order': False, 'shape': (1, 32), }",
+        list(32, () => 2),
+      ),
+    );
     const options = '--model b200 --in nvfp4 --transpose-b --scale-a s.txt --tensor-scale-a 2'.split(' ');
     const [files, cwd] = [['x.npy', '.:l.weight'], { cwd: folder }];
     writeFileSync(join(folder, 's.txt'), '1 1 1 1');
@@ -111,7 +141,9 @@ describe('a weight brings its scales', () => {
     writeFileSync(join(folder, 'd.txt'), '24 -48');
     const known = ['--split-k', '1', '--store', 'fp32', '--engine', 'scalar'];
     const [best] = (await tcemuJson(['match', ...files, 'd.txt', ...options, ...known], cwd)).candidates;
-    expect((await tcemu(['gemm', ...files, ...best.arguments, '--engine', 'scalar'], cwd)).stdout).toMatch(/ 24 +-48\n/);
+    expect((await tcemu(['gemm', ...files, ...best.arguments, '--engine', 'scalar'], cwd)).stdout).toMatch(
+      / 24 +-48\n/,
+    );
   });
 });
 
@@ -127,7 +159,10 @@ describe('narrow dtypes', () => {
     expect(await refusalOf(file({ t: ['F4', [3], [0, 0]] }, 't'))).toMatch(/needs 1.5/);
   });
 
-  test.each([['F4', 4], ['F6_E2M3', 6]])('%s is sliced as an array of its values is', async (dtype, width) => {
+  test.each([
+    ['F4', 4],
+    ['F6_E2M3', 6],
+  ])('%s is sliced as an array of its values is', async (dtype, width) => {
     for (const cols of [12, 7]) {
       const tensor = [dtype, [2, 4, cols], list(cols * width, (i) => mix(i) & 255)];
       const wide = ['F32', tensor[1], f32(...(await values(tensor)))[2]];
@@ -137,9 +172,12 @@ describe('narrow dtypes', () => {
   });
 
   test('the bytes of scales may be raw, or hex words', async () => {
-    const read = async (bytes, bits) => (await readMatrix({ name: 's', bytes }, { format: 'ue8m0', bits })).data;
+    const read = async (bytes, bits) =>
+      (await readMatrix({ name: 's', bytes }, { format: 'ue8m0', bits })).data;
     expect(await read(Buffer.from('7f,0x80,ff'), true)).toEqual(Uint8Array.of(127, 128, 255));
-    expect(await read(npy("{'descr': '|V1', 'fortran_order': False, 'shape': (2,), }", [1, 255]))).toEqual(Uint8Array.of(1, 255));
+    expect(await read(npy("{'descr': '|V1', 'fortran_order': False, 'shape': (2,), }", [1, 255]))).toEqual(
+      Uint8Array.of(1, 255),
+    );
   });
 });
 
@@ -157,7 +195,10 @@ test('a checkpoint with any shapes, dtypes and slices is read or refused', async
     const length = Math.ceil(shape.reduce((count, side) => count * side, WIDTHS[dtype] / 8));
     tensors[victim] = [dtype, shape, list(length, () => mix(state++) & 255)];
     const format = pick(['nvfp4', 'mxfp4', 'mxfp8']);
-    const outcome = await readMatrix(file(tensors, name + pick(['', '', '[0]', '[...,32:]', '[::-1]', '[...,:0]'])), { format })
+    const outcome = await readMatrix(
+      file(tensors, name + pick(['', '', '[0]', '[...,32:]', '[::-1]', '[...,:0]'])),
+      { format },
+    )
       .then((weight) => product(weight, format))
       .catch((error) => error);
     if (outcome instanceof Error) expect(outcome).toBeInstanceOf(InputError);
