@@ -100,6 +100,10 @@ describe('words', () => {
     expect(fromBits([dotBits(bits, bits, 0, NVFP4)], 'fp32')[0]).toBe(dot(values, values, 0, NVFP4));
   });
 
+  test('must have elements that fit', () => {
+    expect(() => dotBits(bits.with(5, 0x3812), bits, 0, NVFP4)).toThrow('a[5] is 14354, which is no nvfp4');
+  });
+
   test('must agree on the scale of a group', async () => {
     expect(() => dotBits(bits.with(5, 0x3802), bits, 0, NVFP4)).toThrow(
       'Words 4 and 5 have different scales',

@@ -108,6 +108,13 @@ export function parseHex(format: Format, text: unknown): Word {
   );
 }
 
+/** Whether any element of fp6 or fp4 has a bit set in the rest of its byte. */
+function hasSpareBits({ width }: Format, words: ArrayLike<number>): boolean {
+  let all = 0;
+  for (let i = 0; i < words.length; i++) all |= words[i];
+  return elementCode(all) >> width !== 0;
+}
+
 /** Checks a caller's bit patterns, and gives them in the format's own kind of array. */
 export function checkWords(what: string, format: Format, given: ArrayLike<Word>): Words {
   const isList = Array.isArray(given) || ArrayBuffer.isView(given);
@@ -115,7 +122,7 @@ export function checkWords(what: string, format: Format, given: ArrayLike<Word>)
     throw new InputError(`${what} must be an integer array of ${format.name} bit patterns.`);
   }
   const isOwnKind = given.constructor === allocateWords(format, 0).constructor;
-  if (isOwnKind && format.width >= 8 && !format.scale) return given as Words;
+  if (isOwnKind && (format.width >= 8 || !hasSpareBits(format, given as Uint8Array))) return given as Words;
   const words = allocateWords(format, given.length);
   for (let i = 0; i < given.length; i++) {
     const word = given[i];
