@@ -6,6 +6,7 @@ import { scalarEngine } from '../../host/engines/scalar.js';
 import { withEngine } from '../../host/engines/select.js';
 import { joinBatches } from '../../src/arithmetic/formats/batch.js';
 import { formatsOf } from '../../src/arithmetic/formats/formats.js';
+import { scaledWord } from '../../src/arithmetic/formats/scale.js';
 import { allocateWords } from '../../src/arithmetic/formats/words.js';
 import { resolveUnit } from '../../src/arithmetic/models/resolve.js';
 import { stable } from '../support/engines.js';
@@ -106,6 +107,19 @@ export function scaledConformance(name) {
     const report = await sweep({ ...options, engine: name });
     expect(report.engine).toBe(name);
     expect(stable(report)).toEqual(stable(await sweep({ ...options, engine: 'scalar' })));
+  });
+
+  test('widening shows beside a late c, where a block has two scales', async () => {
+    const each = resolveUnit('b200,blockSize=33,addC=late,widenInputs=true', formatsOf({ in: 'mxfp6-e2m3' }));
+    // Two subnormal products cancel, and the exponent that they leave decides what is kept of the next group's.
+    const row = (first, second, lastScale) =>
+      Uint16Array.from({ length: 33 }, (_, i) =>
+        i < 32 ? scaledWord([first, second][i] ?? 0, 127) : scaledWord(8, lastScale),
+      );
+    const batch = { k: 33, a: row(1, 0x21, 100), b: row(1, 1, 127), c: new Uint32Array(1) };
+    const expected = await scalarEngine.evaluate(each, batch);
+    expect(expected[0]).not.toBe(0);
+    expect(await on(each, (engine) => engine.evaluate(each, batch))).toEqual(expected);
   });
 
   test.runIf(needsData())('real hardware', async () => {

@@ -55,19 +55,6 @@ describe.runIf(hasWebgpu)('block scales', () => {
     expect([16, 32].map(isFast)).toEqual([true, false]);
   });
 
-  test('widening shows beside a late c, where a block has two scales', async () => {
-    const each = unit('b200,blockSize=33,addC=late,widenInputs=true', 'mxfp6-e2m3');
-    // Two subnormal products cancel, and the exponent that they leave decides what is kept of the next group's.
-    const row = (first, second, lastScale) =>
-      Uint16Array.from({ length: 33 }, (_, i) =>
-        i < 32 ? scaledWord([first, second][i] ?? 0, 127) : scaledWord(8, lastScale),
-      );
-    const batch = { k: 33, a: row(1, 0x21, 100), b: row(1, 1, 127), c: new Uint32Array(1) };
-    const expected = await scalarEngine.evaluate(each, batch);
-    expect(expected[0]).not.toBe(0);
-    expect(await evaluate(device, each, batch)).toEqual(expected);
-  });
-
   test('the largest sums of 16, of either sign, under the largest significands', async () => {
     const words = (codes) => Uint16Array.from({ length: 128 }, (_, i) => scaledWord(codes[i >> 6], 0x77));
     const batch = { k: 64, a: words([7, 15]), b: words([7, 7]), c: new Uint32Array(2) };

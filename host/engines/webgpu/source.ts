@@ -65,17 +65,9 @@ export function loopCounts({ model }: Unit, k: number): Record<string, number> {
   return { SLOTS_M: longestBlock(model), HALVES_M: halves, STEPS_M: Math.ceil(k / stepLength(model)) };
 }
 
-/** Scales set a block's products far apart, so under them a late c does not keep widening from showing. */
-export function widens({ model, formats }: Unit): boolean {
-  return wideningCanShow(
-    model.kind === 'block' && formats.a.scale ? { ...model, addC: 'early' } : model,
-    formats,
-  );
-}
-
 function modelConstants(unit: Unit, index: number, k: number): string {
   return constants({
-    MODEL_M: struct('Model', { ...packModel(unit.model, unit.formats), widensInputs: Number(widens(unit)) }),
+    MODEL_M: struct('Model', packModel(unit.model, unit.formats)),
     SUM_FITS_WORD_M: sumFitsWord(unit),
     STATE_WORDS_M: stateWords(unit),
     LOWEST_EXP_M: `${lowestExp(unit.formats)}i`,
@@ -85,7 +77,7 @@ function modelConstants(unit: Unit, index: number, k: number): string {
 }
 
 export function anyWidens(units: readonly Unit[]): boolean {
-  return units.some(widens);
+  return units.some(({ model, formats }) => wideningCanShow(model, formats));
 }
 
 export function assemble(units: readonly Unit[], k: number, parts: string[]): string {

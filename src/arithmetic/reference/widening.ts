@@ -24,7 +24,8 @@ export function canWiden({ a, b }: Formats): boolean {
 export function wideningCanShow(model: Model, formats: Formats): boolean {
   if (model.kind !== 'block' || !model.widenInputs || !canWiden(formats)) return false;
   if (model.subnormalInputs === 'flush') return false;
-  if (model.addC === 'early') return true;
+  // Block scales, like an early c, can put a term anywhere below the top.
+  if (model.addC === 'early' || formats.a.scale) return true;
   const { a, b } = formats;
   const lastBit = a.minExp - a.fractionBits + b.minExp - b.fractionBits;
   const highestTop = Math.max(...widenedPairs(formats).map(([own, other]) => own.minExp + other.maxExp));

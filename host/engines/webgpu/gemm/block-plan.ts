@@ -1,7 +1,8 @@
 // Whether a unit may take the fast kernel, shaders/wgsl/gemm-blocks.wgsl, and with which of its short cuts.
+
 import type { Format } from '../../../../src/arithmetic/formats/format.js';
 import { keptBits, stepLength, type Unit } from '../../../../src/arithmetic/models/model.js';
-import { widens } from '../source.js';
+import { wideningCanShow } from '../../../../src/arithmetic/reference/widening.js';
 
 /** The kernel's constants, by their names there. */
 export type BlockPlan = {
@@ -58,7 +59,7 @@ export function planBlocks(unit: Unit): BlockPlan | undefined {
   const nudgeBits = b.fractionBits + 1;
   const IS_NUDGED = point + nudgeBits <= MAX_POINT;
   const POINT = point + (IS_NUDGED ? nudgeBits : 0);
-  const widening = widens(unit) ? a.fractionBits + b.fractionBits : 0;
+  const widening = wideningCanShow(unit.model, unit.formats) ? a.fractionBits + b.fractionBits : 0;
   const lowestExp = a.minExp + b.minExp - widening;
   const lowestScaledExp = a.scale ? -Infinity : lowestExp;
   return {
