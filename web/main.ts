@@ -81,7 +81,7 @@ window.addEventListener('keydown', (event) => {
 
 try {
   const { service, failure } = currentWorker();
-  const catalogue = await Promise.race([service.models({}), failure]);
+  const catalogue = await Promise.race([service.catalogue(), failure]);
   window.addEventListener('hashchange', () => route(catalogue));
   route(catalogue);
 } catch (error) {

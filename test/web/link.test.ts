@@ -73,9 +73,11 @@ test('a shell reads back every word of a command line', () => {
 });
 
 test("the presets give the paper's results, and their second models do not", () => {
-  const reports = PRESETS.map(({ settings }) =>
+  const paper = PRESETS.filter(({ group }) => group === 'From the paper');
+  const reports = paper.map(({ settings }) =>
     explain(settings.a.split(','), settings.b.split(','), settings.c, {
-      ...settings,
+      model: settings.model,
+      in: settings.in,
       against: settings.against || undefined,
     }),
   );
@@ -83,7 +85,7 @@ test("the presets give the paper's results, and their second models do not", () 
     '40100001 40100001 40100001 40100000 40100000 00000001 00000000 00000001 00000000 00400000 00400000 3f800800 3f800000 3f800000 3f800001',
   );
   for (const [i, { d, other, rounding }] of reports.entries()) {
-    expect(other, PRESETS[i].title).not.toBe(d);
+    expect(other, paper[i].title).not.toBe(d);
     expect(rounding.a.rounded + rounding.b.rounded + rounding.c.rounded).toBe(0);
   }
 });

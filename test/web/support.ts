@@ -9,8 +9,7 @@ import { chromiumPath, launchChromium } from './chromium.js';
 
 export const needsChromium = () => needs('Chromium', chromiumPath !== undefined);
 
-/** A page that fails its test if it asks another origin for anything, or logs an error. */
-export async function watchedPage(browser, url, options = {}) {
+async function watch(browser, url, options) {
   const context = await browser.newContext({ viewport: { width: 1280, height: 900 }, ...options });
   context.setDefaultTimeout(180_000);
   const faults = [];
@@ -18,21 +17,32 @@ export async function watchedPage(browser, url, options = {}) {
   context.on('request', (request) => new URL(request.url()).origin === origin || faults.push(request.url()));
   context.on('console', (message) => message.type() === 'error' && faults.push(message.text()));
   context.on('weberror', (fault) => faults.push(String(fault.error())));
+  return { context, faults, page: await context.newPage() };
+}
+
+/** A page that fails its test if it asks another origin for anything, or logs an error. */
+export async function watchedPage(browser, url, options = {}) {
+  const { context, faults, page } = await watch(browser, url, options);
   onTestFinished(async () => {
     await context.close();
     expect(faults).toEqual([]);
   });
-  return context.newPage();
+  return page;
 }
 
 export async function settled(page) {
   await page.waitForSelector('[data-state]:not([data-state=running]), main > .alert');
 }
 
-/** Serves the built page to one browser for a suite. Gives a function that opens a link and waits for its result. */
+/**
+ * Serves the built page to one browser for a suite. Gives a function that opens a link and waits for its result.
+ * `ownTab` has the options of a tab that no other test uses.
+ */
 export function usePage({ webgpu }) {
   let server: WebServer;
   let browser: Browser;
+  let shared: Awaited<ReturnType<typeof watch>> | undefined;
+  let loads = 0;
   beforeAll(async () => {
     server = await serveFolder(join(root, 'dist/web'), 0);
     browser = await launchChromium({ webgpu });
@@ -41,9 +51,23 @@ export function usePage({ webgpu }) {
     await browser?.close();
     server?.close();
   });
-  return async (link, { wait = true, ...options } = {}) => {
-    const page = await watchedPage(browser, server.url, options);
-    await page.goto(server.url + link);
+  /** A new tab costs more than most tests, so they share one. Each loads the page anew. */
+  async function sharedPage() {
+    shared ??= await watch(browser, server.url, {});
+    const { context, faults, page } = shared;
+    onTestFinished(async ({ task }) => {
+      // A test that failed may have left work running.
+      if (task.result?.state === 'fail') {
+        shared = undefined;
+        await context.close();
+      }
+      expect(faults.splice(0)).toEqual([]);
+    });
+    return page;
+  }
+  return async (link, { wait = true, ownTab = undefined } = {}) => {
+    const page = ownTab ? await watchedPage(browser, server.url, ownTab) : await sharedPage();
+    await page.goto(`${server.url}?load=${loads++}${link}`);
     if (wait) await settled(page);
     return page;
   };

@@ -100,7 +100,9 @@ describe.runIf(needsChromium())('using the page', () => {
   });
 
   test('on a phone no view overflows, and every field has a label', async () => {
-    const page = await open('#/models', { viewport: { width: 360, height: 740 }, colorScheme: 'dark' });
+    const page = await open('#/models', {
+      ownTab: { viewport: { width: 360, height: 740 }, colorScheme: 'dark' },
+    });
     for (const [view, query] of Object.entries(QUICK)) {
       await follow(page, `#/${view}${query}`, view);
       const found = await page.evaluate(() => ({

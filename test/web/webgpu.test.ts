@@ -1,5 +1,5 @@
 // The views in a browser whose WebGPU adapter is SwiftShader, against the same work in Node.
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { gemm, hunt, multiword, readMatrix, sweep } from '../../host/index.js';
 import {
   essence,
@@ -50,6 +50,7 @@ describe.runIf(needsChromium())('the views, on WebGPU', () => {
     ['has no info', 'Promise.resolve({})', 'WebGPU, an unnamed adapter'],
   ])('when the adapter %s, Automatic is WebAssembly', async (_, answer, label) => {
     const page = await open('#/models');
+    onTestFinished(() => page.unrouteAll());
     await page.route('**/*.js', async (route) => {
       const response = await route.fetch();
       const body = `GPU.prototype.requestAdapter = () => ${answer};${await response.text()}`;

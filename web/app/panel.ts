@@ -1,15 +1,16 @@
 // What every view has: its form, its run with progress and Cancel, its result or error, and its command line.
+
 import { proxy } from 'comlink';
 import type { ModelsReport } from 'tcemu';
 import { Form } from '../controls/form.js';
 import { card, commandBox } from '../draw/parts.js';
-import { baseOf, distinct, isListed, modelLabel } from '../kit/catalogue.js';
 import { alertOf, fill, h } from '../kit/dom.js';
-import { formatLink, type Settings, splitList } from '../kit/link.js';
+import { formatLink, type Settings } from '../kit/link.js';
 import type { Run, View } from '../views/view.js';
 import { currentWorker, stopWorker } from '../work/client.js';
 import type { EnginePicker } from './engine-picker.js';
 import { Meter, type RunState } from './meter.js';
+import { modelNotices } from './model-notices.js';
 
 interface Surroundings {
   catalogue: ModelsReport;
@@ -87,27 +88,6 @@ export class Panel {
     }
   }
 
-  /** A result names the model that a typed card is computed as, which would otherwise be a surprise. */
-  private async showCards(run: Run): Promise<void> {
-    const { settings, catalogue, work } = run;
-    // The paper's figures have their own models.
-    if (settings.paper) return;
-    const typed = [settings.model, settings.against]
-      .flatMap((list) => splitList(list ?? '').map(baseOf))
-      .filter((base) => !isListed(catalogue, base));
-    for (const model of distinct(typed)) {
-      const [entry] = (await work.models({ model, in: settings.in })).models;
-      if (!entry.card || this.running !== run) continue;
-      const text = `${modelLabel(entry.card)} is computed as ${modelLabel(entry.model)}. `;
-      const evidence = h(
-        'a',
-        { href: formatLink('models', { in: entry.in, out: entry.out, model }) },
-        'See the evidence',
-      );
-      this.messages.append(h('p', { class: 'notice' }, text, evidence));
-    }
-  }
-
   private newRun(): Run {
     const { catalogue, engine, forward } = this.around;
     const whileCurrent =
@@ -154,7 +134,10 @@ export class Panel {
     this.enter('running');
     try {
       await Promise.race([this.view.run(run), currentWorker().failure]);
-      if (this.running === run && this.view.name !== 'models') await this.showCards(run);
+      if (this.running === run && this.view.name !== 'models') {
+        const notices = await modelNotices(run);
+        if (this.running === run) this.messages.append(...notices);
+      }
       if (this.running === run) this.enter('done');
     } catch (error) {
       if (this.running !== run) return;

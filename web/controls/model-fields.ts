@@ -6,6 +6,7 @@ import {
   entriesFor,
   generationLabel,
   generations,
+  hasParameter,
   isListed,
   modelLabel,
 } from '../kit/catalogue.js';
@@ -24,9 +25,9 @@ interface Slot {
 const REFERENCES: Record<string, string> = { exact: 'exact (rounded once)', fma: 'fma (IEEE chain)' };
 
 function entriesOf({ catalogue, values }: Form): ModelEntry[] {
-  const entries = values.in ? entriesFor(catalogue, values.in) : [];
+  const entries = values.in ? entriesFor(catalogue, values) : [];
   const onOutput = entries.filter((entry) => entry.out === (values.out || entries[0].out));
-  return onOutput.length > 0 ? onOutput : catalogue.models;
+  return onOutput.length > 0 ? onOutput : catalogue.models.filter(({ kind }) => kind !== 'fp4');
 }
 
 function choicesOf(form: Form): Choice[] {
@@ -51,8 +52,9 @@ function parameterFields(form: Form, slot: Slot): HTMLElement {
   const summary = (): string =>
     `Parameters${slot.read().slice(base.length).replace(',', ': ').replaceAll(',', ', ')}`;
   const title = h('span', {}, summary());
-  const preset = entriesOf(form).find((entry) => entry.model === base)?.parameters;
-  const fields = PARAMETERS.filter(({ name }) => !preset || name in preset).map(
+  const entries = entriesOf(form);
+  const preset = entries.find((entry) => entry.model === base)?.parameters;
+  const fields = PARAMETERS.filter(({ name }) => hasParameter(entries, base, name)).map(
     ({ name, meaning, choices }) => {
       const value = settings.find((part) => part.startsWith(`${name}=`))?.slice(name.length + 1) ?? '';
       const usual = preset ? String(preset[name] ?? 'none') : 'default';

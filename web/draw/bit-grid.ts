@@ -14,6 +14,7 @@ const CELL_HEIGHT = 16;
 const ROW_HEIGHT = 35;
 const RULER = 22;
 const MARGIN = 13;
+const CAPTION_LETTER = 6.1;
 const PLACES_BELOW = 8;
 const MIN_PLACES = 28;
 const MAX_PLACES = 72;
@@ -41,7 +42,8 @@ export function placesFor(steps: readonly TraceStep[]): Places {
 }
 
 function captionOf(row: TraceRow): [name: string, value: string, loss: string] {
-  const value = row.factors?.join(' × ') ?? row.value;
+  const own = row.factors?.join(' × ') ?? row.unscaled ?? row.value;
+  const value = row.scales ? `${own} × scales ${row.scales.join(' × ')}` : own;
   if (!losesBits(row)) return [row.label, value, ''];
   return [row.label, value, row.role === 'sum' ? 'is rounded' : `is cut to ${row.aligned}`];
 }
@@ -58,6 +60,19 @@ function drawBit(row: TraceRow, exponent: number, x: number, y: number): Child {
     svg('rect', { x: x + 1, y, width: CELL - 2, height: CELL_HEIGHT, rx: 2 }),
     bit && svg('text', { x: x + CELL / 2, y: y + 12 }, isLost ? '×' : bit),
   );
+}
+
+/** A scaled term is aligned by an exponent that its bits do not show: a sum of 16 may have none at all. */
+function drawExponent({ scales, exponent }: TraceRow, y: number, places: Places): Child {
+  if (!scales || exponent === undefined || exponent < places.low) return undefined;
+  return svg('rect', {
+    class: 'exponent',
+    x: leftOf(places, exponent),
+    y: y - 1,
+    width: CELL,
+    height: CELL_HEIGHT + 2,
+    rx: 3,
+  });
 }
 
 function drawRow(row: TraceRow, top: number, places: Places): Child {
@@ -78,6 +93,7 @@ function drawRow(row: TraceRow, top: number, places: Places): Child {
     ),
     row.negative && svg('text', { class: 'sign', x: 2, y: y + 12 }, '−'),
     exponents.map((exponent) => drawBit(row, exponent, leftOf(places, exponent), y)),
+    drawExponent(row, y, places),
     runsOn && svg('text', { class: 'sign', x: leftOf(places, low - 1) + 1, y: y + 12 }, '…'),
   );
 }
@@ -114,7 +130,8 @@ function drawRuler(places: Places, cut: number | null): Child {
 export function bitGrid({ rows, cutExponent }: TraceStep, places: Places): SVGElement {
   const terms = rows.filter((row) => row.role === 'term').length;
   const sumCut = rows.find((row) => row.role === 'sum')?.cutExponent ?? null;
-  const width = leftOf(places, places.low - 1) + MARGIN;
+  const captions = rows.map((row) => MARGIN + CAPTION_LETTER * captionOf(row).join(' = ').length);
+  const width = Math.max(leftOf(places, places.low - 1) + MARGIN, ...captions);
   return svg(
     'svg',
     {

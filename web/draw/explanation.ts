@@ -8,6 +8,7 @@ import { code, note, scroller } from './parts.js';
 
 /** More rows than this wait for a click, so that a long inner product cannot stall the page. */
 const ROWS_AT_ONCE = 80;
+const UNFOLDED_ROWS = 5;
 const EXPONENT_BITS: Record<string, number> = { fp16: 5, fp32: 8, fp64: 11 };
 
 /** A step of more rows than are drawn at once, as `exact` can be, in several parts. */
@@ -19,22 +20,37 @@ function partsOf(step: TraceStep): TraceStep[] {
   }));
 }
 
+/** A sum of 16 comes before the scales, so it has columns of its own. It loses nothing, so a long one starts folded. */
+function drawSixteen(step: TraceStep): HTMLElement {
+  const { label, value } = step.rows[step.rows.length - 1];
+  return h(
+    'details',
+    { class: 'sixteen', open: step.rows.length > 1 && step.rows.length <= UNFOLDED_ROWS },
+    h('summary', { class: 'step' }, h('strong', {}, `${label} = ${value}. `), step.summary),
+    scroller(step.summary, bitGrid(step, placesFor([step]))),
+  );
+}
+
 function drawSteps(steps: readonly TraceStep[], shared: Places | undefined): HTMLElement[] {
   let rows = 0;
   const now = steps.filter((step) => {
     rows += step.rows.length;
     return rows <= ROWS_AT_ONCE;
   });
-  const drawn = now.flatMap((step) => [
-    h('p', { class: 'step' }, step.summary),
-    scroller(step.summary, bitGrid(step, shared ?? placesFor([step]))),
-  ]);
+  const drawn = now.flatMap((step) =>
+    step.kind === 'sixteen'
+      ? [drawSixteen(step)]
+      : [
+          h('p', { class: 'step' }, step.summary),
+          scroller(step.summary, bitGrid(step, shared ?? placesFor([step]))),
+        ],
+  );
   const later = steps.slice(now.length);
   if (later.length === 0) return drawn;
   const more = button(`Show more (${plural(later.length, 'step')} left)`, () => {
     const next = drawSteps(later, shared);
     more.replaceWith(...next);
-    next[1].focus();
+    (next[0].querySelector('summary') ?? next[1]).focus();
   });
   return [...drawn, more];
 }
@@ -56,7 +72,7 @@ function drawTrace(trace: Trace, shared: Places | undefined): HTMLElement {
   );
 }
 
-function legend(): HTMLElement {
+function legend(hasScales: boolean): HTMLElement {
   const item = (kind: string, sign: string, meaning: string): HTMLElement =>
     h('li', {}, h('span', { class: `key ${kind}`, 'aria-hidden': 'true' }, sign), meaning);
   return h(
@@ -66,11 +82,12 @@ function legend(): HTMLElement {
     item('dropped', '×', 'a 1 that is lost'),
     item('solid', '', 'alignment cuts here'),
     item('dashed', '', 'the sum is rounded here'),
+    hasScales && item('ring', '', 'the exponent that a scaled term is aligned by'),
   );
 }
 
 export function drawTraces({ traces }: Explanation): Child {
-  const steps = traces.flatMap((trace) => trace.steps);
+  const steps = traces.flatMap((trace) => trace.steps).filter(({ kind }) => kind !== 'sixteen');
   const all = steps.length <= ROWS_AT_ONCE ? placesFor(steps) : undefined;
   const shared = all && all.high - all.low < NARROW_PLACES ? all : undefined;
   return [
@@ -79,7 +96,7 @@ export function drawTraces({ traces }: Explanation): Child {
       { class: 'traces' },
       traces.map((trace) => drawTrace(trace, shared)),
     ),
-    legend(),
+    legend(steps.some(({ rows }) => rows.some(({ scales, exponent }) => scales && exponent !== undefined))),
   ];
 }
 

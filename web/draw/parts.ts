@@ -1,7 +1,9 @@
 // Pieces that many results are made of.
+
 import type { VectorRow } from 'tcemu';
 import { alertOf, button, type Child, fill, h } from '../kit/dom.js';
-import { formatLink } from '../kit/link.js';
+import { type FormatNames, formatSettings, operandSettings, type RowValues } from '../kit/formats.js';
+import { formatLink, type Settings } from '../kit/link.js';
 
 const COPIED_MS = 1500;
 const DOWNLOAD_MS = 60_000;
@@ -92,33 +94,25 @@ export function commandBox(lines: readonly string[]): HTMLElement {
   );
 }
 
-/** The address of Explain for values as typed. */
-export function explainAddress(
-  formats: { in: string; out: string },
-  model: string,
-  against: string,
-  { a, b, c }: { a: readonly string[]; b: readonly string[]; c: string },
-): string {
-  return formatLink('explain', {
-    model,
-    against,
-    in: formats.in,
-    out: formats.out,
-    a: a.join(','),
-    b: b.join(','),
-    c,
-  });
-}
+export const gradeTag = (grade: string): HTMLElement => h('span', { class: `grade ${grade}` }, grade);
 
-export function bitsOf({ a, b, c }: VectorRow): { a: string[]; b: string[]; c: string } {
-  const typed = (hex: string): string => `0x${hex}`;
-  return { a: a.map(typed), b: b.map(typed), c: typed(c) };
+/** The models and formats that a row is explained with. */
+export type Pair = FormatNames & { model: string; against: string };
+
+/** Explain's settings for a row: as bit patterns, unless `values` has its operands as numbers. */
+export function explainSettings(pair: Pair, row: VectorRow, values?: RowValues): Settings {
+  return {
+    model: pair.model,
+    against: pair.against,
+    ...formatSettings(pair),
+    ...operandSettings(row, values),
+  };
 }
 
 /** Browsers refuse addresses of megabytes. */
 const MAX_LINKED_PRODUCTS = 2 ** 14;
 
-export function explainLink(row: VectorRow, model: string, against: string): Child {
+export function explainLink(pair: Pair, row: VectorRow): Child {
   if (row.a.length > MAX_LINKED_PRODUCTS) return 'too long for a link';
-  return h('a', { href: explainAddress(row, model, against, bitsOf(row)) }, 'Explain');
+  return h('a', { href: formatLink('explain', explainSettings(pair, row)) }, 'Explain');
 }

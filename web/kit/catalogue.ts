@@ -1,5 +1,6 @@
 // Questions put to the list of models.
 import type { ModelEntry, ModelsReport } from 'tcemu';
+import type { Settings } from './link.js';
 
 export const distinct = <Item>(items: readonly Item[]): Item[] => [...new Set(items)];
 
@@ -14,9 +15,18 @@ export const generationLabel = ({ architecture }: ModelEntry): string =>
 
 export const inputFormats = ({ models }: ModelsReport): string[] => distinct(models.map((entry) => entry.in));
 
-/** The models that take an input format, on each output. With mixed formats, A's decides. */
-export function entriesFor({ models }: ModelsReport, input: string): ModelEntry[] {
-  return models.filter((entry) => entry.in === input.split(',')[0]);
+/** The models that take the input that settings name, on each output. With mixed formats, A's decides. */
+export function entriesFor({ models }: ModelsReport, settings: Settings): ModelEntry[] {
+  const [a, b = a] = settings.in.split(',');
+  // There mxfp4 runs on the fp8 unit.
+  const input = a === 'mxfp4' && (b !== a || settings['scale-kind'] === 'mxf8f6f4') ? 'mxfp8' : a;
+  return models.filter((entry) => entry.in === input && Boolean(entry.sparse) === Boolean(settings.sparse));
+}
+
+/** A model that is not listed, such as `custom` or a typed card, has the parameters of the GPUs beside it. */
+export function hasParameter(entries: readonly ModelEntry[], base: string, name: string): boolean {
+  const like = entries.find(({ model }) => model === base) ?? entries.find(({ kind }) => kind === 'fp4');
+  return like === undefined || name in like.parameters;
 }
 
 /** Turing runs m8n8k4 as Volta does, so it is no generation of its own. */

@@ -21,7 +21,7 @@ export const ORDER_SETTINGS = ['promote', 'split-k', 'k-tile', 'split-layout', '
 export const SCALE_SETTINGS = ['alpha', 'beta', 'epilogue', 'scale-a', 'scale-b', 'scale-d'];
 export const SCHEDULE_SETTINGS = ['like', 'store', 'input-rounding', ...ORDER_SETTINGS, ...SCALE_SETTINGS];
 
-const SWITCHES = ['transpose-a', 'transpose-b', 'bits', 'epilogue'];
+const SWITCHES = ['transpose-a', 'transpose-b', 'bits', 'epilogue', 'sparse'];
 
 /** Empty defaults, which a link leaves out. */
 export const unset = (names: readonly string[]): Settings =>

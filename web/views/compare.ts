@@ -1,11 +1,13 @@
 import type { SweepProgress, SweepReport } from 'tcemu';
 import { row } from '../controls/form.js';
-import { ENSEMBLES, formatFields } from '../controls/format-fields.js';
+import { ensembleField, formatFields } from '../controls/format-fields.js';
 import { HeatMap } from '../draw/heat-map.js';
-import { actions, card, note, reportButton } from '../draw/parts.js';
-import { generations } from '../kit/catalogue.js';
+import { actions, card, gradeTag, note, reportButton } from '../draw/parts.js';
+import { generations, modelLabel } from '../kit/catalogue.js';
 import { commandLine } from '../kit/command.js';
+import { FORMAT_SETTINGS, formatSettings, inputLabel, isScaled } from '../kit/formats.js';
 import { formatLink, joinList } from '../kit/link.js';
+import { flagsOfSettings, unset } from '../kit/schedule.js';
 import type { View } from './view.js';
 
 export const compareView: View = {
@@ -15,30 +17,38 @@ export const compareView: View = {
   lead: 'Every GPU generation that has a format, against every other, on the same inputs.',
   action: 'Compare',
   resultFirst: true,
-  defaults: { in: 'fp16', out: 'fp32', ensemble: 'narrow', samples: '1e6', seed: '0', k: '' },
+  defaults: {
+    in: 'fp16',
+    out: 'fp32',
+    ensemble: 'narrow',
+    samples: '1e6',
+    seed: '0',
+    k: '',
+    ...unset(FORMAT_SETTINGS),
+  },
 
   controls: (form) => [
     formatFields(form),
-    form.select('ensemble', 'Ensemble', ENSEMBLES),
+    ensembleField(form),
     row(form.text('samples', 'Samples', '1e6'), form.text('seed', 'Seed', '0')),
-    form.text('k', 'Products, k', 'by format'),
+    form.text('k', form.values.sparse ? 'Positions, k' : 'Products, k', 'by format'),
   ],
 
   async run(run) {
     const { settings, engine, work } = run;
-    const entries = generations(
-      (await work.models({ in: settings.in, out: settings.out || undefined })).models,
-    );
-    const formats = { in: entries[0].in, out: entries[0].out };
+    const entries = generations((await work.models(settings)).models);
+    const formats = formatSettings(entries[0]);
     const names = entries.map((entry) => entry.model);
     // Mismatch is symmetric, so each model meets only those after it.
     const sweeps = names.slice(0, -1).map((model, i) => ({ model, against: names.slice(i + 1) }));
     const map = new HeatMap(entries, (model, against) => formatLink('hunt', { model, against, ...formats }));
     const reports: SweepReport[] = [];
-    run.showCommands(...sweeps.map((pair) => commandLine('sweep', { ...pair, ...settings, engine })));
+    run.showCommands(
+      ...sweeps.map((pair) => commandLine('sweep', { ...pair, ...flagsOfSettings(settings), engine })),
+    );
     run.show(
       card(
-        `Share of ${formats.in} inner products whose bits differ`,
+        `Share of ${inputLabel(entries[0])} inner products whose bits differ`,
         note(
           'Choose a cell to hunt for a small input on which that pair differs, and see why. The arrow keys move between cells.',
         ),
@@ -46,6 +56,14 @@ export const compareView: View = {
         note(
           'exact is the true sum, rounded once. fma is a chain of IEEE fused multiply-adds, as a CPU computes it.',
         ),
+        (settings.sparse || isScaled(settings.in)) &&
+          note(
+            'Evidence: ',
+            entries.map(
+              ({ model, architecture, evidence }) =>
+                architecture && [modelLabel(model), ' ', gradeTag(evidence.grade), ' '],
+            ),
+          ),
         actions(reportButton('compare', () => ({ version: 1, sweeps: reports }))),
       ),
     );

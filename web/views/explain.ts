@@ -1,5 +1,5 @@
 import type { Explanation } from 'tcemu';
-import { type Form, field, menu } from '../controls/form.js';
+import { type Form, field, menu, row } from '../controls/form.js';
 import { formatFields } from '../controls/format-fields.js';
 import { modelField } from '../controls/model-fields.js';
 import { ROUNDINGS } from '../controls/parameters.js';
@@ -9,26 +9,22 @@ import { actions, card, code, note, reportButton, table } from '../draw/parts.js
 import { modelLabel } from '../kit/catalogue.js';
 import { commandLine } from '../kit/command.js';
 import { type Child, h } from '../kit/dom.js';
-import { formatLink } from '../kit/link.js';
-import { PRESETS } from './presets.js';
+import { FORMAT_SETTINGS, isScaled, valuesOf } from '../kit/formats.js';
+import { formatLink, type Settings } from '../kit/link.js';
+import { flagsOfSettings, unset } from '../kit/schedule.js';
+import { PRESETS, SCALED_AND_SPARSE_SETTINGS } from './presets.js';
 import type { View } from './view.js';
-
-/** Commas part the values; without any, spaces that stand beside no operator do. */
-function valuesOf(text: string): string[] {
-  const bare = text.replace(/^\s*\[|\]\s*$/g, '').trim();
-  return bare === '' ? [] : bare.split(/,|\s[-+*]\s/.test(bare) ? ',' : /\s+/).map((value) => value.trim());
-}
 
 function presetField(form: Form): HTMLElement {
   const isCurrent = ({ settings }: (typeof PRESETS)[number]): boolean =>
     Object.entries(settings).every(([name, value]) => form.values[name] === value);
-  const choices = [{ value: '', label: 'Your own' }, ...PRESETS.map(({ title }) => title)];
+  const choices = [
+    { value: '', label: 'Your own' },
+    ...PRESETS.map(({ title, group }) => ({ value: title, label: title, group })),
+  ];
   const pick = (title: string): void =>
     form.reshape(PRESETS.find((preset) => preset.title === title)?.settings ?? {});
-  return field(
-    'Worked example from the paper',
-    menu('preset', PRESETS.find(isCurrent)?.title ?? '', choices, pick),
-  );
+  return field('Worked example', menu('preset', PRESETS.find(isCurrent)?.title ?? '', choices, pick));
 }
 
 function roundingNotes({ rounding }: Explanation): Child {
@@ -41,7 +37,42 @@ function roundingNotes({ rounding }: Explanation): Child {
   });
 }
 
-function verdict(explanation: Explanation, decimals: string[]): HTMLElement {
+/** What the library chose where the settings left it open. */
+function choiceNotes({ values, kept }: Explanation, settings: Settings): Child {
+  const quantised = (side: 'a' | 'b', scales?: string[]): Child =>
+    scales &&
+    !settings[`scale-${side}`] &&
+    note(
+      `${side} was quantised to `,
+      code(values[side].join(', ')),
+      `, with the scale${scales.length > 1 ? 's' : ''} `,
+      code(scales.join(', ')),
+      '.',
+    );
+  return [
+    quantised('a', values.scaleA),
+    quantised('b', values.scaleB),
+    kept &&
+      note(
+        'A stores the positions marked 1 in ',
+        code(kept.replace(/.{8}(?=.)/g, '$& ')),
+        '. Their products close up, and the rest are dropped.',
+      ),
+  ];
+}
+
+function scaleAndKeptFields(form: Form): Child {
+  const { in: input, sparse, kept, 'scale-a': scaleA, 'scale-b': scaleB } = form.values;
+  return [
+    (isScaled(input) || scaleA || scaleB) && [
+      row(['a', 'b'].map((side) => form.text(`scale-${side}`, `Scales of ${side}`, `quantise ${side}`))),
+      note('One for each group, as 448, 2^-3 or the byte 0x7f. With scales, a and b are the elements.'),
+    ],
+    (sparse || kept) && form.text('kept', 'Positions that A stores, as 0101', 'those not zero'),
+  ];
+}
+
+function verdict(explanation: Explanation, decimals: string[], settings: Settings): HTMLElement {
   const { traces, exact, model, against, cause, out, d, other } = explanation;
   const names = traces.map((trace) => modelLabel(trace.model));
   const results = names.includes('exact') ? traces : [...traces, exact];
@@ -54,7 +85,17 @@ function verdict(explanation: Explanation, decimals: string[]): HTMLElement {
     code(result.value),
     decimals[i] !== result.value && code(decimals[i]),
   ]);
-  const hunt = against && formatLink('hunt', { model, against, in: explanation.in, out });
+  const hunt =
+    against &&
+    formatLink('hunt', {
+      model,
+      against,
+      in: settings.in,
+      out,
+      ...Object.fromEntries(
+        FORMAT_SETTINGS.flatMap((name) => (settings[name] ? [[name, settings[name]]] : [])),
+      ),
+    });
   return card(
     against === undefined
       ? `The result on ${names[0]}`
@@ -66,6 +107,7 @@ function verdict(explanation: Explanation, decimals: string[]): HTMLElement {
       { class: 'words' },
       table('Results', ['Model', 'd', 'Sign, exponent, fraction', 'Value', 'In decimal'], rows),
     ),
+    choiceNotes(explanation, settings),
     roundingNotes(explanation),
   );
 }
@@ -85,6 +127,7 @@ export const explainView: View = {
     b: '1.5, 2^-12, 2^-12, 2^-12',
     c: '0',
     'input-rounding': '',
+    ...unset(SCALED_AND_SPARSE_SETTINGS),
   },
 
   controls(form) {
@@ -101,6 +144,7 @@ export const explainView: View = {
         form.text('b', 'b'),
         form.text('c', 'c', '0'),
         note('Write 1.5, -2^-23, 1+2^-10, 0x1.8p-3, inf, nan, or bits as 0x3e00 or 0x3fc00000.'),
+        scaleAndKeptFields(form),
         modelField(form, 'model', 'Model'),
         modelField(form, 'against', 'Against', 'none'),
         formatFields(form),
@@ -113,23 +157,21 @@ export const explainView: View = {
   },
 
   async run(run) {
-    const { model, against, in: input, out, c, 'input-rounding': rounding } = run.settings;
-    const [a, b] = [run.settings.a, run.settings.b].map(valuesOf);
-    const explanation = await run.work.explain(a, b, c || '0', {
-      model,
-      against: against || undefined,
-      in: input,
-      out: out || undefined,
-      inputRounding: rounding || undefined,
-    });
+    const { settings } = run;
+    const explanation = await run.work.explain(settings);
     const results = [...explanation.traces, explanation.exact].map(({ d }) => d);
     const decimals = await run.work.decimals(results, explanation.out);
     run.ranOn(explanation.engine);
     run.show(
-      verdict(explanation, decimals),
+      verdict(explanation, decimals, settings),
       card('Step by step', drawTraces(explanation), actions(reportButton('explain', () => explanation))),
     );
-    const operands = { a: a.join(','), b: b.join(','), c, 'input-rounding': rounding };
-    run.showCommands(commandLine('dot', { model, against, in: input, out, ...operands, explain: true }));
+    const lists = ['a', 'b', 'scale-a', 'scale-b'].map((name) => [name, valuesOf(settings[name]).join(',')]);
+    const flags = {
+      ...flagsOfSettings(settings),
+      ...Object.fromEntries(lists),
+      kept: settings.kept.replace(/\s/g, ''),
+    };
+    run.showCommands(commandLine('dot', { ...flags, explain: true }));
   },
 };

@@ -18,6 +18,7 @@ import { remarkList, scheduleCard } from '../draw/schedule.js';
 import { modelLabel } from '../kit/catalogue.js';
 import { commandLine } from '../kit/command.js';
 import type { Child } from '../kit/dom.js';
+import { FORMAT_SETTINGS } from '../kit/formats.js';
 import { splitList } from '../kit/link.js';
 import { flagsOfSettings, SCHEDULE_SETTINGS, unset } from '../kit/schedule.js';
 import type { Product } from '../work/service.js';
@@ -27,7 +28,8 @@ const DOWNLOADS = ['D.npy', 'D.npz', 'D.safetensors', 'D.mat'];
 
 const slots = new MatrixSlots(['A', 'B', 'C']);
 
-function accuracyCard({ model, error, comparisons }: GemmReport): HTMLElement {
+function accuracyCard(report: GemmReport): HTMLElement {
+  const { model, error, comparisons } = report;
   const errors = (of: GemmReport['error']): Child[] => [scientific(of?.normwise), scientific(of?.relative)];
   const rows = comparisons.map(({ against, mismatches, rate, worst, example, error: own }) => [
     modelLabel(against),
@@ -35,7 +37,7 @@ function accuracyCard({ model, error, comparisons }: GemmReport): HTMLElement {
     `${count(mismatches)} (${percent(rate, 3)})`,
     worst && [
       `${worst.ulps === null ? 'NaN' : plural(Math.abs(worst.ulps), 'ulp')} at ${place(worst)} `,
-      example && explainLink(example, model, against),
+      example && explainLink({ ...report, against }, example),
     ],
   ]);
   const head = ['Model', 'Normwise error', 'Relative error', 'Elements that differ', 'Farthest apart'];
@@ -102,7 +104,7 @@ export const gemmView: View = {
     against: 'a100',
     in: 'fp16',
     out: 'fp32',
-    ...unset([...SCHEDULE_SETTINGS, ...slots.settingNames]),
+    ...unset([...FORMAT_SETTINGS, ...SCHEDULE_SETTINGS, ...slots.settingNames]),
   },
 
   controls: (form) => [

@@ -1,12 +1,15 @@
 import type { Progress } from 'tcemu';
 import { row } from '../controls/form.js';
-import { ENSEMBLES, formatFields } from '../controls/format-fields.js';
+import { ensembleField, formatFields } from '../controls/format-fields.js';
 import { modelField } from '../controls/model-fields.js';
 import { plural } from '../draw/numbers.js';
-import { bitsOf, card, code, explainAddress } from '../draw/parts.js';
+import { card, code, explainSettings } from '../draw/parts.js';
 import { modelLabel } from '../kit/catalogue.js';
 import { commandLine } from '../kit/command.js';
 import { h } from '../kit/dom.js';
+import { FORMAT_SETTINGS, inputLabel } from '../kit/formats.js';
+import { formatLink } from '../kit/link.js';
+import { flagsOfSettings, unset } from '../kit/schedule.js';
 import type { View } from './view.js';
 
 export const huntView: View = {
@@ -25,22 +28,23 @@ export const huntView: View = {
     samples: '3e7',
     seed: '0',
     k: '',
+    ...unset(FORMAT_SETTINGS),
   },
 
   controls: (form) => [
     modelField(form, 'model', 'Model', 'Choose a model'),
     modelField(form, 'against', 'Against', 'Choose a model'),
     formatFields(form),
-    form.select('ensemble', 'Ensemble', [{ value: '', label: 'all, the likeliest most' }, ...ENSEMBLES]),
+    ensembleField(form, 'all, the likeliest most'),
     row(form.text('samples', 'Most samples', '3e7'), form.text('seed', 'Seed', '0')),
-    form.text('k', 'Products, k', 'to suit the models'),
+    form.text('k', form.values.sparse ? 'Positions, k' : 'Products, k', 'to suit the models'),
   ],
 
   async run(run) {
     const { settings, engine, work } = run;
     if (settings.model === '' || settings.against === '')
       return run.wait('Choose two models in the settings, and press Hunt.');
-    const command = commandLine('hunt', { ...settings, engine });
+    const command = commandLine('hunt', { ...flagsOfSettings(settings), engine });
     run.showCommands(command);
     run.show();
     const report = await work.hunt(
@@ -52,7 +56,7 @@ export const huntView: View = {
     const tried = plural(report.samples, 'sample');
     run.ranOn(report.engine);
     if (report.proof !== null) {
-      const title = `${modelLabel(model)} and ${modelLabel(against)} are provably the same in ${report.in}`;
+      const title = `${modelLabel(model)} and ${modelLabel(against)} are provably the same in ${inputLabel(report)}`;
       return run.show(card(title, h('p', {}, report.proof, ' No sample was needed.')));
     }
     if (example === null) {
@@ -68,14 +72,13 @@ export const huntView: View = {
         ),
       );
     }
-    const { a, b, c } = bitsOf(example);
-    const { values } = await work.explain(a, b, c, { model, in: report.in, out: report.out });
+    const { values } = await work.explain(explainSettings(report, example));
     const notice = h(
       'p',
       { class: 'notice' },
       `A hunt found a mismatch after ${tried}, and shrank it to this. `,
       code(command),
     );
-    run.forward(explainAddress(report, model, against, values), notice);
+    run.forward(formatLink('explain', explainSettings(report, example, values)), notice);
   },
 };

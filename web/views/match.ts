@@ -6,6 +6,7 @@ import { scaleFields, scheduleFields } from '../controls/schedule-fields.js';
 import { actions, card, downloadButton } from '../draw/parts.js';
 import { commandLine, pathWord } from '../kit/command.js';
 import { h } from '../kit/dom.js';
+import { FORMAT_SETTINGS } from '../kit/formats.js';
 import { EXAMPLE_FORMAT, MATCH_EXAMPLES, type MatchExample } from '../kit/match-examples.js';
 import { flagsOfSettings, SCHEDULE_SETTINGS, unset } from '../kit/schedule.js';
 import { matchResult } from './match-result.js';
@@ -100,7 +101,7 @@ export const matchView: View = {
     example: 'split',
     seed: '',
     in: 'bf16',
-    ...unset(['out', 'model', ...SCHEDULE_SETTINGS, ...slots.settingNames]),
+    ...unset(['out', 'model', ...FORMAT_SETTINGS, ...SCHEDULE_SETTINGS, ...slots.settingNames]),
   },
 
   controls(form) {

@@ -1,16 +1,20 @@
 import type { ModelEntry, ModelsReport } from 'tcemu';
 import { formatFields } from '../controls/format-fields.js';
 import { PARAMETERS } from '../controls/parameters.js';
-import { actions, card, code, facts, note, reportButton, table } from '../draw/parts.js';
+import { actions, card, code, facts, gradeTag, note, reportButton, table } from '../draw/parts.js';
 import { distinct, generationLabel, modelLabel } from '../kit/catalogue.js';
 import { commandLine } from '../kit/command.js';
 import { type Child, h } from '../kit/dom.js';
+import { FORMAT_SETTINGS, inputLabel } from '../kit/formats.js';
+import { flagsOfSettings, unset } from '../kit/schedule.js';
 import type { View } from './view.js';
 
 const COLUMNS = PARAMETERS.slice(0, 4).map(({ name }) => name);
-const KINDS = { fma: 'a chain of IEEE fused multiply-adds', exact: 'the true sum, rounded once' };
-
-const gradeTag = (grade: string): HTMLElement => h('span', { class: `grade ${grade}` }, grade);
+const KINDS = {
+  fp4: '64 products a block, as four exact sums of 16',
+  fma: 'a chain of IEEE fused multiply-adds',
+  exact: 'the true sum, rounded once',
+};
 
 /** What the columns leave unsaid: how a model departs from `usual`. */
 function remarksOn({ kind, parameters }: ModelEntry, usual: ModelEntry['parameters']): string {
@@ -23,6 +27,9 @@ function draw(report: ModelsReport, usual: ModelEntry['parameters']): Child {
   const { models, grades } = report;
   const notes = distinct(models.flatMap((entry) => entry.evidence.notes));
   const isEarlier = ({ evidence }: ModelEntry): number => Number(evidence.grade === 'earlier');
+  const isFp4 = models.some(({ kind }) => kind === 'fp4');
+  const own = PARAMETERS.filter(({ name }) => !isFp4 || models.some(({ parameters }) => name in parameters));
+  const columns = COLUMNS.filter((column) => own.some(({ name }) => name === column));
   const rows = models
     .toSorted((x, y) => isEarlier(x) - isEarlier(y))
     .map((entry) => {
@@ -38,21 +45,23 @@ function draw(report: ModelsReport, usual: ModelEntry['parameters']): Child {
           h('sup', {}, evidence.notes.map((text) => notes.indexOf(text) + 1).join(',')),
         ],
         generationLabel(entry),
-        ...COLUMNS.map((name) => String(parameters[name] ?? (name in parameters ? 'none' : ''))),
+        ...columns.map((name) => String(parameters[name] ?? (name in parameters ? 'none' : ''))),
         h('small', {}, [entry.instructions.join(', '), remarksOn(entry, usual)].filter(Boolean).join('; ')),
       ];
     });
   const rest = PARAMETERS.slice(COLUMNS.length).map(({ name }) => `${name}=${usual[name]}`);
   return [
     card(
-      `${models[0].in} in, ${models[0].out} out`,
+      `${inputLabel(models[0])} in, ${models[0].out} out`,
       table(
         'Models',
-        ['Model', 'Evidence', 'Generation', ...COLUMNS, 'Instructions and remarks'],
+        ['Model', 'Evidence', 'Generation', ...columns, 'Instructions and remarks'],
         rows,
-        'lllrrr',
+        `lll${'r'.repeat(columns.length - 1)}`,
       ),
-      note('Unless a row says otherwise: ', code(rest.join(' '))),
+      !isFp4 && note('Unless a row says otherwise: ', code(rest.join(' '))),
+      models[0].sparse &&
+        note('The positions that A does not store are dropped first, so a block counts stored products.'),
       actions(reportButton('models', () => report)),
     ),
     card(
@@ -70,7 +79,7 @@ function draw(report: ModelsReport, usual: ModelEntry['parameters']): Child {
     ),
     card(
       'What the parameters mean',
-      facts(Object.fromEntries(PARAMETERS.map(({ name, meaning }) => [name, meaning]))),
+      facts(Object.fromEntries(own.map(({ name, meaning }) => [name, meaning]))),
     ),
   ];
 }
@@ -80,18 +89,13 @@ export const modelsView: View = {
   tab: 'Models',
   title: 'Models',
   lead: 'How each GPU adds a block of products, and what has been measured to support it.',
-  defaults: { in: 'fp16', out: 'fp32', model: '' },
+  defaults: { in: 'fp16', out: 'fp32', model: '', ...unset(FORMAT_SETTINGS) },
   controls: (form) => [formatFields(form), form.text('model', 'Your card', 'all; or such as RTX 3090')],
 
   async run(run) {
     const { settings, work } = run;
     const [custom] = (await work.models({ model: 'custom', in: 'fp16', out: 'fp32' })).models;
-    run.show(
-      draw(
-        await work.models({ in: settings.in, out: settings.out, model: settings.model || undefined }),
-        custom.parameters,
-      ),
-    );
-    run.showCommands(commandLine('models', settings));
+    run.show(draw(await work.models(settings), custom.parameters));
+    run.showCommands(commandLine('models', flagsOfSettings(settings)));
   },
 };

@@ -10,6 +10,7 @@ import { scheduleCard } from '../draw/schedule.js';
 import { distinct, inputFormats, modelLabel } from '../kit/catalogue.js';
 import { commandLine } from '../kit/command.js';
 import { type Child, h } from '../kit/dom.js';
+import { isScaled } from '../kit/formats.js';
 import { splitList } from '../kit/link.js';
 import { ORDER_SETTINGS, unset } from '../kit/schedule.js';
 import type { View } from './view.js';
@@ -51,7 +52,7 @@ export const multiwordView: View = {
       row(
         inputField(
           form,
-          inputFormats(form.catalogue).filter((name) => name !== 'fp64'),
+          inputFormats(form.catalogue).filter((name) => name !== 'fp64' && !isScaled(name)),
         ),
         form.text('words', 'Words', '1,2,3'),
       ),

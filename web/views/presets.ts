@@ -1,21 +1,31 @@
-// The worked examples of Khattak and Mikaitis (arXiv 2512.07004), most beside a model that gives another result.
+// Worked examples, most beside a model that gives another result. The paper is Khattak and Mikaitis, arXiv 2512.07004.
+import { FORMAT_SETTINGS } from '../kit/formats.js';
 import type { Settings } from '../kit/link.js';
+import { unset } from '../kit/schedule.js';
 
 export interface Preset {
   title: string;
+  group: string;
   settings: Settings;
 }
+
+export const SCALED_AND_SPARSE_SETTINGS = [...FORMAT_SETTINGS, 'scale-a', 'scale-b', 'kept'];
 
 /** Each product is written `a × b`. */
 function preset(title: string, [model, against, input]: string[], products: string[], c = '0'): Preset {
   const factors = (side: number): string => products.map((product) => product.split(' × ')[side]).join(', ');
-  return { title, settings: { model, against, in: input, out: 'fp32', a: factors(0), b: factors(1), c } };
+  const settings = { model, against, in: input, out: 'fp32', a: factors(0), b: factors(1), c };
+  return { title, group: 'From the paper', settings: { ...settings, ...unset(SCALED_AND_SPARSE_SETTINGS) } };
+}
+
+function beyondPaper({ title, settings }: Preset, more: Settings): Preset {
+  return { title, group: 'Block scales and sparsity', settings: { ...settings, ...more } };
 }
 
 const twice = (product: string): string[] => [product, product];
 const ZERO = '0 × 0';
 
-export const PRESETS: readonly Preset[] = [
+const PAPER = [
   preset(
     'A100 keeps one extra bit',
     ['a100', 'v100', 'fp16'],
@@ -80,5 +90,63 @@ export const PRESETS: readonly Preset[] = [
     'H100 mma.sync: p5 is in the first group',
     ['h100/mma.sync', 'h100', 'e5m2'],
     ['1 × 1', '2^-12 × 2^-12', ZERO, ZERO, '2^-12 × 2^-12'],
+  ),
+];
+
+const BIG_SCALES = { 'scale-a': '448', 'scale-b': '448' };
+const SPARSE = { sparse: 'true' };
+/** Dense, its last product is in a second block of 8. Sparse, all three share one. */
+const FAR_APART = ['1 × 1', '-1 × 1', ...Array<string>(6).fill(ZERO), '2^-13 × 2^-13', ZERO, ZERO, ZERO];
+const SMALL_BESIDE_LARGE = ['6 × 6', '-6 × 6', '0.5 × 0.5'];
+const SMALL_C = '0x1.000002p-1';
+
+export const PRESETS: readonly Preset[] = [
+  ...PAPER,
+  beyondPaper(
+    preset(
+      'NVFP4: a sum that cancels sets the top exponent',
+      ['b200', 'exact', 'nvfp4'],
+      ['6 × 4', '-6 × 4'],
+      '0x1.234p-12',
+    ),
+    BIG_SCALES,
+  ),
+  beyondPaper(
+    preset('NVFP4: a sum of zeros does not', ['b200', 'exact', 'nvfp4'], twice('0 × 4'), '0x1.234p-12'),
+    BIG_SCALES,
+  ),
+  beyondPaper(
+    preset(
+      'MXFP4: the fp4 unit adds 16 products exactly',
+      ['b200', 'exact', 'mxfp4'],
+      SMALL_BESIDE_LARGE,
+      SMALL_C,
+    ),
+    {
+      'scale-a': '1',
+      'scale-b': '1',
+    },
+  ),
+  beyondPaper(
+    preset(
+      'MXFP4: the fp8 unit aligns each product',
+      ['b200', 'exact', 'mxfp4'],
+      SMALL_BESIDE_LARGE,
+      SMALL_C,
+    ),
+    {
+      'scale-a': '1',
+      'scale-b': '1',
+      'scale-kind': 'mxf8f6f4',
+    },
+  ),
+  beyondPaper(preset('Sparse: closing up loses a product', ['a40', 'exact', 'fp16'], FAR_APART), SPARSE),
+  beyondPaper(preset('Dense: the same product survives', ['a40', 'exact', 'fp16'], FAR_APART), {}),
+  beyondPaper(
+    preset('Sparse: a stored zero meets Inf', ['a40', '', 'fp16'], ['1 × 1', '0 × 1', '0 × inf', '0 × 1']),
+    {
+      ...SPARSE,
+      kept: '1010',
+    },
   ),
 ];

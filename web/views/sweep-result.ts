@@ -1,4 +1,5 @@
 // A sweep's report, kept up to date in place so that focus and clicks survive its progress.
+
 import { type SweepComparison, type SweepReport, sweepDistances } from 'tcemu';
 import { Chart } from '../draw/chart.js';
 import { wordStrip } from '../draw/explanation.js';
@@ -7,6 +8,7 @@ import { count, percent, plural } from '../draw/numbers.js';
 import { actions, card, code, explainLink, facts, note, reportButton, table } from '../draw/parts.js';
 import { modelLabel } from '../kit/catalogue.js';
 import { fill, h } from '../kit/dom.js';
+import { inputLabel } from '../kit/formats.js';
 
 class ComparisonCard {
   readonly element: HTMLElement;
@@ -49,7 +51,7 @@ class ComparisonCard {
         'h2',
         {},
         h('span', { class: mismatches > 0 ? 'rate' : 'rate none' }, percent(rate)),
-        ` of ${report.in} inner products give different bits on `,
+        ` of ${inputLabel(report)} inner products give different bits on `,
         pair,
       ),
       note(
@@ -68,7 +70,7 @@ class ComparisonCard {
     this.fold.hidden = false;
     const rows = examples.map((row) => [
       count(row.index),
-      explainLink(row, report.model, comparison.against),
+      explainLink({ ...report, against: comparison.against }, row),
       wordStrip(row.d, row.other, row.out),
       wordStrip(row.other, row.d, row.out),
     ]);

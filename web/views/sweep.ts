@@ -1,13 +1,15 @@
 import type { SweepProgress, SweepReport } from 'tcemu';
 import { row } from '../controls/form.js';
-import { ENSEMBLES, formatFields } from '../controls/format-fields.js';
+import { ensembleField, formatFields } from '../controls/format-fields.js';
 import { modelField, modelListField } from '../controls/model-fields.js';
 import { causeOf, drawTraces } from '../draw/explanation.js';
-import { bitsOf, card, explainAddress } from '../draw/parts.js';
+import { card, explainSettings } from '../draw/parts.js';
 import { modelLabel } from '../kit/catalogue.js';
 import { commandLine } from '../kit/command.js';
 import { fill, h } from '../kit/dom.js';
-import { splitList } from '../kit/link.js';
+import { FORMAT_SETTINGS, formatSettings, isScaled } from '../kit/formats.js';
+import { formatLink, splitList } from '../kit/link.js';
+import { unset } from '../kit/schedule.js';
 import { SweepResult } from './sweep-result.js';
 import type { Run, View } from './view.js';
 
@@ -26,6 +28,9 @@ function commandOf({ settings, engine }: Run): string {
     against: splitList(against),
     in: input,
     out,
+    sparse: settings.sparse !== '',
+    'scale-kind': settings['scale-kind'],
+    group: settings.group,
     ensemble,
     samples,
     seed,
@@ -40,12 +45,12 @@ function commandOf({ settings, engine }: Run): string {
 async function showWhy({ work }: Run, report: SweepReport, place: HTMLElement): Promise<void> {
   const [first] = report.comparisons;
   if (!first?.mismatches) return;
-  const pair = { model: report.model, against: first.against, in: report.in, out: report.out };
-  const { example } = await work.hunt({ ...pair, ...BRIEF_HUNT }, 'scalar');
+  const pair = { ...report, against: first.against };
+  const { model, against } = pair;
+  const { example } = await work.hunt({ model, against, ...formatSettings(report), ...BRIEF_HUNT }, 'scalar');
   if (example === null) return;
-  const { a, b, c } = bitsOf(example);
-  const explanation = await work.explain(a, b, c, pair);
-  const address = explainAddress(report, pair.model, pair.against, explanation.values);
+  const explanation = await work.explain(explainSettings(pair, example));
+  const address = formatLink('explain', explainSettings(pair, example, explanation.values));
   const story =
     'A tensor core lines up its terms under the largest one, and drops the bits beyond a cut before it adds. In this small case, ';
   fill(
@@ -80,22 +85,30 @@ export const sweepView: View = {
     ensemble: 'narrow',
     samples: '1e7',
     seed: '0',
-    ...Object.fromEntries(RARELY_SET.map((name) => [name, ''])),
+    ...unset([...RARELY_SET, ...FORMAT_SETTINGS]),
   },
 
   controls: (form) => [
     modelField(form, 'model', 'Model'),
     modelListField(form, 'against', 'Against'),
     formatFields(form),
-    form.select('ensemble', 'Ensemble', ENSEMBLES),
+    ensembleField(form),
     row(form.text('samples', 'Samples', '1e6'), form.text('seed', 'Seed', '0')),
     form.fold(
       'more',
       'More',
       RARELY_SET.some((name) => form.values[name]),
-      row(form.text('k', 'Products, k', 'by format'), form.text('start', 'First index', '0')),
-      form.select('generator', 'Generator', [{ value: '', label: 'threefry' }, 'mt19937']),
-      row(OPERANDS.map((name) => form.text(`bound-${name}`, `Bound on ${name}`, 'by ensemble'))),
+      row(
+        form.text('k', form.values.sparse ? 'Positions, k' : 'Products, k', 'by format'),
+        form.text('start', 'First index', '0'),
+      ),
+      !isScaled(form.values.in) &&
+        form.select('generator', 'Generator', [{ value: '', label: 'threefry' }, 'mt19937']),
+      row(
+        (isScaled(form.values.in) ? ['c'] : OPERANDS).map((name) =>
+          form.text(`bound-${name}`, `Bound on ${name}`, 'by ensemble'),
+        ),
+      ),
     ),
   ],
 

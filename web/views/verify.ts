@@ -6,6 +6,7 @@ import { actions, card, code, explainLink, reportButton, table } from '../draw/p
 import { distinct, modelLabel } from '../kit/catalogue.js';
 import { commandLine } from '../kit/command.js';
 import { h } from '../kit/dom.js';
+import { inputLabel } from '../kit/formats.js';
 import type { NamedFile } from '../work/operands.js';
 import type { View } from './view.js';
 
@@ -13,7 +14,8 @@ const SETS_DETAILED = 20;
 
 let files: NamedFile[] = [];
 
-function mismatchCard({ name, model, examples, alternatives }: VerifyReport['sets'][number]): HTMLElement {
+function mismatchCard(set: VerifyReport['sets'][number]): HTMLElement {
+  const { name, model, examples, alternatives } = set;
   const matching = alternatives
     .filter((alternative) => alternative.otherRowsToo)
     .map((alternative) => alternative.model);
@@ -21,7 +23,7 @@ function mismatchCard({ name, model, examples, alternatives }: VerifyReport['set
     String(row.line),
     code(row.d),
     code(row.other),
-    explainLink(row, model, matching[0] ?? ''),
+    explainLink({ ...set, against: matching[0] ?? '' }, row),
   ]);
   return card(
     `Mismatches in ${name}`,
@@ -44,7 +46,7 @@ function summaryCard(report: VerifyReport): HTMLElement {
       : h('span', { class: 'bad' }, `✗ ${count(set.mismatches)} wrong`),
     count(set.samples),
     modelLabel(set.model),
-    `${set.in} → ${set.out}`,
+    `${inputLabel(set)} → ${set.out}`,
     set.name,
   ]);
   return card(

@@ -1,7 +1,7 @@
 // A product's files and settings, as the library's matrices and options.
 import { InputError, type MatchOptions, models, readMatrix, type Schedule } from 'tcemu';
 import type { Settings } from '../kit/link.js';
-import { countOf, numberOf, switchOf } from './typed.js';
+import { countOf, formatsOf, numberOf, switchOf } from './typed.js';
 
 /** The name may hold folders, which a File's own does not, and a choice of array. */
 export interface NamedFile {
@@ -70,7 +70,7 @@ export interface Operands {
 }
 
 export async function readOperands(files: MatrixFiles, given: Settings): Promise<Operands> {
-  const formats = { in: given.in, out: given.out || undefined };
+  const formats = formatsOf(given);
   const { in: input, out } = models({ model: given.model || undefined, ...formats }).models[0];
   const [formatA, formatB = formatA] = input.split(',');
   const notes: string[] = [];

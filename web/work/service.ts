@@ -1,12 +1,14 @@
 // The worker: all that the page asks of the library. No other part of the page runs any of it.
+
 import { expose, transfer } from 'comlink';
 import * as tcemu from 'tcemu';
+import { valuesOf } from '../kit/formats.js';
 import { type Settings, splitList } from '../kit/link.js';
 import { EXAMPLE_FORMAT } from '../kit/match-examples.js';
 import { exampleMatrices } from './match-examples.js';
 import { type Matched, matchFiles } from './match-files.js';
 import { type MatrixFiles, type NamedFile, readOperands, scheduleOf } from './operands.js';
-import { countOf, numberOf, switchOf } from './typed.js';
+import { countOf, formatsOf, numberOf, switchOf } from './typed.js';
 
 type Engine = string | undefined;
 type Listener<Value> = (value: Value) => unknown;
@@ -38,11 +40,6 @@ async function reporting<P, Result>(
   if (last !== undefined) await listener(last);
   return result;
 }
-
-const formatsOf = (given: Settings): { in: string; out?: string } => ({
-  in: given.in,
-  out: given.out || undefined,
-});
 
 function samplingOf(given: Settings): Pick<tcemu.SweepOptions, 'ensemble' | 'samples' | 'seed' | 'k'> {
   return {
@@ -82,8 +79,30 @@ const service = {
     return reasons;
   },
 
-  models: tcemu.models,
-  explain: tcemu.explain,
+  /** Every named model on every format, dense and sparse. */
+  catalogue(): tcemu.ModelsReport {
+    const dense = tcemu.models();
+    return { ...dense, models: [...dense.models, ...tcemu.models({ sparse: true }).models] };
+  },
+
+  models: (given: Settings): tcemu.ModelsReport =>
+    tcemu.models({ ...formatsOf(given), model: given.model || undefined }),
+
+  explain(given: Settings): tcemu.Explanation {
+    const [scaleA, scaleB] = [given['scale-a'], given['scale-b']].map((text) =>
+      text ? valuesOf(text) : undefined,
+    );
+    return tcemu.explain(valuesOf(given.a), valuesOf(given.b), given.c || '0', {
+      model: given.model,
+      against: given.against || undefined,
+      ...formatsOf(given),
+      inputRounding: given['input-rounding'] || undefined,
+      scaleA,
+      scaleB,
+      kept: given.kept?.replace(/\s/g, '') || undefined,
+    });
+  },
+
   multiwordFigures: tcemu.multiwordFigures,
 
   decimals(words: string[], format: string): string[] {

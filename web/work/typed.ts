@@ -1,5 +1,7 @@
 // Typed settings to the library's options. The library checks them; an empty one is left to its default.
 import { fromBits, InputError, toBits } from 'tcemu';
+import type { FormatNames } from '../kit/formats.js';
+import type { Settings } from '../kit/link.js';
 
 function read(text: string): { value: number; isExact: boolean } | undefined {
   // A bit pattern is a value to toBits, but no number to the command line.
@@ -34,4 +36,14 @@ export function numberOf(what: string, text: string): number | undefined {
 export function switchOf(what: string, text: string): boolean {
   if (text === '' || text === 'true') return text === 'true';
   throw refusal(what, text, 'true or empty');
+}
+
+export function formatsOf(given: Settings): Omit<FormatNames, 'out'> & { out?: string } {
+  return {
+    in: given.in,
+    out: given.out || undefined,
+    sparse: switchOf('sparse', given.sparse ?? '') || undefined,
+    scaleKind: given['scale-kind'] || undefined,
+    group: countOf('Group', given.group ?? ''),
+  };
 }
