@@ -2,9 +2,11 @@ import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { explain } from '../../host/index.js';
+import { SCALE_RULES as LIBRARY_RULES } from '../../src/arithmetic/formats/scale-rules.js';
 import { LIBRARY_NAMES } from '../../src/jobs/gemm/libraries.js';
 import { percent } from '../../web/draw/numbers.js';
 import { commandLine } from '../../web/kit/command.js';
+import { SCALE_RULES } from '../../web/kit/formats.js';
 import { formatLink, parseLink } from '../../web/kit/link.js';
 import { LIBRARIES } from '../../web/kit/schedule.js';
 import { PRESETS } from '../../web/views/presets.js';
@@ -55,8 +57,9 @@ describe('links', () => {
   });
 });
 
-test('the menu of libraries is the library’s own', () => {
+test('the menus of libraries and of rules are the library’s own', () => {
   expect(LIBRARIES).toEqual(LIBRARY_NAMES);
+  expect(SCALE_RULES).toEqual(LIBRARY_RULES);
 });
 
 test('a shell reads back every word of a command line', () => {
@@ -88,6 +91,24 @@ test("the presets give the paper's results, and their second models do not", () 
     expect(other, paper[i].title).not.toBe(d);
     expect(rounding.a.rounded + rounding.b.rounded + rounding.c.rounded).toBe(0);
   }
+});
+
+test('the presets with scales or sparsity show what their titles say', () => {
+  const results = PRESETS.filter(({ group }) => group !== 'From the paper').map(({ settings }) => {
+    const list = (name) => (settings[name] ? settings[name].split(',') : undefined);
+    const { value } = explain(list('a'), list('b'), settings.c, {
+      model: settings.model,
+      in: settings.in,
+      sparse: settings.sparse === 'true',
+      scaleKind: settings['scale-kind'] || undefined,
+      scaleA: list('scale-a'),
+      scaleB: list('scale-b'),
+      kept: settings.kept || undefined,
+    });
+    return value;
+  });
+  const c = 0x1234 * 2 ** -24;
+  expect(results).toEqual([0x1220 * 2 ** -24, c, 0.75 + 2 ** -24, 0.75, 0, 2 ** -26, 'nan']);
 });
 
 test('a rate reads 0% or 100% only if it is', () => {

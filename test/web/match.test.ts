@@ -7,6 +7,8 @@ import { scratch } from '../support/cli.js';
 import {
   download,
   expectCommandAgrees,
+  folderWith,
+  give,
   matrixText,
   needsChromium,
   pageReport,
@@ -15,19 +17,6 @@ import {
   settled,
   usePage,
 } from './support.js';
-
-function folderWith(texts) {
-  const folder = scratch();
-  for (const [name, text] of Object.entries(texts)) writeFileSync(join(folder, name), text);
-  return folder;
-}
-
-async function give(page, folder, names) {
-  for (const [slot, name] of Object.entries(names)) {
-    await page.setInputFiles(`#matrix-${slot}`, join(folder, name));
-    await settled(page);
-  }
-}
 
 const valuesIn = async (folder, name) => Array.from((await readMatrix(join(folder, name))).data);
 

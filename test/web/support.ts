@@ -1,9 +1,9 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Browser } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
 import { serveFolder, type WebServer } from '../../host/cli/web-server.js';
-import { cliPath, start } from '../support/cli.js';
+import { cliPath, scratch, start } from '../support/cli.js';
 import { needs, root } from '../support/needs.js';
 import { chromiumPath, launchChromium } from './chromium.js';
 
@@ -130,3 +130,16 @@ export const VECTOR = {
   c: '00000000',
   d: '40100001',
 };
+
+export function folderWith(texts) {
+  const folder = scratch();
+  for (const [name, text] of Object.entries(texts)) writeFileSync(join(folder, name), text);
+  return folder;
+}
+
+export async function give(page, folder, names) {
+  for (const [slot, name] of Object.entries(names)) {
+    await page.setInputFiles(`#matrix-${slot}`, join(folder, name));
+    await settled(page);
+  }
+}

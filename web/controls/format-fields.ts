@@ -9,7 +9,7 @@ import {
   isListed,
 } from '../kit/catalogue.js';
 import { type Child, h } from '../kit/dom.js';
-import { isScaled } from '../kit/formats.js';
+import { isScaled, SCALE_RULES, scaleFormatOf } from '../kit/formats.js';
 import { joinList, type Settings, splitList } from '../kit/link.js';
 import { type Choice, type Form, field, menu, row } from './form.js';
 
@@ -47,7 +47,7 @@ function outdated(before: Settings, after: Settings): string[] {
   return [
     isNew && ['scale-kind', 'scale-rule'],
     isNew && (wasScaled || scaled) && ['scale-a', 'scale-b', 'tensor-scale-a', 'tensor-scale-b'],
-    scaled && ['generator', 'bound-a', 'bound-b'],
+    scaled ? ['generator', 'bound-a', 'bound-b', 'like'] : 'swizzled',
     'group',
     'kept',
   ]
@@ -135,4 +135,9 @@ export function formatFields(form: Form, open?: string): Child {
     instructionFields(form),
     sparseField(form),
   ];
+}
+
+export function scaleRuleField(form: Form): HTMLElement {
+  const [usual, ...others] = SCALE_RULES[scaleFormatOf(form.values.in)];
+  return form.select('scale-rule', 'Rule for quantising', [{ value: '', label: `(${usual})` }, ...others]);
 }

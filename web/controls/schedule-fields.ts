@@ -1,8 +1,11 @@
 // Fields for a schedule. Empty ones are left to the library named, to the defaults, or to Match's search.
-import type { Child } from '../kit/dom.js';
+
+import { type Child, h } from '../kit/dom.js';
+import { isScaled, scaleFormatOf } from '../kit/formats.js';
 import type { Settings } from '../kit/link.js';
 import { LIBRARIES, ORDER_SETTINGS, SCALE_SETTINGS } from '../kit/schedule.js';
 import { type Form, row } from './form.js';
+import { scaleRuleField } from './format-fields.js';
 import { type MatrixSlots, SCALE_SLOTS } from './matrix-slots.js';
 import { ROUNDINGS } from './parameters.js';
 
@@ -27,7 +30,7 @@ export function scheduleFields(form: Form, empties: Settings = {}): Child {
   const libraries = [{ value: '', label: `(${empties.all ?? 'none'})` }, ...LIBRARIES];
   return [
     row(
-      form.select('like', 'Like a library', libraries, true),
+      (values.like || !isScaled(values.in)) && form.select('like', 'Like a library', libraries, true),
       field('store', 'D is stored as', 'the output'),
     ),
     form.fold(
@@ -47,20 +50,50 @@ export function scheduleFields(form: Form, empties: Settings = {}): Child {
   ];
 }
 
+/** In a block-scaled format a matrix is quantised, unless a file has its scales. */
+function blockScaleFields(form: Form, slots: MatrixSlots): Child {
+  const { values } = form;
+  const hasFiles = SCALE_SLOTS.some((slot) => slots.has(slot));
+  return form.fold(
+    'blocks',
+    'Block scales',
+    true,
+    h(
+      'p',
+      { class: 'note' },
+      'A matrix is quantised, unless it has scales: in a file here, or beside it in a checkpoint.',
+    ),
+    scaleRuleField(form),
+    scaleFormatOf(values.in) === 'ue4m3' &&
+      row(
+        SCALE_SLOTS.map((slot, i) => form.text(`tensor-${slot}`, `Tensor scale of ${'AB'[i]}`, 'automatic')),
+      ),
+    SCALE_SLOTS.map((slot) => slots.field(form, slot)),
+    (hasFiles || values.swizzled) && form.checkbox('swizzled', 'Scales are swizzled, 128 × 4'),
+  );
+}
+
 /** A scale is a number, until a file takes its place. Without `slots`, there are only the numbers. */
 export function scaleFields(form: Form, slots?: MatrixSlots): Child {
-  return form.fold(
-    'scales',
-    slots ? 'α, β and scales' : 'Scales',
-    SCALE_SETTINGS.some((name) => form.values[name]) || SCALE_SLOTS.some((slot) => slots?.has(slot)),
-    slots && [
-      row(form.text('alpha', 'α', '1'), form.text('beta', 'β', '1')),
-      form.checkbox('epilogue', 'Apply α and β after the product'),
-    ],
-    row(
-      SCALE_SLOTS.map((slot, i) => !slots?.has(slot) && form.text(slot, `Scale of ${'AB'[i]}`, 'none')),
-      form.text('scale-d', 'Scale of an fp8 D', 'none'),
-    ),
-    SCALE_SLOTS.map((slot) => slots?.field(form, slot)),
+  const { values } = form;
+  const blocks = slots && isScaled(values.in) && blockScaleFields(form, slots);
+  const numbers = SCALE_SLOTS.map(
+    (slot, i) =>
+      (blocks ? values[slot] : !slots?.has(slot)) && form.text(slot, `Scale of ${'AB'[i]}`, 'none'),
   );
+  return [
+    blocks,
+    form.fold(
+      'scales',
+      blocks ? 'α, β and the scale of D' : slots ? 'α, β and scales' : 'Scales',
+      SCALE_SETTINGS.some((name) => values[name]) ||
+        (!blocks && SCALE_SLOTS.some((slot) => slots?.has(slot))),
+      slots && [
+        row(form.text('alpha', 'α', '1'), form.text('beta', 'β', '1')),
+        form.checkbox('epilogue', 'Apply α and β after the product'),
+      ],
+      row(numbers, form.text('scale-d', 'Scale of an fp8 D', 'none')),
+      !blocks && SCALE_SLOTS.map((slot) => slots?.field(form, slot)),
+    ),
+  ];
 }

@@ -9,6 +9,18 @@ export const FORMAT_SETTINGS = ['sparse', 'scale-kind', 'group'];
 
 export const isScaled = (input = ''): boolean => /^\s*(mx|nvfp4$)/i.test(input);
 
+export const scaleFormatOf = (input: string): 'ue4m3' | 'ue8m0' => (input === 'nvfp4' ? 'ue4m3' : 'ue8m0');
+
+/** The format of a scaled format's elements. Any other is its own. */
+export const elementFormatOf = (input: string): string =>
+  isScaled(input) ? (/e\dm\d/.exec(input)?.[0] ?? (input === 'mxfp8' ? 'e4m3' : 'e2m1')) : input;
+
+/** The ways to quantise, by the format of the scale. The first is the default. */
+export const SCALE_RULES = {
+  ue8m0: ['floor', 'rceil', 'even', 'ceil', 'modelopt'],
+  ue4m3: ['nearest', 'torchao', 'modelopt', 'transformer-engine'],
+};
+
 /** Those at their defaults are left out. */
 export function formatSettings({ in: input, out, sparse, scaleKind, group }: FormatNames): Settings {
   return {

@@ -19,9 +19,10 @@ export const LIBRARIES = [
 /** How k is cut, and how its parts are added. */
 export const ORDER_SETTINGS = ['promote', 'split-k', 'k-tile', 'split-layout', 'slices', 'reduce'];
 export const SCALE_SETTINGS = ['alpha', 'beta', 'epilogue', 'scale-a', 'scale-b', 'scale-d'];
+export const QUANTISING_SETTINGS = ['scale-rule', 'tensor-scale-a', 'tensor-scale-b', 'swizzled'];
 export const SCHEDULE_SETTINGS = ['like', 'store', 'input-rounding', ...ORDER_SETTINGS, ...SCALE_SETTINGS];
 
-const SWITCHES = ['transpose-a', 'transpose-b', 'bits', 'epilogue', 'sparse'];
+const SWITCHES = ['transpose-a', 'transpose-b', 'bits', 'epilogue', 'sparse', 'swizzled'];
 
 /** Empty defaults, which a link leaves out. */
 export const unset = (names: readonly string[]): Settings =>

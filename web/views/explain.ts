@@ -1,6 +1,6 @@
 import type { Explanation } from 'tcemu';
 import { type Form, field, menu, row } from '../controls/form.js';
-import { formatFields } from '../controls/format-fields.js';
+import { formatFields, scaleRuleField } from '../controls/format-fields.js';
 import { modelField } from '../controls/model-fields.js';
 import { ROUNDINGS } from '../controls/parameters.js';
 import { causeOf, drawTraces, wordStrip } from '../draw/explanation.js';
@@ -148,6 +148,7 @@ export const explainView: View = {
         modelField(form, 'model', 'Model'),
         modelField(form, 'against', 'Against', 'none'),
         formatFields(form),
+        isScaled(form.values.in) && scaleRuleField(form),
         form.select('input-rounding', 'Rounding of the inputs', [
           { value: '', label: 'rne; rz for tf32' },
           ...ROUNDINGS,

@@ -20,7 +20,7 @@ import { commandLine } from '../kit/command.js';
 import type { Child } from '../kit/dom.js';
 import { FORMAT_SETTINGS } from '../kit/formats.js';
 import { splitList } from '../kit/link.js';
-import { flagsOfSettings, SCHEDULE_SETTINGS, unset } from '../kit/schedule.js';
+import { flagsOfSettings, QUANTISING_SETTINGS, SCHEDULE_SETTINGS, unset } from '../kit/schedule.js';
 import type { Product } from '../work/service.js';
 import type { Run, View } from './view.js';
 
@@ -29,7 +29,7 @@ const DOWNLOADS = ['D.npy', 'D.npz', 'D.safetensors', 'D.mat'];
 const slots = new MatrixSlots(['A', 'B', 'C']);
 
 function accuracyCard(report: GemmReport): HTMLElement {
-  const { model, error, comparisons } = report;
+  const { model, error, comparisons, quantising } = report;
   const errors = (of: GemmReport['error']): Child[] => [scientific(of?.normwise), scientific(of?.relative)];
   const rows = comparisons.map(({ against, mismatches, rate, worst, example, error: own }) => [
     modelLabel(against),
@@ -40,13 +40,23 @@ function accuracyCard(report: GemmReport): HTMLElement {
       example && explainLink({ ...report, against }, example),
     ],
   ]);
+  const parts = quantising?.error
+    ? [
+        ['… quantising alone', ...errors(quantising.error), '', ''],
+        ['… the unit alone', ...errors(quantising.unitError), '', ''],
+      ]
+    : [];
   const head = ['Model', 'Normwise error', 'Relative error', 'Elements that differ', 'Farthest apart'];
   return card(
     'Accuracy and agreement',
-    table('Accuracy', head, [[modelLabel(model), ...errors(error), '', ''], ...rows], 'lrrr'),
+    table('Accuracy', head, [[modelLabel(model), ...errors(error), '', ''], ...parts, ...rows], 'lrrr'),
     note(
       'Errors are measured from the binary64 product of the values as given. Rows and columns count from 0.',
     ),
+    parts.length > 0 &&
+      note(
+        'Quantising alone is the binary64 product of the quantised values. The unit alone is D against that.',
+      ),
     Boolean(error?.nonFinite) &&
       note(`Inf or NaN in ${plural(error?.nonFinite ?? 0, 'element')}, which the errors leave out.`),
   );
@@ -69,6 +79,17 @@ function cornerTable(corner: number[][], item: number, batch?: readonly number[]
   );
 }
 
+function quantisingNotes({ quantising }: GemmReport): string[] {
+  if (quantising === undefined) return [];
+  const { rule, tensorScaleA, tensorScaleB } = quantising;
+  return [
+    rule ? `Quantised by the rule ${rule}.` : 'A and B came quantised.',
+    ...(tensorScaleA !== 1 || tensorScaleB !== 1
+      ? [`The tensor scales are ${tensorScaleA} for A and ${tensorScaleB} for B.`]
+      : []),
+  ];
+}
+
 function productCard({ work }: Run, { report, corners, notes }: Product): HTMLElement {
   const { shape, store, out } = report;
   const rounded = Object.entries(report.rounding)
@@ -82,7 +103,7 @@ function productCard({ work }: Run, { report, corners, notes }: Product): HTMLEl
   return card(
     `D on ${modelLabel(report.model)}: ${shapeText(shape)}${store === out ? '' : `, stored as ${store}`}`,
     corners.map((corner, item) => cornerTable(corner, item, shape.batch)),
-    [...notes, ...rounded].map((text) => note(text)),
+    [...notes, ...quantisingNotes(report), ...rounded].map((text) => note(text)),
     remarkList(report.remarks),
     actions(
       DOWNLOADS.map(save),
@@ -104,7 +125,7 @@ export const gemmView: View = {
     against: 'a100',
     in: 'fp16',
     out: 'fp32',
-    ...unset([...FORMAT_SETTINGS, ...SCHEDULE_SETTINGS, ...slots.settingNames]),
+    ...unset([...FORMAT_SETTINGS, ...SCHEDULE_SETTINGS, ...QUANTISING_SETTINGS, ...slots.settingNames]),
   },
 
   controls: (form) => [

@@ -8,7 +8,7 @@ import { commandLine, pathWord } from '../kit/command.js';
 import { h } from '../kit/dom.js';
 import { FORMAT_SETTINGS } from '../kit/formats.js';
 import { EXAMPLE_FORMAT, MATCH_EXAMPLES, type MatchExample } from '../kit/match-examples.js';
-import { flagsOfSettings, SCHEDULE_SETTINGS, unset } from '../kit/schedule.js';
+import { flagsOfSettings, QUANTISING_SETTINGS, SCHEDULE_SETTINGS, unset } from '../kit/schedule.js';
 import { matchResult } from './match-result.js';
 import type { Run, View } from './view.js';
 
@@ -101,7 +101,14 @@ export const matchView: View = {
     example: 'split',
     seed: '',
     in: 'bf16',
-    ...unset(['out', 'model', ...FORMAT_SETTINGS, ...SCHEDULE_SETTINGS, ...slots.settingNames]),
+    ...unset([
+      'out',
+      'model',
+      ...FORMAT_SETTINGS,
+      ...SCHEDULE_SETTINGS,
+      ...QUANTISING_SETTINGS,
+      ...slots.settingNames,
+    ]),
   },
 
   controls(form) {

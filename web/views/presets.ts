@@ -9,7 +9,7 @@ export interface Preset {
   settings: Settings;
 }
 
-export const SCALED_AND_SPARSE_SETTINGS = [...FORMAT_SETTINGS, 'scale-a', 'scale-b', 'kept'];
+export const SCALED_AND_SPARSE_SETTINGS = [...FORMAT_SETTINGS, 'scale-a', 'scale-b', 'scale-rule', 'kept'];
 
 /** Each product is written `a × b`. */
 function preset(title: string, [model, against, input]: string[], products: string[], c = '0'): Preset {

@@ -1,5 +1,7 @@
 // A product's files and settings, as the library's matrices and options.
+
 import { InputError, type MatchOptions, models, readMatrix, type Schedule } from 'tcemu';
+import { elementFormatOf, isScaled, scaleFormatOf } from '../kit/formats.js';
 import type { Settings } from '../kit/link.js';
 import { countOf, formatsOf, numberOf, switchOf } from './typed.js';
 
@@ -73,6 +75,7 @@ export async function readOperands(files: MatrixFiles, given: Settings): Promise
   const formats = formatsOf(given);
   const { in: input, out } = models({ model: given.model || undefined, ...formats }).models[0];
   const [formatA, formatB = formatA] = input.split(',');
+  const scaleFormat = isScaled(formatA) ? scaleFormatOf(formatA) : 'fp32';
   const notes: string[] = [];
   const read = async (slot: Slot, ...ways: string[]): Promise<FileMatrix | undefined> => {
     const file = files[slot];
@@ -87,9 +90,13 @@ export async function readOperands(files: MatrixFiles, given: Settings): Promise
     ...formats,
     ...schedule,
     // A bias may be narrower than the accumulator.
-    c: await read('C', given.out || (out === 'fp64' ? out : 'fp32'), given.store || formatA),
-    scaleA: (await read('scale-a', 'fp32')) ?? schedule.scaleA,
-    scaleB: (await read('scale-b', 'fp32')) ?? schedule.scaleB,
+    c: await read('C', given.out || (out === 'fp64' ? out : 'fp32'), given.store || elementFormatOf(formatA)),
+    scaleA: (await read('scale-a', scaleFormat)) ?? schedule.scaleA,
+    scaleB: (await read('scale-b', scaleFormat)) ?? schedule.scaleB,
+    scaleRule: given['scale-rule'] || undefined,
+    tensorScaleA: numberOf('Tensor scale of A', given['tensor-scale-a']),
+    tensorScaleB: numberOf('Tensor scale of B', given['tensor-scale-b']),
+    swizzled: switchOf('swizzled', given.swizzled) || undefined,
     alpha: numberOf('α', given.alpha),
     beta: numberOf('β', given.beta),
     transposeA: switchOf('transpose-a', given['transpose-a']),

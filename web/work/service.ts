@@ -99,6 +99,7 @@ const service = {
       inputRounding: given['input-rounding'] || undefined,
       scaleA,
       scaleB,
+      scaleRule: given['scale-rule'] || undefined,
       kept: given.kept?.replace(/\s/g, '') || undefined,
     });
   },
