@@ -77,9 +77,9 @@ describe.runIf(needsChromium())('block scales and sparsity on the page', () => {
       'B.csv': Array.from({ length: 32 }, (_, i) => `${(i % 4) - 1.5},${i % 3}`).join('\n'),
       'scales.csv': '0.5,3\n448,1.25',
     });
-    const given = 'in=nvfp4&model=b200&scale-rule=torchao&tensor-scale-b=0.3';
+    const given = 'in=nvfp4&scale-rule=torchao&tensor-scale-b=0.3';
     const files = { 'scale-b': 'scales.csv', A: 'A.csv', B: 'B.csv' };
-    const page = await open(`#/gemm?v=1&${given}&against=exact`);
+    const page = await open(`#/gemm?v=1&${given}&model=b200&against=exact`);
     await give(page, folder, files);
     const { quantising } = await expectCommandAgrees(page, folder);
     expect(quantising).toMatchObject({ rule: 'torchao', tensorScaleB: Math.fround(0.3) });
@@ -90,5 +90,6 @@ describe.runIf(needsChromium())('block scales and sparsity on the page', () => {
     await follow(page, `#/match?v=1&example=&${given}`, 'match');
     await give(page, folder, { ...files, D: 'D.npy' });
     expect((await expectCommandAgrees(page, folder)).found).toBe(true);
+    expect(await page.textContent('.notice:has(.grade)')).toContain('B200 vectors');
   });
 });

@@ -1,6 +1,6 @@
 // What a result must say about its models, since it would otherwise be a surprise.
 import type { ModelEntry } from 'tcemu';
-import { gradeTag } from '../draw/parts.js';
+import { gradeList } from '../draw/parts.js';
 import { baseOf, distinct, isListed, modelLabel } from '../kit/catalogue.js';
 import { type Child, h } from '../kit/dom.js';
 import { formatSettings, inputLabel, isScaled } from '../kit/formats.js';
@@ -15,7 +15,7 @@ function notice(text: Child, entry: ModelEntry, model: string): HTMLElement {
 /** The model that a typed card is computed as; and with scales or sparsity, where some are guesses, each one's grade. */
 export async function modelNotices({ settings, catalogue, work }: Run): Promise<HTMLElement[]> {
   // The paper's figures have their own models, and Match's examples their own formats.
-  if (settings.paper || settings.example || !settings.in) return [];
+  if (settings.paper || settings.example) return [];
   const isGraded = Boolean(settings.sparse) || isScaled(settings.in);
   const bases = distinct(
     [settings.model, settings.against].flatMap((list) => splitList(list ?? '').map(baseOf)),
@@ -31,11 +31,5 @@ export async function modelNotices({ settings, catalogue, work }: Run): Promise<
     if (isGraded && entry.evidence.grade !== 'definition') graded.push(entry);
   }
   if (graded.length === 0) return notices;
-  const grades = graded.map(({ card, model, evidence }) => [
-    modelLabel(card ?? model),
-    ' ',
-    gradeTag(evidence.grade),
-    ' ',
-  ]);
-  return [...notices, notice([`Evidence for ${inputLabel(graded[0])}: `, grades], graded[0], '')];
+  return [...notices, notice([`Evidence for ${inputLabel(graded[0])}: `, gradeList(graded)], graded[0], '')];
 }

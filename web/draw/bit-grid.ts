@@ -68,9 +68,9 @@ function drawExponent({ scales, exponent }: TraceRow, y: number, places: Places)
   return svg('rect', {
     class: 'exponent',
     x: leftOf(places, exponent),
-    y: y - 1,
+    y: y + 0.5,
     width: CELL,
-    height: CELL_HEIGHT + 2,
+    height: CELL_HEIGHT,
     rx: 3,
   });
 }

@@ -21,13 +21,16 @@ function partsOf(step: TraceStep): TraceStep[] {
 }
 
 /** A sum of 16 comes before the scales, so it has columns of its own. It loses nothing, so a long one starts folded. */
-function drawSixteen(step: TraceStep): HTMLElement {
+function drawSixteen(step: TraceStep, shared: Places | undefined): HTMLElement {
+  const { high, low } = placesFor([step]);
+  // As many columns as the other steps, so that all are drawn at one size.
+  const places = { high, low: shared ? Math.min(low, high - shared.high + shared.low) : low };
   const { label, value } = step.rows[step.rows.length - 1];
   return h(
     'details',
     { class: 'sixteen', open: step.rows.length > 1 && step.rows.length <= UNFOLDED_ROWS },
     h('summary', { class: 'step' }, h('strong', {}, `${label} = ${value}. `), step.summary),
-    scroller(step.summary, bitGrid(step, placesFor([step]))),
+    scroller(step.summary, bitGrid(step, places)),
   );
 }
 
@@ -39,7 +42,7 @@ function drawSteps(steps: readonly TraceStep[], shared: Places | undefined): HTM
   });
   const drawn = now.flatMap((step) =>
     step.kind === 'sixteen'
-      ? [drawSixteen(step)]
+      ? [drawSixteen(step, shared)]
       : [
           h('p', { class: 'step' }, step.summary),
           scroller(step.summary, bitGrid(step, shared ?? placesFor([step]))),

@@ -1,6 +1,7 @@
 // Pieces that many results are made of.
 
-import type { VectorRow } from 'tcemu';
+import type { ModelEntry, VectorRow } from 'tcemu';
+import { modelLabel } from '../kit/catalogue.js';
 import { alertOf, button, type Child, fill, h } from '../kit/dom.js';
 import { type FormatNames, formatSettings, operandSettings, type RowValues } from '../kit/formats.js';
 import { formatLink, type Settings } from '../kit/link.js';
@@ -95,6 +96,15 @@ export function commandBox(lines: readonly string[]): HTMLElement {
 }
 
 export const gradeTag = (grade: string): HTMLElement => h('span', { class: `grade ${grade}` }, grade);
+
+/** Each GPU with its grade. References have none to give. */
+export const gradeList = (entries: readonly ModelEntry[]): Child =>
+  entries
+    .filter(({ evidence }) => evidence.grade !== 'definition')
+    .map(({ card, model, evidence }) => [
+      h('span', { class: 'graded' }, modelLabel(card ?? model), ' ', gradeTag(evidence.grade)),
+      ' ',
+    ]);
 
 /** The models and formats that a row is explained with. */
 export type Pair = FormatNames & { model: string; against: string };

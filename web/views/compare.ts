@@ -2,8 +2,8 @@ import type { SweepProgress, SweepReport } from 'tcemu';
 import { row } from '../controls/form.js';
 import { ensembleField, formatFields } from '../controls/format-fields.js';
 import { HeatMap } from '../draw/heat-map.js';
-import { actions, card, gradeTag, note, reportButton } from '../draw/parts.js';
-import { generations, modelLabel } from '../kit/catalogue.js';
+import { actions, card, gradeList, note, reportButton } from '../draw/parts.js';
+import { generations } from '../kit/catalogue.js';
 import { commandLine } from '../kit/command.js';
 import { FORMAT_SETTINGS, formatSettings, inputLabel, isScaled } from '../kit/formats.js';
 import { formatLink, joinList } from '../kit/link.js';
@@ -56,14 +56,7 @@ export const compareView: View = {
         note(
           'exact is the true sum, rounded once. fma is a chain of IEEE fused multiply-adds, as a CPU computes it.',
         ),
-        (settings.sparse || isScaled(settings.in)) &&
-          note(
-            'Evidence: ',
-            entries.map(
-              ({ model, architecture, evidence }) =>
-                architecture && [modelLabel(model), ' ', gradeTag(evidence.grade), ' '],
-            ),
-          ),
+        (settings.sparse || isScaled(settings.in)) && note('Evidence: ', gradeList(entries)),
         actions(reportButton('compare', () => ({ version: 1, sweeps: reports }))),
       ),
     );

@@ -85,7 +85,9 @@ function quantisingNotes({ quantising }: GemmReport): string[] {
   return [
     rule ? `Quantised by the rule ${rule}.` : 'A and B came quantised.',
     ...(tensorScaleA !== 1 || tensorScaleB !== 1
-      ? [`The tensor scales are ${tensorScaleA} for A and ${tensorScaleB} for B.`]
+      ? [
+          `The tensor scales are ${tensorScaleA.toPrecision(9)} for A and ${tensorScaleB.toPrecision(9)} for B.`,
+        ]
       : []),
   ];
 }

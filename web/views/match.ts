@@ -1,12 +1,12 @@
-import type { Progress } from 'tcemu';
+import type { MatchReport, Progress } from 'tcemu';
 import { formatFields } from '../controls/format-fields.js';
 import { MatrixSlots, scaleNames } from '../controls/matrix-slots.js';
 import { modelField } from '../controls/model-fields.js';
 import { scaleFields, scheduleFields } from '../controls/schedule-fields.js';
-import { actions, card, downloadButton } from '../draw/parts.js';
+import { actions, card, downloadButton, gradeList } from '../draw/parts.js';
 import { commandLine, pathWord } from '../kit/command.js';
-import { h } from '../kit/dom.js';
-import { FORMAT_SETTINGS } from '../kit/formats.js';
+import { type Child, h } from '../kit/dom.js';
+import { FORMAT_SETTINGS, isScaled } from '../kit/formats.js';
 import { EXAMPLE_FORMAT, MATCH_EXAMPLES, type MatchExample } from '../kit/match-examples.js';
 import { flagsOfSettings, QUANTISING_SETTINGS, SCHEDULE_SETTINGS, unset } from '../kit/schedule.js';
 import { matchResult } from './match-result.js';
@@ -65,6 +65,14 @@ async function runExample(run: Run): Promise<void> {
   );
 }
 
+/** With scales or sparsity, the cards that a search finds may be guesses. A card that was named is graded as in any view. */
+async function searchedEvidence({ settings, work }: Run, { candidates }: MatchReport): Promise<Child> {
+  if (settings.model || !(settings.sparse || isScaled(settings.in))) return undefined;
+  const { models } = await work.models({ ...settings, out: settings.out || 'fp32' });
+  const found = models.filter(({ model }) => candidates.some((candidate) => candidate.model === model));
+  return h('p', { class: 'notice' }, 'Evidence for these cards: ', gradeList(found));
+}
+
 async function runFiles(run: Run): Promise<void> {
   const { settings, engine } = run;
   const { example, seed, ...known } = settings;
@@ -87,7 +95,11 @@ async function runFiles(run: Run): Promise<void> {
   for (const entry of [...report.candidates, ...report.unconfirmed])
     entry.arguments = [...(C ? [pathWord(C.name)] : []), ...entry.arguments, ...fileWords];
   run.ranOn(report.engine);
-  run.show(matchResult(matched, commandLine('gemm', {}, [A.name, B.name], report.candidates[0].arguments)));
+  const evidence = await searchedEvidence(run, report);
+  run.show(
+    evidence,
+    matchResult(matched, commandLine('gemm', {}, [A.name, B.name], report.candidates[0].arguments)),
+  );
 }
 
 export const matchView: View = {
