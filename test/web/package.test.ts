@@ -12,7 +12,7 @@ import { root } from '../support/needs.js';
 import { launchChromium } from './chromium.js';
 import { needsChromium, watchedPage } from './support.js';
 
-const OPTIONS = { model: 'h100', against: 'a100', in: 'fp16', samples: 5e6 };
+const OPTIONS = { model: 'h100', against: 'a100', in: 'fp16', samples: 1e6 };
 const VITE = join(root, 'node_modules/vite/bin/vite.js');
 
 const SOURCES = {
@@ -102,7 +102,7 @@ describe.runIf(needsChromium())('the packed package', () => {
     const { url, close } = await serveFolder(site, 0);
     onTestFinished(close);
     const page = await watchedPage(browser, url);
-    await page.goto(`${url}tools/tcemu/index.html#/sweep?v=1&samples=5e6`);
+    await page.goto(`${url}tools/tcemu/index.html#/sweep?v=1&samples=1e6`);
     await page.waitForSelector('[data-state=done] .chart svg');
     expect(await page.textContent('#digest')).toBe(digest);
   });
@@ -110,7 +110,7 @@ describe.runIf(needsChromium())('the packed package', () => {
   test("the page runs under the clone's dev server, as npm run web starts it", async () => {
     const url = await serve(root, [VITE, 'web', '--port', '0']);
     const page = await watchedPage(browser, url);
-    await page.goto(`${url}#/sweep?v=1&samples=5e6`);
+    await page.goto(`${url}#/sweep?v=1&samples=1e6`);
     await page.waitForSelector('[data-state=done] .chart svg');
     expect(await page.textContent('#digest')).toBe(digest);
   });

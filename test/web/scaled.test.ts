@@ -2,7 +2,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { sample } from '../../host/index.js';
 import {
   download,
   expectCommandAgrees,
@@ -13,6 +12,7 @@ import {
   needsChromium,
   pageReport,
   press,
+  runLine,
   settled,
   usePage,
 } from './support.js';
@@ -63,8 +63,9 @@ describe.runIf(needsChromium())('block scales and sparsity on the page', () => {
   });
 
   test('a mismatch that Verify finds opens with the same bits', async () => {
-    const options = { model: 'b200', in: 'mxfp4', scaleKind: 'mxf8f6f4', sparse: true, samples: 1 };
-    const { value: row } = await sample(options).next();
+    const { engine, value, rounding, ...row } = await runLine(
+      'tcemu dot --model b200 --in mxfp4 --scale-kind mxf8f6f4 --sparse --kept 0101 --a 0,3,0,0 --b 1,-6,2,4 --scale-a 8 --scale-b 0x1p-9',
+    );
     const folder = folderWith({ 'rows.jsonl': JSON.stringify({ ...row, d: '00000001' }) });
     const page = await open('#/verify');
     await page.setInputFiles('#recordings', join(folder, 'rows.jsonl'));
