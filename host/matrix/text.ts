@@ -123,7 +123,7 @@ function readWords(
       if (format.width === 64 && /^(?:0x)?(?!0+$)[\da-f]{8}$/i.test(cell))
         throw new InputError(`${quote(cell)} has 8 digits, but a word of fp64 has 16.`);
       if (keepsBytes && !/^(?:0x)?[\da-f]{1,2}$/i.test(cell))
-        throw new InputError(`${quote(cell)} is more than a byte.`);
+        throw new InputError(`${quote(cell)} is not a byte in hex.`);
       const word = parseHex(format, cell);
       return keepsBytes ? Number(word) : decode(format, word);
     } catch (error) {
