@@ -1,5 +1,6 @@
 // MATLAB's level-5 MAT-file (save -v6 and -v7): a header, then one tagged element for each variable.
 import { InputError } from '../../src/base/errors.js';
+import { WORD_FORMAT } from '../../src/data/matrix/given.js';
 import { type ByteSource, checkRoom, damaged, type Stream, streamOf, textOf, unsigned } from './bytes.js';
 import { ADLER32, checked } from './checksums.js';
 import { inflating } from './inflate.js';
@@ -38,7 +39,7 @@ const STORAGE: Record<number, ElementType | undefined> = {
   13: { kind: 'u', size: 8 },
 };
 
-const CLASSES = { sparse: 5, double: 6, single: 7, uint64: 15, opaque: 17 };
+const CLASSES = { sparse: 5, double: 6, single: 7, uint8: 9, uint64: 15, opaque: 17 };
 const OTHER_CLASSES: Record<number, string | undefined> = { 1: 'a cell array', 2: 'a struct', 4: 'text' };
 
 /** A variable, read as far as its name. */
@@ -148,7 +149,10 @@ function readVariable(file: MatFile, { flags, shape, stream }: Variable, options
   }
   const layout = { shape, type, byColumns: true, bigEndian: !file.littleEndian };
   // A double that is stored as small integers still holds values.
-  const matrix = readElements(stream, layout, { ...options, bits: options.bits && kind > CLASSES.single });
+  const read = readElements(stream, layout, { ...options, bits: options.bits && kind > CLASSES.single });
+  // Block-scaled formats would take its bytes for bit patterns.
+  const isNarrowed = kind !== CLASSES.uint8 && read.data instanceof Uint8Array && !(WORD_FORMAT in read);
+  const matrix = isNarrowed ? { ...read, data: new Float32Array(read.data) } : read;
   stream.skip(Math.min(padding, stream.remaining));
   stream.finish();
   return matrix.batch ? { ...matrix, notes: [...matrix.notes, PAGES_NOTE] } : matrix;

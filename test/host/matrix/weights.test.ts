@@ -5,7 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { gemm, InputError, matrixBytes, readMatrix } from '../../../host/index.js';
 import { mix } from '../../../src/data/sampling/generators.js';
 import { tcemu, tcemuJson } from '../../support/cli.js';
-import { npy, refusalOf, safetensors, sharedFolder } from './support.js';
+import { mat, npy, refusalOf, safetensors, sharedFolder } from './support.js';
 
 const folder = sharedFolder();
 const list = (length, at) => Array.from({ length }, (_, i) => at(i));
@@ -169,6 +169,12 @@ describe('narrow dtypes', () => {
       for (const slice of ['[1]', '[:,1:3,3:6]', '[::-1,::-2,::-5]', '[...,5]', '[0,2,1::3]'])
         expect(await values(tensor, slice)).toEqual(await values(wide, slice));
     }
+  });
+
+  test('a double that MATLAB stores as a byte is a value, not a bit pattern', async () => {
+    const two = await readMatrix({ name: 'a.mat', bytes: mat([1, 1], [2]) });
+    const { data } = await gemm(two, [[3]], { model: 'b200', in: 'mxfp4', engine: 'scalar', scaleA: two });
+    expect([...data]).toEqual([12]);
   });
 
   test('the bytes of scales may be raw, or hex words', async () => {
