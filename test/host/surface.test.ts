@@ -26,6 +26,8 @@ const REPORTS = {
   slurm: `slurm ${PAIR} --shards 2 --print`,
   models: 'models --model h100',
   engines: 'engines',
+  'dot, scaled': 'dot --model b200 --in mxfp4 --scale-kind mxf8f6f4 --sparse --a 1,0 --b 2,3 --explain',
+  'gemm, scaled': 'gemm m.csv m.csv --model b200 --in nvfp4',
 };
 
 function keyPaths(value, path) {
