@@ -63,7 +63,8 @@ test('exports, flags and report keys stay as they are', async () => {
   writeFileSync(join(cwd, 'm.csv'), '0.1,-7,300\n0.003,1.1,5\n-40,0.7,0.09\n');
   for (const [name, command] of Object.entries(REPORTS)) {
     const report = await tcemuJson(command, { cwd });
-    expect(report.version).toBe(1);
+    // That of dot is a vector row, which has version 2 if it is scaled.
+    expect(report.version).toBe(name === 'dot, scaled' ? 2 : 1);
     lines.push(...[...new Set(keyPaths(report, name))].sort().map((path) => `key ${path}`));
   }
   await expect(`${lines.join('\n')}\n`).toMatchFileSnapshot('fixtures/surface.txt');

@@ -154,7 +154,7 @@ test.each([
   [withRow({ c: '100000000' }), /rows.jsonl:3: "c": "100000000" does not fit the 32 bits/],
   [withRow({ a: Array(16).fill(1) }), /rows.jsonl:3: "a": 1 is not a word/],
   [withRow({ d: undefined }), /rows.jsonl:3: The row has no "d"/],
-  [withRow({ version: 2 }), /rows.jsonl:3: .*Upgrade tcemu/],
+  [withRow({ version: 3 }), /rows.jsonl:3: .*Upgrade tcemu/],
   [
     { ...A100, 'c_A100_fp32.txt': c.slice(0, -33) },
     /c_A100_fp32.txt:19: The file ends after 19 rows, but .* equal length/,
