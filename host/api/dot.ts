@@ -11,7 +11,7 @@ import { readValues } from '../../src/arithmetic/formats/values.js';
 import { checkWords, decode, encode, toHex, type Word } from '../../src/arithmetic/formats/words.js';
 import type { Unit } from '../../src/arithmetic/models/model.js';
 import { evaluateBatch } from '../../src/arithmetic/reference/bulk.js';
-import { roundedSum } from '../../src/arithmetic/reference/fused.js';
+import { roundedSum } from '../../src/arithmetic/reference/ieee.js';
 import { caseOf, valuesOn } from '../../src/data/case.js';
 import { checkedBatch, storedPart } from '../../src/data/given-rows.js';
 import type { RowValues } from '../../src/data/row-values.js';

@@ -1,4 +1,4 @@
-// The reference models, `fma` and `exact`, for one strip. src/arithmetic/reference/fused.ts is the definition.
+// The reference models, `fma` and `exact`, for one strip. src/arithmetic/reference/ieee.ts is the definition.
 import { sumError } from './fp64-quick';
 import { powerOfTwo } from './lanes';
 import { formatA, RD, RNE, SLOT_BYTES, SUMS_BYTES } from './layout';

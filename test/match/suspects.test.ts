@@ -3,7 +3,7 @@ import { gemm, match } from '../../host/index.js';
 import { FORMATS } from '../../src/arithmetic/formats/format.js';
 import { decodeAll } from '../../src/arithmetic/formats/words.js';
 import { evaluateBatch } from '../../src/arithmetic/reference/bulk.js';
-import { roundedSum } from '../../src/arithmetic/reference/fused.js';
+import { roundedSum } from '../../src/arithmetic/reference/ieee.js';
 import { boundFor, boundingSize, isWithin } from '../../src/jobs/match/bound.js';
 import { describePattern } from '../../src/jobs/match/pattern.js';
 import { hardBatch, label, PRESETS } from '../support/units.js';

@@ -7,7 +7,7 @@ import { leadingExponent, significantDigits } from '../../src/arithmetic/formats
 import { resolveFormats } from '../../src/arithmetic/formats/formats.js';
 import { quantise } from '../../src/arithmetic/formats/quantise.js';
 import { decodeAll } from '../../src/arithmetic/formats/words.js';
-import { exactSum } from '../../src/arithmetic/reference/fused.js';
+import { exactSum } from '../../src/arithmetic/reference/ieee.js';
 import { caseOf } from '../../src/data/case.js';
 import { resolveSampling } from '../../src/data/sampling/ensembles.js';
 import { exponential } from '../../src/data/sampling/exponential.js';

@@ -5,7 +5,7 @@ import { type BlockModel, isTensorCore, stepLength, type Unit } from '../models/
 import type { ProductScales } from './block.js';
 import { block, flushed, multiply, scaled, scaleOfProduct } from './block.js';
 import { sumsOfSixteen } from './fp4.js';
-import { fusedMultiplyAdd, roundedSum } from './fused.js';
+import { fusedMultiplyAdd, roundedSum } from './ieee.js';
 import type { Step, Term } from './steps.js';
 
 /** What the fp4 unit has no choice in. */

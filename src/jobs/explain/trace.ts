@@ -5,7 +5,7 @@ import { formatValue } from '../../arithmetic/formats/literal.js';
 import { exponentIn, ROUNDING_PHRASES } from '../../arithmetic/formats/round.js';
 import { encode, toHex, ulpsBetween } from '../../arithmetic/formats/words.js';
 import { FP4_SUM_LENGTH, keptBits, operandFormat, type Unit } from '../../arithmetic/models/model.js';
-import { exactSum, roundedSum } from '../../arithmetic/reference/fused.js';
+import { exactSum, roundedSum } from '../../arithmetic/reference/ieee.js';
 import type { BlockStep, SixteenStep, Step, SumStep, Term } from '../../arithmetic/reference/steps.js';
 import { resultOf, valuesOn } from '../../data/case.js';
 import { closingRows, positionOf, productRow, row, type Subject, scalesOf, type TraceRow } from './rows.js';

@@ -5,7 +5,7 @@ import { noRounding } from '../../arithmetic/formats/quantise.js';
 import { quantiseQuickly } from '../../arithmetic/formats/quantise-quickly.js';
 import { roundTo } from '../../arithmetic/formats/round.js';
 import { decodeAll, encodeAll, type Words } from '../../arithmetic/formats/words.js';
-import { fusedMultiplyAdd } from '../../arithmetic/reference/fused.js';
+import { fusedMultiplyAdd } from '../../arithmetic/reference/ieee.js';
 import { ENDS, placeOf, type Run } from './order.js';
 import { type Scales, scaleAt } from './scales.js';
 import type { CheckedSchedule } from './schedule.js';
