@@ -14,6 +14,8 @@ export interface Format {
   readonly width: number;
   readonly hasInf: boolean;
   readonly hasNaN: boolean;
+  /** AMD's fnuz formats have no -0. Its word is their one NaN, and their bias is one more than usual. */
+  readonly isFnuz: boolean;
   /** Exponent of the least normal number. The bias is 1 - minExp. */
   readonly minExp: number;
   readonly maxExp: number;
@@ -40,11 +42,11 @@ function define(
   name: FormatName,
   exponentBits: number,
   fractionBits: number,
-  specials: 'ieee' | 'nan' | 'none',
+  specials: 'ieee' | 'nan' | 'fnuz' | 'none',
   padBits = 0,
 ): Format {
-  const bias = 2 ** (exponentBits - 1) - 1;
-  const maxExp = specials === 'ieee' ? bias : bias + 1;
+  const bias = 2 ** (exponentBits - 1) - (specials === 'fnuz' ? 0 : 1);
+  const maxExp = 2 ** exponentBits - (specials === 'ieee' ? 2 : 1) - bias;
   const stepsBelowTwo = specials === 'nan' ? 2 : 1;
   return {
     name,
@@ -54,6 +56,7 @@ function define(
     width: 1 + exponentBits + fractionBits + padBits,
     hasInf: specials === 'ieee',
     hasNaN: specials !== 'none',
+    isFnuz: specials === 'fnuz',
     minExp: 1 - bias,
     maxExp,
     maxValue: (2 - stepsBelowTwo * powerOfTwo(-fractionBits)) * powerOfTwo(maxExp),
@@ -71,12 +74,15 @@ export const FORMATS: Readonly<Record<FormatName, Format>> = {
   e3m2: define('e3m2', 3, 2, 'none'),
   e2m3: define('e2m3', 2, 3, 'none'),
   e2m1: define('e2m1', 2, 1, 'none'),
+  e5m2fnuz: define('e5m2fnuz', 5, 2, 'fnuz'),
+  e4m3fnuz: define('e4m3fnuz', 4, 3, 'fnuz'),
 };
 
 const USUAL_GROUP = { ue8m0: 32, ue4m3: 16 };
 
 /** An element format with block scales, in their usual groups. */
 export function scaledFormat(element: Format, name: ScaleName): Format {
+  if (element.isFnuz) throw new InputError(`No block-scaled format has ${element.name} elements.`);
   if (element.width > 8)
     throw new InputError(`Block scales go with elements of 8 bits or fewer, not ${element.name}.`);
   if (name === 'ue4m3' && element.name !== 'e2m1')

@@ -37,7 +37,9 @@ const GROUPS: Record<ScaleKind, Partial<Record<ScaleName, readonly number[]>>> =
 /** The output formats that go with an input format, the default first. */
 export function outputsFor(input: Format): FormatName[] {
   if (input.name === 'fp64') return ['fp64'];
-  return (input.name === 'fp16' || input.width <= 8) && !input.scale ? ['fp32', 'fp16'] : ['fp32'];
+  return (input.name === 'fp16' || input.width <= 8) && !input.scale && !input.isFnuz
+    ? ['fp32', 'fp16']
+    : ['fp32'];
 }
 
 /** Positions of A for each product that the unit computes. */
@@ -90,6 +92,10 @@ export function combineFormats(
       `A is ${formatName(a)} and B is ${formatName(b)}, but only formats of 8 bits or fewer can be mixed.`,
     );
   }
+  if (a.isFnuz !== b.isFnuz)
+    throw new InputError(
+      `A is ${formatName(a)} and B is ${formatName(b)}, but no unit mixes fnuz formats with others.`,
+    );
   const outputs = outputsFor(a);
   const out = findFormat(names.out ?? outputs[0]);
   if (!outputs.includes(out.name) || out.scale) {

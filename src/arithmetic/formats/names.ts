@@ -6,7 +6,7 @@ import { InputError, quote } from '../../base/errors.js';
 const SPELLINGS = {
   fp64: /^(binary64|double|f64|float64|[<>=]f8)$/,
   fp32: /^(binary32|single|f32|float32|[<>=]f4)$/,
-  tf32: /^(tf19|tensorfloat32|tfloat32)$/,
+  tf32: /^(tf19|tensorfloat32|tfloat32|xf32)$/,
   bf16: /^(bfloat16|nvbfloat16|bf16x2)$/,
   fp16: /^(binary16|half|f16|float16|f16x2|[<>=]?f2)$/,
   e5m2: /^((nv)?(fp8|float8?|f8)?e5m2(x[24])?|(fp|float)8e5)$/,
@@ -14,6 +14,8 @@ const SPELLINGS = {
   e3m2: /^(nv)?(fp6|float6?|f6)?e3m2(fn)?(x[24])?$/,
   e2m3: /^(nv)?(fp6|float6?|f6)?e2m3(fn)?(x[24])?$/,
   e2m1: /^((nv)?(fp4|float4?|f4)?e2m1(fn)?(x[24])?|fp4|float4)$/,
+  e5m2fnuz: /^(fp8|float8?|f8)?e5m2fnuz$|^(fp|float)8e5b16$/,
+  e4m3fnuz: /^(fp8|float8?|f8)?e4m3fnuz$|^(fp|float)8e4b8$/,
 };
 
 export type FormatName = keyof typeof SPELLINGS;
@@ -43,13 +45,17 @@ const MODULE = /^((torch|jax|jnp|np|numpy|ml_dtypes|tl|triton|language|tf|dtypes
 
 /** Names that could be taken for a format of ours, with what to say instead of a guess. */
 const REFUSALS: readonly [RegExp, string][] = [
-  [/^(fp8|float8)$/, 'may be e4m3 or e5m2. Say which: weights and activations are usually e4m3.'],
+  [
+    /^(fp8|float8)$/,
+    'may be e4m3 or e5m2, or on the MI300 their fnuz forms. Say which: weights and activations are usually e4m3.',
+  ],
   [/^(fp6|float6|f6)$/, 'may be e3m2 or e2m3. Say which.'],
   [/^mxfp6$/, 'may be mxfp6-e3m2 or mxfp6-e2m3. Say which.'],
   [/^f8$/, "may be e4m3, e5m2, or NumPy's fp64. Say which."],
   [/^f4$/, "may be e2m1, or NumPy's fp32. Say which."],
   [/^float$/, 'is fp32 in PyTorch and C, but fp64 in NumPy. Say which.'],
-  [/fnuz$|^bf8$|8e[45]b\d+$/, 'has another bias than e4m3 and e5m2, and no NVIDIA tensor core takes it.'],
+  [/^bf8$/, 'is e5m2fnuz on the MI300, and e5m2 on the MI355. Say which.'],
+  [/fnuz$|8e[45]b\d+$/, 'has another bias than any format that a modelled unit takes.'],
   [/^(u?int\d+|[su]\d+|b1|bool)$/, 'is an integer format. Those sums are exact, and are not modelled.'],
   [/e3m4$|e8m0(fnu)?$/, 'is no input format of a tensor core.'],
 ];

@@ -96,6 +96,8 @@ export function quantiseQuickly(
   const leftOut = roundInRange(format, rulesFor(format, rounding), halves, space, counts);
   const words = allocateWords(format, length) as Uint32Array;
   words.set(space.subarray(0, length));
+  // What rounded to -0 must not become the NaN.
+  if (format.isFnuz) for (let i = 0; i < length; i++) if (words[i] === 0x80) words[i] = 0;
   const rest = quantise(
     format,
     leftOut.map((i) => values[i]),

@@ -26,10 +26,12 @@ export function copyWords(target: Words, source: Words, offset: number): void {
   (target as Uint32Array).set(source as Uint32Array, offset);
 }
 
+const FNUZ_NAN = 0x80;
+
 /** The largest finite word, without padding. For formats of 32 bits or fewer. */
-export function maxFiniteCode({ exponentBits, fractionBits, hasInf, hasNaN }: Format): number {
+export function maxFiniteCode({ exponentBits, fractionBits, hasInf, hasNaN, isFnuz }: Format): number {
   const allOnes = -1 >>> (32 - exponentBits - fractionBits);
-  return allOnes - (hasInf ? 1 << fractionBits : hasNaN ? 1 : 0);
+  return allOnes - (hasInf ? 1 << fractionBits : hasNaN && !isFnuz ? 1 : 0);
 }
 
 /** The value of a word: in a scaled format, its element times its scale, which is exact. */
@@ -46,6 +48,7 @@ export function decodeElement(format: Format, word: Word): number {
   const fraction = (word >>> padBits) & ((1 << fractionBits) - 1);
   const sig = field === 0 ? fraction : fraction + (1 << fractionBits);
   let magnitude = sig * powerOfTwo(Math.max(field - 1, 0) + minExp - fractionBits);
+  if (format.isFnuz && word === FNUZ_NAN) return Number.NaN;
   if (magnitude > format.maxValue) magnitude = fraction === 0 ? Infinity : Number.NaN;
   return (word >>> (width - 1)) & 1 ? -magnitude : magnitude;
 }
@@ -56,6 +59,7 @@ export function encode(format: Format, value: number): Word {
     return scaledWord(encode(elementFormat(format), value) as number, UNIT_SCALE[format.scale.name]);
   const { fractionBits, padBits, width, minExp } = format;
   if (width === 64) return Number.isNaN(value) ? 0x7fffffffffffffffn : bitsOf(value);
+  if (format.isFnuz && !value) return Number.isNaN(value) ? FNUZ_NAN : 0;
   if (Number.isNaN(value)) return (-1 >>> (33 - width + padBits)) << padBits;
   const exp = exponentIn(format, value);
   const code = Number.isFinite(value)

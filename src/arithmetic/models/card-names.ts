@@ -1,7 +1,14 @@
-// Cards as people and nvidia-smi write them: "NVIDIA H100 80GB HBM3", "RTX 5070 Ti", "rtx3090", "sm_86".
+// NVIDIA's cards as people and nvidia-smi write them: "NVIDIA H100 80GB HBM3", "RTX 5070 Ti", "rtx3090", "sm_86".
+
 import { editDistance } from '../../base/checks.js';
 import { InputError, quote } from '../../base/errors.js';
-import { CAPABILITIES, type Card, capabilityText } from './cards.js';
+import type { Capability } from './cards.js';
+import { CAPABILITIES, capabilityText } from './cards.js';
+
+export interface NvidiaCard {
+  readonly name: string;
+  readonly capability: Capability;
+}
 
 /** Words of a name that say nothing about the chip: its maker, board, memory or casing. */
 const IDLE_WORD =
@@ -46,7 +53,7 @@ export function compactName(given: string): string {
 }
 
 /** sm_86, sm_90a, compute_86, cc8.6 or 8.6 */
-function findCapability(given: string): Card | undefined {
+function findCapability(given: string): NvidiaCard | undefined {
   const match = /^(?:(?:sm|compute|cc)[ _-]?(\d{1,2})\.?|(\d{1,2})\.)(\d)[af]?$/i.exec(given.trim());
   if (match === null) return undefined;
   const written = Number((match[1] ?? match[2]) + match[3]);
@@ -60,7 +67,7 @@ function findCapability(given: string): Card | undefined {
   throw new InputError(`Compute capability ${capabilityText({ sm: written })} ${cause}.`);
 }
 
-function cardNamed(name: string): Card | undefined {
+function cardNamed(name: string): NvidiaCard | undefined {
   const plain = name.replace(GEFORCE_ENDING, '');
   const capability = CAPABILITIES.find(({ cards }) => cards.includes(plain));
   return capability && { name, capability };
@@ -81,7 +88,7 @@ function refuseSharedNumber(given: string, name: string): void {
 }
 
 /** Nothing for an unknown name. A name that is ambiguous, or a card without tensor cores, is refused. */
-export function findCard(given: string): Card | undefined {
+export function findCard(given: string): NvidiaCard | undefined {
   const name = compactName(given);
   const card = findCapability(given) ?? cardNamed(name);
   if (card) return card;

@@ -73,12 +73,19 @@ export const WELL_KNOWN_CARDS: Readonly<Record<string, string>> = {
   h100: 'H100, H200, H800, H20',
   b200: 'B200, GB200, B300',
   rtxpro6000: 'RTX 50, RTX PRO, GB10',
+  mi100: 'MI100',
+  mi210: 'MI210, MI250, MI250X',
+  mi300: 'MI300X, MI300A, MI325X',
+  mi355: 'MI350X, MI355X',
 };
 
 /** A card, or a compute capability, that has no row of its own in GPUS. */
 export interface Card {
   readonly name: string;
-  readonly capability: Capability;
+  /** What it shares with the GPU whose unit it has: "compute capability 8.6", or "gfx942". */
+  readonly family: string;
+  /** No card of the family has given a result. */
+  readonly isUnmeasured?: boolean;
 }
 
 /** The cards that have results of their own, and the input formats of those. */

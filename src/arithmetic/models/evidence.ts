@@ -2,16 +2,18 @@
 
 import type { Formats } from '../formats/format.js';
 import { isFp4Unit } from '../formats/formats.js';
-import { type Card, capabilityText, MEASURED_CARDS } from './cards.js';
-import { EARLIER_MODELS, type Gpu, type Path } from './gpus.js';
+import { type Card, MEASURED_CARDS } from './cards.js';
+import { EARLIER_MODELS, type Gpu, isAmd, type Path } from './gpus.js';
 
 /** The best first. */
 export const GRADES = {
-  captures: 'matches thousands of recorded inner products, all of normally distributed inputs',
+  captures: 'matches recorded inner products: on NVIDIA GPUs thousands, all of normally distributed inputs',
   hashes: 'matches the published hashes of whole outputs',
   vectors: 'matches single measured vectors',
+  probes:
+    'has no captures: it matches outputs that others report, restated second-hand, and two published models',
   statement: 'rests on a published statement alone',
-  inferred: 'has no results of its own: taken from the unit of its compute capability',
+  inferred: 'has no results of its own: taken from the unit of its family',
   guess: 'is a guess: nothing has been measured or published, and the rule is that of other GPUs',
   earlier: 'an earlier published model, known to differ from the hardware',
   definition: 'a reference that is defined, not measured',
@@ -30,6 +32,22 @@ const WGMMA_FP8 =
   "The wgmma fp8 captures are one block with c = 0. Longer products, other c and mixed formats match hashes of an H100's outputs.";
 const WIDENING =
   'That fp8 is widened to fp16 first, which shows in mixed formats, is read from machine code.';
+
+const UNMEASURED_ON_AMD = "Signs of zero are unmeasured, and the NaN's bits are assumed from the MI300.";
+const AMD_NOTES: Record<string, readonly string[]> = {
+  cdna1: ['74 probes stand behind it.', UNMEASURED_ON_AMD],
+  cdna2: [
+    '57 probes stand behind it.',
+    UNMEASURED_ON_AMD,
+    'One result is unexplained: for a sum of 8,192 terms, FTTN measured 0 on an MI250X where this model gives 255.875.',
+  ],
+  cdna3: [
+    "AMD's captures from an MI300X number 219 in all formats. The widths 32 and 31, the floor of -126 and the 25 of a dropped c rest on probes.",
+  ],
+  cdna4: [
+    "There are 16 vectors, from an MI350X, of which 10 are finite: none for e3m2, and only a NaN for e2m1. The rule is AMD's own model.",
+  ],
+};
 
 /** Formats of 8 bits or fewer on the unit that Hopper and Blackwell have for them. */
 function isNativeNarrow(gpu: Gpu, path: Path, { a }: Formats): boolean {
@@ -73,6 +91,7 @@ function scaledOrSparseEvidence(gpu: Gpu, formats: Formats): Evidence {
 
 export function evidenceFor(gpu: Gpu, variant: string | undefined, path: Path, formats: Formats): Evidence {
   if (variant !== undefined && variant in EARLIER_MODELS) return { grade: 'earlier', notes: [] };
+  if (isAmd(gpu)) return { grade: gpu.evidence, notes: [...AMD_NOTES[gpu.architecture]] };
   if (formats.scaleKind || formats.sparse) return scaledOrSparseEvidence(gpu, formats);
   const grade = gradeOf(gpu, path, formats);
   const { a, b, out } = formats;
@@ -99,12 +118,10 @@ export function evidenceFor(gpu: Gpu, variant: string | undefined, path: Path, f
 export function cardEvidence(card: Card, gpu: Gpu, shared: Evidence, formats: Formats): Evidence {
   const { a, out, sparse, scaleKind } = formats;
   if (shared.grade === 'earlier' || shared.grade === 'guess') return shared;
-  if ((sparse || scaleKind) && card.capability.isUnmeasured) {
+  if ((sparse || scaleKind) && card.isUnmeasured) {
     return {
       grade: 'guess',
-      notes: [
-        `Nothing is known of these instructions on compute capability ${capabilityText(card.capability)}.`,
-      ],
+      notes: [`Nothing is known of these instructions on ${card.family}.`],
     };
   }
   const own = sparse && card.name !== 'a10g' ? undefined : MEASURED_CARDS[card.name];
@@ -114,9 +131,8 @@ export function cardEvidence(card: Card, gpu: Gpu, shared: Evidence, formats: Fo
     const note = `The results of the ${card.name} are in ${own.inputs.join(', ')} only.`;
     return { grade: own.grade, notes: own.inputs.includes(a.name) ? [] : [note] };
   }
-  const capability = `compute capability ${capabilityText(card.capability)}`;
-  const reason = card.capability.isUnmeasured
-    ? `Nothing has been measured on any card of ${capability}. It is taken to have the unit of the ${gpu.name}.`
-    : `The ${card.name} is taken to have the unit of the ${gpu.name}: every card tried so far has the arithmetic of its capability, here ${capabilityText(card.capability)}.`;
+  const reason = card.isUnmeasured
+    ? `Nothing has been measured on any card of ${card.family}. It is taken to have the unit of the ${gpu.name}.`
+    : `The ${card.name} is taken to have the unit of the ${gpu.name}, as both are of ${card.family}. Every card tried so far has the arithmetic of its family.`;
   return { grade: 'inferred', notes: [reason, `The ${gpu.name}'s own model ${GRADES[shared.grade]}.`] };
 }

@@ -1,10 +1,11 @@
-// The models of Khattak and Mikaitis (arXiv 2512.07004), as data. A new unit is one row of GPUS;
-// a card that shares one goes in cards.ts.
+// The models of Khattak and Mikaitis (arXiv 2512.07004), and with Graziani those of AMD's (arXiv 2609.14845), as data.
+// A new unit is one row of GPUS; a card that shares one goes in cards.ts.
+
 import type { ScaleKind } from '../formats/format.js';
 import type { FormatName } from '../formats/names.js';
-import type { Fp4Model, ModelParameters } from './model.js';
+import type { Fp4Model, Model, ModelParameters, StagedModel } from './model.js';
 
-export const INSTRUCTIONS = ['wmma', 'mma.sync', 'wgmma', 'tcgen05', 'm8n8k4'] as const;
+export const INSTRUCTIONS = ['wmma', 'mma.sync', 'wgmma', 'tcgen05', 'm8n8k4', 'mfma', 'legacy'] as const;
 export type Instruction = (typeof INSTRUCTIONS)[number];
 
 /** One way through a GPU's tensor core. */
@@ -14,9 +15,9 @@ export interface Path {
   readonly instructions: readonly Instruction[];
   /** The block-scaled kinds that it runs. Absent for plain inputs. */
   readonly scaleKinds?: readonly ScaleKind[];
-  /** Of the fp4 unit, in place of `block`. */
-  readonly fp4?: Pick<Fp4Model, 'extraBits' | 'minExponent'>;
-  /** Absent for fp64, which is a chain of fused multiply-adds. */
+  /** A unit of another kind, in place of `block`. Its output is fp32. */
+  readonly model?: Model;
+  /** Absent for fp64 too, which is a chain of fused multiply-adds. */
   readonly block?: {
     readonly blockSize: number;
     readonly extraBits: number;
@@ -30,7 +31,7 @@ export interface Gpu {
   readonly name: string;
   readonly architecture: string;
   /** The best that any of its paths has. evidence.ts has the exceptions. */
-  readonly evidence: 'captures' | 'vectors' | 'statement';
+  readonly evidence: 'captures' | 'vectors' | 'probes' | 'statement';
   /** For each input format, the first path that takes it is the default. */
   readonly paths: readonly Path[];
 }
@@ -76,7 +77,7 @@ function widePaths(...native: Instruction[]): Path[] {
   ];
 }
 
-export const FP4_UNIT = { extraBits: 12, minExponent: -139 };
+export const FP4_UNIT: Fp4Model = { kind: 'fp4', extraBits: 12, rounding: 'rz', minExponent: -139 };
 
 function blackwellNarrowPaths(instruction: Instruction): Path[] {
   const [plain, block] = [
@@ -86,7 +87,7 @@ function blackwellNarrowPaths(instruction: Instruction): Path[] {
   return [
     { ...plain, block },
     { ...plain, scaleKinds: ['mxf8f6f4'], block: { ...block, minExponent: { fp32: -133 } } },
-    { ...plain, inputs: ['e2m1'], scaleKinds: ['mxf4', 'mxf4nvf4'], fp4: FP4_UNIT },
+    { ...plain, inputs: ['e2m1'], scaleKinds: ['mxf4', 'mxf4nvf4'], model: FP4_UNIT },
   ];
 }
 
@@ -96,6 +97,36 @@ const HOPPER: Path[] = [
   FP8_ON_FP16_UNIT,
   FP64,
 ];
+
+function mfma(inputs: FormatName[], model: Model, instruction: Instruction = 'mfma'): Path {
+  return { inputs, instructions: [instruction], model };
+}
+
+const fused = (blockSize: number): Model => ({ kind: 'fused', blockSize, rounding: 'rne' });
+const tree = (blockSize: number): Model => ({ kind: 'tree', blockSize, rounding: 'rne' });
+const staged = (blockSize: number, extraBits: number, grouping: StagedModel['grouping']): Model => ({
+  kind: 'staged',
+  blockSize,
+  extraBits,
+  grouping,
+  rounding: 'rne',
+});
+
+const CDNA1 = [mfma(['fp16'], fused(4)), mfma(['bf16'], fused(2))];
+/** `legacy` is the bf16 instruction without the suffix _1k. */
+const CDNA2 = [mfma(HALVES, tree(4)), mfma(['bf16'], tree(2), 'legacy')];
+const CDNA3 = [
+  mfma(HALVES, staged(8, 1, 'one')),
+  mfma(['tf32'], staged(4, 1, 'one')),
+  mfma(['e4m3fnuz', 'e5m2fnuz'], staged(16, 1, 'parity')),
+];
+const CDNA4 = [
+  mfma(HALVES, staged(8, 1, 'one')),
+  mfma(['e3m2', 'e2m3', 'e2m1'], staged(32, -10, 'runs')),
+  mfma(FP8_AND_NARROWER, staged(16, -10, 'runs')),
+];
+
+export const isAmd = ({ architecture }: Gpu): boolean => architecture.startsWith('cdna');
 
 /** An architecture's name stands for its first GPU here. */
 export const GPUS: readonly Gpu[] = [
@@ -123,6 +154,11 @@ export const GPUS: readonly Gpu[] = [
     evidence: 'vectors',
     paths: [...widePaths(), ...blackwellNarrowPaths('mma.sync'), FP64],
   },
+  { name: 'mi100', architecture: 'cdna1', evidence: 'probes', paths: CDNA1 },
+  { name: 'mi210', architecture: 'cdna2', evidence: 'probes', paths: CDNA2 },
+  { name: 'mi250', architecture: 'cdna2', evidence: 'probes', paths: CDNA2 },
+  { name: 'mi300', architecture: 'cdna3', evidence: 'captures', paths: CDNA3 },
+  { name: 'mi355', architecture: 'cdna4', evidence: 'vectors', paths: CDNA4 },
 ];
 
 const EARLIER: Partial<ModelParameters> = { products: 'normalised', minExponent: null };

@@ -3,6 +3,8 @@ import type { Format, Formats } from '../formats/format.js';
 import { FORMATS } from '../formats/format.js';
 import { isFp4Unit } from '../formats/formats.js';
 import { ROUNDINGS, type Rounding } from '../formats/round.js';
+import type { Word } from '../formats/words.js';
+import { encode } from '../formats/words.js';
 import type { Card } from './cards.js';
 
 /** How one block of products is summed. docs/models.md defines each. */
@@ -40,9 +42,40 @@ export interface Fp4Model extends Pick<ModelParameters, 'extraBits' | 'rounding'
 export const FP4_SUM_LENGTH = 16;
 export const FP4_BLOCK_SIZE = 64;
 
-export type Model = BlockModel | Fp4Model | ReferenceModel;
+/** AMD's kinds. Each fixes its own specials, zeros and flushing, and ends by rounding to nearest even. */
+interface CdnaModel {
+  readonly blockSize: number;
+  readonly rounding: 'rne';
+}
 
-/** Whether it is a tensor core's rule, and not one of the two yardsticks. */
+export interface FusedModel extends CdnaModel {
+  readonly kind: 'fused';
+}
+
+export interface TreeModel extends CdnaModel {
+  readonly kind: 'tree';
+}
+
+export interface StagedModel extends CdnaModel {
+  readonly kind: 'staged';
+  readonly extraBits: number;
+  /** The products that are summed first: all, the even and the odd ones, or each run of 8. */
+  readonly grouping: 'one' | 'parity' | 'runs';
+}
+
+export type Model = BlockModel | Fp4Model | FusedModel | TreeModel | StagedModel | ReferenceModel;
+
+export const isCdna = (model: Model): model is FusedModel | TreeModel | StagedModel =>
+  model.kind === 'fused' || model.kind === 'tree' || model.kind === 'staged';
+
+/** A result as a word. AMD's NaN has other bits than NVIDIA's, which the yardsticks share. */
+export function encodeResult({ model, formats }: Pick<Unit, 'model' | 'formats'>, value: number): Word {
+  return Number.isNaN(value) && isCdna(model) ? CDNA_NAN : encode(formats.out, value);
+}
+
+export const CDNA_NAN = 0xffc00000;
+
+/** Whether it is a rule of hardware, and not one of the two yardsticks. */
 export const isTensorCore = (model: Model): model is Exclude<Model, ReferenceModel> =>
   model.kind !== 'fma' && model.kind !== 'exact';
 
@@ -118,13 +151,20 @@ export function parametersOf(model: ModelParameters): ModelParameters {
   return Object.fromEntries(PARAMETER_NAMES.map((name) => [name, model[name]])) as unknown as ModelParameters;
 }
 
-/** The parameters that a kind of model has. */
-export function parameterNamesOf({ kind }: Pick<Model, 'kind'>): readonly ParameterName[] {
+/** The parameters that can be set on a model. */
+export function parameterNamesOf(model: Model): readonly ParameterName[] {
+  const { kind } = model;
+  if (isCdna(model)) return [];
   if (kind === 'block') return PARAMETER_NAMES;
   return kind === 'fp4' ? ['extraBits', 'rounding', 'minExponent'] : ['rounding'];
 }
 
+/** Its parameters, with those that AMD's kinds have but that cannot be set. */
 export function settingsOf(model: Model): Partial<ModelParameters> {
+  if (isCdna(model)) {
+    const { kind: _, ...settings } = model;
+    return settings;
+  }
   return Object.fromEntries(
     parameterNamesOf(model).map((name) => [name, (model as Partial<ModelParameters>)[name]]),
   );
@@ -138,6 +178,7 @@ export function keptBits(model: Pick<ModelParameters, 'extraBits'>): number {
 /** Products consumed by one step along k. Except under `exact`, k can be cut at any multiple of it. */
 export function stepLength(model: Model): number {
   if (model.kind === 'fp4') return FP4_BLOCK_SIZE;
+  if (isCdna(model)) return model.blockSize;
   return model.kind === 'block' ? model.blockSize * (model.interleave ? 2 : 1) : 1;
 }
 

@@ -1,9 +1,12 @@
 // The first word of a model's text: a GPU, an architecture, any card, or a model that is no hardware.
+
 import { nearestName } from '../../base/checks.js';
 import { InputError, quote } from '../../base/errors.js';
+import { findAmdCard } from './amd-cards.js';
 import { findCard, nearCard } from './card-names.js';
 import type { Card } from './cards.js';
-import { GPUS, type Gpu } from './gpus.js';
+import { capabilityText } from './cards.js';
+import { GPUS, type Gpu, isAmd } from './gpus.js';
 
 const DEFINED = ['exact', 'fma', 'custom'] as const;
 const ARCHITECTURES = [...new Set(GPUS.map((gpu) => gpu.architecture))];
@@ -17,14 +20,15 @@ const findGpu = (name: string): Gpu | undefined =>
 /** Only these names come before a file of the same name: other cards' were files first. */
 export function startsWithModelName(text: string): boolean {
   const name = text.split(/[/,]/)[0].trim().toLowerCase();
-  return findGpu(name) !== undefined || DEFINED.some((defined) => defined === name);
+  const gpu = findGpu(name);
+  return (gpu !== undefined && !isAmd(gpu)) || DEFINED.some((defined) => defined === name);
 }
 
 /** A hint must never lead to other arithmetic, so a number is not simply matched with the nearest. */
 function unknownModel(given: string): InputError {
   const near = /\d/.test(given) ? nearCard(given) : nearestName(given, [...ARCHITECTURES, ...DEFINED], 2);
   return new InputError(
-    `Unknown model ${quote(given)}.${near ? ` Did you mean ${near}?` : ''} Give a card as nvidia-smi names it, ` +
+    `Unknown model ${quote(given)}.${near ? ` Did you mean ${near}?` : ''} Give a card as nvidia-smi or rocm-smi names it, ` +
       'its compute capability (such as sm_86), exact or fma. tcemu models lists the units.',
   );
 }
@@ -35,11 +39,19 @@ export function findBase(given: string): Base {
   if (name) return { name };
   const named = findGpu(text.replace(/^ada[ _-]?lovelace$/, 'ada'));
   if (named) return { gpu: named };
-  const card = findCard(given);
-  if (card === undefined) throw unknownModel(given);
-  const own = findGpu(card.name);
+  const amd = findAmdCard(given.replace(/\s*\/.*/, ''));
+  if (amd) return { gpu: findGpu(amd.unit) as Gpu, card: amd.card };
+  const found = findCard(given);
+  if (found === undefined) throw unknownModel(given);
+  const { capability } = found;
+  const own = findGpu(found.name);
   if (own) return { gpu: own };
-  const gpu = findGpu(card.capability.unit) as Gpu;
+  const gpu = findGpu(capability.unit) as Gpu;
+  const { isUnmeasured } = capability;
   // A capability that has been measured is only another name for its unit.
-  return card.name.startsWith('sm_') && !card.capability.isUnmeasured ? { gpu } : { gpu, card };
+  if (found.name.startsWith('sm_') && !isUnmeasured) return { gpu };
+  return {
+    gpu,
+    card: { name: found.name, family: `compute capability ${capabilityText(capability)}`, isUnmeasured },
+  };
 }

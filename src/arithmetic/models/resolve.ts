@@ -2,9 +2,12 @@
 
 import { oneOf } from '../../base/checks.js';
 import { InputError, quote } from '../../base/errors.js';
+import type { Format } from '../formats/format.js';
 import { type Formats, formatName } from '../formats/format.js';
 import { formatNames, isFp4Unit } from '../formats/formats.js';
-import { EARLIER_MODELS, FP4_UNIT, GPUS, type Gpu, INSTRUCTIONS, type Path } from './gpus.js';
+import type { FormatName } from '../formats/names.js';
+import { FORMAT_NAMES } from '../formats/names.js';
+import { EARLIER_MODELS, FP4_UNIT, GPUS, type Gpu, INSTRUCTIONS, isAmd, type Path } from './gpus.js';
 import {
   type BlockModel,
   blockModel,
@@ -50,6 +53,7 @@ function pathsOf(gpu: Gpu, variant?: string): readonly Path[] {
 
 /** Sparse instructions came with Ampere, but not to wmma. How fp8 on the fp16 unit would take them is unknown. */
 function sparseRefusal(gpu: Gpu, variant: string | undefined, path: Path): string | undefined {
+  if (isAmd(gpu)) return 'has no sparse model: no rule for it has been checked against results';
   if (gpu.architecture === 'volta' || gpu.architecture === 'turing')
     return 'has no sparse instructions: they begin with Ampere';
   if (variant === 'wmma') return 'has no sparse form';
@@ -58,7 +62,12 @@ function sparseRefusal(gpu: Gpu, variant: string | undefined, path: Path): strin
     : undefined;
 }
 
-function densePath(gpu: Gpu, variant: string | undefined, { a, b, scaleKind }: Formats): Path | undefined {
+function densePath(
+  gpu: Gpu,
+  variant: string | undefined,
+  { a, b, out, scaleKind }: Formats,
+): Path | undefined {
+  if (isAmd(gpu) && out.name === 'fp16') return undefined;
   return pathsOf(gpu, variant).find(
     ({ inputs, scaleKinds }) =>
       inputs.includes(a.name) &&
@@ -72,18 +81,33 @@ export function findPath(gpu: Gpu, variant: string | undefined, formats: Formats
   return path && formats.sparse && sparseRefusal(gpu, variant, path) ? undefined : path;
 }
 
+/** The same name, with or without fnuz. */
+export function fp8Counterpart({ name, isFnuz }: Format): FormatName | undefined {
+  return FORMAT_NAMES.find((other) => other === (isFnuz ? name.replace('fnuz', '') : `${name}fnuz`));
+}
+
+function otherFp8(format: Format, inputs: readonly FormatName[]): string {
+  const other = fp8Counterpart(format);
+  if (other === undefined || !inputs.includes(other)) return '';
+  return `Its fp8 is ${other}, a different format, in which the same bits are other numbers. gemm and dot can round the same numbers for each. `;
+}
+
 function gpuModel(name: string, gpu: Gpu, variant: string | undefined, formats: Formats): Model {
   const path = densePath(gpu, variant, formats);
+  if (isAmd(gpu) && formats.out.name === 'fp16')
+    throw new InputError(
+      `${name} has no fp16 output. Its sums are fp32: for an fp16 result, gemm has --store fp16.`,
+    );
   if (path === undefined) {
     const inputs = [...new Set(pathsOf(gpu, variant).flatMap((other) => other.inputs))];
     const cure = formats.scaleKind
       ? 'Block scales need b200 (through tcgen05), or an RTX 50 or RTX PRO card'
-      : `It has ${inputs.join(', ')}`;
+      : `${otherFp8(formats.a, inputs)}It has ${inputs.join(', ')}`;
     throw new InputError(`${name} has no ${formatNames(formats).in} input. ${cure}.`);
   }
   const refusal = formats.sparse && sparseRefusal(gpu, variant, path);
   if (refusal) throw new InputError(`${name} ${refusal}.`);
-  if (path.fp4) return { kind: 'fp4', rounding: 'rz', ...path.fp4 };
+  if (path.model) return path.model;
   if (path.block === undefined) return { kind: 'fma', rounding: 'rne' };
   return blockModel({
     ...defaultParameters(formats),
@@ -106,7 +130,8 @@ function findVariant(gpu: Gpu, given: string): string {
 }
 
 function baseModel(text: string, formats: Formats): Omit<Unit, 'formats'> {
-  const slash = text.indexOf('/');
+  // rocm-smi names both cards of a family.
+  const slash = text.search(/\/(?!\s*mi\d)/i);
   const found = findBase(slash < 0 ? text : text.slice(0, slash));
   if (found.gpu !== undefined) {
     const { gpu, card } = found;
@@ -123,9 +148,7 @@ function baseModel(text: string, formats: Formats): Omit<Unit, 'formats'> {
       `A custom model takes inputs no wider than tf32. For ${formats.a.name} use fma or exact.`,
     );
   }
-  const model: Model = isFp4Unit(formats)
-    ? { kind: 'fp4', rounding: 'rz', ...FP4_UNIT }
-    : blockModel(defaultParameters(formats));
+  const model: Model = isFp4Unit(formats) ? FP4_UNIT : blockModel(defaultParameters(formats));
   return { name: base, model };
 }
 
@@ -160,12 +183,13 @@ export function resolveUnit(text: string, formats: Formats): Unit {
   if (stray !== undefined) {
     const cause = isTensorCore(model) ? 'has a unit of another kind' : 'has no blocks';
     throw new InputError(
-      `${name} on ${formatName(formats.a)} ${cause}, so no ${stray}. It takes ${own.join(', ')} alone.`,
+      `${name} on ${formatName(formats.a)} ${cause}, so no ${stray}. It takes ${own.length > 0 ? `${own.join(', ')} alone` : 'no parameter'}.`,
     );
   }
   return {
     name: modelText(name, settings),
-    model: model.kind === 'block' ? blockModel({ ...model, ...settings }) : { ...model, ...settings },
+    model:
+      model.kind === 'block' ? blockModel({ ...model, ...settings }) : ({ ...model, ...settings } as Model),
     formats,
     ...(card && { card }),
   };

@@ -4,8 +4,9 @@ import type { Batch, Tile } from '../formats/batch.js';
 import type { Format } from '../formats/format.js';
 import { decodeScale, scaleByte } from '../formats/scale.js';
 import type { Word } from '../formats/words.js';
-import { allocateWords, decode, decodeElement, encode, type Words } from '../formats/words.js';
+import { allocateWords, decode, decodeElement, type Words } from '../formats/words.js';
 import type { Unit } from '../models/model.js';
+import { encodeResult } from '../models/model.js';
 import { innerProduct } from './inner-product.js';
 
 /** One operand of an inner product: its elements, and in a block-scaled format their scales. */
@@ -30,7 +31,7 @@ function readOperand(format: Format, words: Words, first: number, step: number, 
 function resultWord(unit: Unit, a: Operand, b: Operand, c: Word): Word {
   const { out } = unit.formats;
   const scales = a.scales && b.scales && { a: a.scales, b: b.scales };
-  return encode(out, innerProduct(unit, a.values, b.values, decode(out, c), undefined, scales));
+  return encodeResult(unit, innerProduct(unit, a.values, b.values, decode(out, c), undefined, scales));
 }
 
 export function evaluateBatch(unit: Unit, { k, a, b, c }: Batch): Words {

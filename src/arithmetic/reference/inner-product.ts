@@ -1,12 +1,15 @@
 // The definition of every model. The fast engines are held to this, bit for bit.
 
 import type { Formats } from '../formats/format.js';
-import { type BlockModel, isTensorCore, stepLength, type Unit } from '../models/model.js';
+import { type BlockModel, isCdna, isTensorCore, stepLength, type Unit } from '../models/model.js';
 import type { ProductScales } from './block.js';
 import { block, flushed, multiply, scaled, scaleOfProduct } from './block.js';
 import { sumsOfSixteen } from './fp4.js';
+import { fusedBlock } from './fused.js';
 import { fusedMultiplyAdd, roundedSum } from './ieee.js';
+import { stagedBlock } from './staged.js';
 import type { Step, Term } from './steps.js';
+import { treeBlock } from './tree.js';
 
 /** What the fp4 unit has no choice in. */
 const PLAIN_STEPS = { alignRounding: 'rz', subnormalOutputs: 'keep' } as const;
@@ -59,6 +62,13 @@ export function innerProduct(
       const end = Math.min(first + length, a.length);
       const sums = sumsOfSixteen(formats, a, b, scales as ProductScales, first, end, steps);
       d = block({ ...PLAIN_STEPS, ...model }, formats.out, sums, d, steps);
+    } else if (isCdna(model)) {
+      const [x, y] = [a, b].map((all) =>
+        Array.from({ length: Math.min(length, a.length - first) }, (_, i) => all[first + i]),
+      );
+      if (model.kind === 'fused') d = fusedBlock(formats.out, x, y, d, first, steps);
+      else if (model.kind === 'tree') d = treeBlock(model, formats, x, y, d, first, steps);
+      else d = stagedBlock(model, formats, x, y, d, first, steps);
     } else {
       const result = fusedMultiplyAdd(formats.out, a[first], b[first], d, rounding);
       steps?.push({ kind: 'fma', firstSlot: first, a: [a[first]], b: [b[first]], c: d, rounding, result });

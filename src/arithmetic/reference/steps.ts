@@ -22,9 +22,9 @@ export interface BlockStep {
   readonly result: number;
 }
 
-/** a·b + c, exact, with one IEEE rounding: a late c, one fused multiply-add, or all of `exact`. */
+/** a·b + c, exact, with one IEEE rounding: a late c, one fused multiply-add, a fused block, or all of `exact`. */
 export interface SumStep {
-  readonly kind: 'add' | 'fma' | 'exact';
+  readonly kind: 'add' | 'fma' | 'fused' | 'exact';
   readonly firstSlot: number;
   readonly a: ArrayLike<number>;
   readonly b: ArrayLike<number>;
@@ -41,4 +41,45 @@ export interface SixteenStep {
   readonly result: number;
 }
 
-export type Step = BlockStep | SumStep | SixteenStep;
+/** One fp32 operation of a tree, after its operands were flushed. */
+export interface TreeOperation {
+  readonly operator: '×' | '+';
+  readonly x: number;
+  readonly y: number;
+  /** The products that the result holds, or 'c' for the last addition. */
+  readonly slots: { readonly from: number; readonly count: number } | 'c';
+  readonly result: number;
+}
+
+export interface TreeStep extends Omit<SumStep, 'kind' | 'rounding'> {
+  readonly kind: 'tree';
+  readonly operations: readonly TreeOperation[];
+}
+
+export interface StagedGroup {
+  readonly terms: readonly Term[];
+  readonly topExp: number;
+  readonly chopped: readonly number[];
+  readonly sum: number;
+  readonly floored: number;
+}
+
+export interface StagedStep {
+  readonly kind: 'staged';
+  /** The products that are not zero. */
+  readonly terms: readonly Term[];
+  readonly c: number;
+  /** Absent when an Inf or NaN decided the result. */
+  readonly stages?: {
+    readonly groups: readonly StagedGroup[];
+    readonly products: number;
+    readonly topExp: number;
+    readonly flooredProducts: number;
+    readonly flooredC: number;
+    readonly total: number;
+    readonly flooredTotal: number;
+  };
+  readonly result: number;
+}
+
+export type Step = BlockStep | SumStep | SixteenStep | TreeStep | StagedStep;

@@ -26,6 +26,8 @@ export interface Comparison {
   readonly buckets: number[];
   /** The lowest indices that mismatch, rising. */
   readonly firstIndices: number[];
+  /** Samples on which both give NaN, but with other bits, as two vendors do. They are no mismatches. */
+  bothNaN: number;
 }
 
 export interface Tally {
@@ -58,9 +60,17 @@ export function tallyResults(out: Format, start: number, [results, ...others]: r
     classes[classOf(out, results[i])]++;
   }
   const comparisons = others.map((other) => {
-    const comparison: Comparison = { buckets: new Array(BUCKETS.count).fill(0), firstIndices: [] };
+    const comparison: Comparison = {
+      buckets: new Array(BUCKETS.count).fill(0),
+      firstIndices: [],
+      bothNaN: 0,
+    };
     for (let i = 0; i < results.length; i++) {
       if (results[i] === other[i]) continue;
+      if (classOf(out, results[i]) === 4 && classOf(out, other[i]) === 4) {
+        comparison.bothNaN++;
+        continue;
+      }
       comparison.buckets[bucketOf(out, results[i], other[i])]++;
       if (comparison.firstIndices.length < EXAMPLES_KEPT) comparison.firstIndices.push(start + i);
     }
@@ -74,7 +84,7 @@ export function sameTally(x: Tally, y: Tally): boolean {
     JSON.stringify([
       digest,
       classes,
-      comparisons.map(({ buckets, firstIndices }) => [buckets, firstIndices]),
+      comparisons.map(({ buckets, firstIndices, bothNaN }) => [buckets, firstIndices, bothNaN]),
     ]);
   return text(x) === text(y);
 }
@@ -85,7 +95,8 @@ export function addTallies(first: Tally, next: Tally): Tally {
   return {
     digest: addDigests(first.digest, next.digest),
     classes: add(first.classes, next.classes),
-    comparisons: first.comparisons.map(({ buckets, firstIndices }, i) => ({
+    comparisons: first.comparisons.map(({ buckets, firstIndices, bothNaN }, i) => ({
+      bothNaN: bothNaN + next.comparisons[i].bothNaN,
       buckets: add(buckets, next.comparisons[i].buckets),
       firstIndices: [...firstIndices, ...next.comparisons[i].firstIndices].slice(0, EXAMPLES_KEPT),
     })),
