@@ -1,9 +1,9 @@
 // One inner product, on the scalar reference.
 
 import type { Batch } from '../../src/arithmetic/formats/batch.js';
-import type { Formats } from '../../src/arithmetic/formats/format.js';
-import { groupOf } from '../../src/arithmetic/formats/formats.js';
-import { formatValue } from '../../src/arithmetic/formats/literal.js';
+import type { Format, Formats } from '../../src/arithmetic/formats/format.js';
+import { formatNames, groupOf } from '../../src/arithmetic/formats/formats.js';
+import { formatValue, isBitPattern } from '../../src/arithmetic/formats/literal.js';
 import type { RoundingCounts } from '../../src/arithmetic/formats/quantise.js';
 import { readScaledValues } from '../../src/arithmetic/formats/scaled-values.js';
 import type { Value } from '../../src/arithmetic/formats/values.js';
@@ -18,8 +18,9 @@ import type { RowValues } from '../../src/data/row-values.js';
 import { valuesOfRow } from '../../src/data/row-values.js';
 import { checkLengths, toRow, type VectorRow } from '../../src/data/vector-row.js';
 import { type Cause, findCause } from '../../src/jobs/explain/cause.js';
+import type { Subject } from '../../src/jobs/explain/rows.js';
 import { type Trace, traceOf } from '../../src/jobs/explain/trace.js';
-import { loadUnit, type ModelOptions, type ModelSpec, unitOf } from '../options/units.js';
+import { loadRival, type ModelOptions, type ModelSpec, unitOf } from '../options/units.js';
 
 export interface DotOptions extends ModelOptions {
   /** How values are rounded to their formats: rz, rne, ru or rd. Default: rne, and rz for tf32. */
@@ -48,6 +49,8 @@ export interface DotReport extends VectorRow {
   /** What rounding the given values to their formats did. */
   rounding: Record<'a' | 'b' | 'c', RoundingCounts>;
   against?: string;
+  /** The second model's input formats, if it has the other kind of fp8. The same numbers were rounded for it. */
+  againstIn?: string;
   /** The second model's d. */
   other?: string;
 }
@@ -106,16 +109,29 @@ export function dotBits(a: ArrayLike<Word>, b: ArrayLike<Word>, c: Word, options
   return evaluateBatch(unit, checkedBatch(formats, batch))[0];
 }
 
+/** Bit patterns become the numbers that they stand for, since in another format they would be others. */
+function asNumbers(format: Format, values: ArrayLike<Value>): Value[] {
+  return Array.from(values, (value) =>
+    typeof value === 'string' && isBitPattern(value)
+      ? decode(format, readValues('', format, [value]).words[0])
+      : value,
+  );
+}
+
 function prepare(
   a: ArrayLike<Value>,
   b: ArrayLike<Value>,
   c: Value,
   options: ExplainOptions,
-): { report: DotReport; units: Unit[]; batch: Batch } {
+): { report: DotReport; runs: { unit: Unit; batch: Batch }[] } {
   const unit = unitOf(options);
   const { formats } = unit;
-  const other = options.against === undefined ? undefined : loadUnit(options.against, formats);
+  const other = options.against === undefined ? undefined : loadRival(options.against, formats);
   const { batch, rounding } = readOperands(formats, a, b, c, options);
+  const isOtherFormat = other !== undefined && other.formats.a.name !== formats.a.name;
+  const otherBatch = isOtherFormat
+    ? readOperands(other.formats, asNumbers(formats.a, a), asNumbers(formats.b, b), c, options).batch
+    : batch;
   const [d] = evaluateBatch(unit, batch);
   const value = decode(formats.out, d);
   const report: DotReport = {
@@ -124,10 +140,11 @@ function prepare(
     model: unit.name,
     ...toRow(undefined, formats, batch, 0, d),
     value: Number.isFinite(value) ? value : formatValue(value),
-    ...(other && { against: other.name, other: toHex(formats.out, evaluateBatch(other, batch)[0]) }),
+    ...(other && { against: other.name, other: toHex(formats.out, evaluateBatch(other, otherBatch)[0]) }),
+    ...(isOtherFormat && { againstIn: formatNames(other.formats).in }),
     rounding,
   };
-  return { report, units: other ? [unit, other] : [unit], batch };
+  return { report, runs: [{ unit, batch }, ...(other ? [{ unit: other, batch: otherBatch }] : [])] };
 }
 
 export function dotReport(
@@ -139,6 +156,14 @@ export function dotReport(
   return prepare(a, b, c, options).report;
 }
 
+function subjectOf({ formats }: Unit, batch: Batch): Subject {
+  const { kept } = batch;
+  return {
+    ...caseOf(formats, batch),
+    positions: kept && [...kept.keys()].filter((position) => kept[position]),
+  };
+}
+
 /** One inner product step by step, as data to draw. */
 export function explain(
   a: ArrayLike<Value>,
@@ -146,16 +171,20 @@ export function explain(
   c: Value,
   options: ExplainOptions,
 ): Explanation {
-  const { report, units, batch } = prepare(a, b, c, options);
+  const { report, runs } = prepare(a, b, c, options);
+  const units = runs.map(({ unit }) => unit);
+  const subjects = runs.map(({ unit, batch }) => subjectOf(unit, batch));
   const { formats } = units[0];
-  const positions = batch.kept && [...batch.kept.keys()].filter((position) => batch.kept?.[position]);
-  const subject = { ...caseOf(formats, batch), positions };
+  const [subject] = subjects;
   const exact = roundedSum(formats.out, valuesOn(subject, 'a'), valuesOn(subject, 'b'), subject.c, 'rne');
   return {
     ...report,
     values: valuesOfRow(report),
     exact: { d: toHex(formats.out, encode(formats.out, exact)), value: formatValue(exact) },
-    traces: units.map((unit) => traceOf(unit, subject)),
-    cause: units.length > 1 && report.d !== report.other ? findCause(units[0], units[1], subject) : null,
+    traces: units.map((unit, i) => traceOf(unit, subjects[i])),
+    cause:
+      units.length > 1 && report.d !== report.other
+        ? findCause(units[0], units[1], subject, subjects[1])
+        : null,
   };
 }

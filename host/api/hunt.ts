@@ -1,6 +1,7 @@
 import { formatNames } from '../../src/arithmetic/formats/formats.js';
-import { encode, toHex } from '../../src/arithmetic/formats/words.js';
+import { toHex } from '../../src/arithmetic/formats/words.js';
 import type { Unit } from '../../src/arithmetic/models/model.js';
+import { encodeResult } from '../../src/arithmetic/models/model.js';
 import { integerIn } from '../../src/base/checks.js';
 import { LIMITS } from '../../src/base/limits.js';
 import { batchOf, type Case, caseOf, resultOf } from '../../src/data/case.js';
@@ -45,6 +46,8 @@ export interface HuntReport {
   proof: string | null;
   /** Samples tried, up to the first mismatch. */
   samples: number;
+  /** If there are any, the samples tried on which both give NaN, but with other bits. They are no mismatches. */
+  bothNaN?: number;
   example: Example | null;
   cause: Cause | null;
 }
@@ -59,23 +62,37 @@ function groundsFor(unit: Unit, other: Unit, options: HuntOptions): Ground[] {
   return huntingGrounds(unit, other, sampling.seed, options.k);
 }
 
+/** A second pass, since batches end where timing puts them, and the count must end at the first mismatch. */
+async function countBothNaN(engine: Engine, job: SweepJob, range: Range): Promise<number> {
+  let count = 0;
+  for await (const { tally } of runBatches(engine, job, new Tallier(engine, job), range))
+    count += tally.comparisons[0].bothNaN;
+  return count;
+}
+
 /** The first mismatches of a range, and the samples up to the first. They do not depend on the batch sizes. */
 async function searchRange(
   engine: Engine,
   job: SweepJob,
   range: Range,
   onBatch: (searched: number) => Promise<void>,
-): Promise<{ cases: Case[]; tried: number }> {
+): Promise<{ cases: Case[]; tried: number; bothNaN: number }> {
   const tallier = new Tallier(engine, job);
   const examples: (Example & { index: number })[] = [];
+  let bothNaN = 0;
   for await (const tallied of runBatches(engine, job, tallier, range)) {
+    bothNaN += tallied.tally.comparisons[0].bothNaN;
     examples.push(...tallier.examples(tallied, 0, EXAMPLES_KEPT - examples.length));
     if (examples.length === EXAMPLES_KEPT) break;
     await onBatch(tallied.range.start + tallied.range.count - range.start);
   }
+  const tried = examples.length > 0 ? examples[0].index - range.start + 1 : range.count;
+  if (bothNaN > 0 && tried < range.count)
+    bothNaN = await countBothNaN(engine, job, { ...range, count: tried });
   return {
     cases: examples.map((example) => caseOf(job.sampling.formats, parseRow(example).inputs)),
-    tried: examples.length > 0 ? examples[0].index - range.start + 1 : range.count,
+    tried,
+    bothNaN,
   };
 }
 
@@ -86,17 +103,18 @@ async function search(
   grounds: readonly Ground[],
   limit: number,
   pacer: Pacer,
-): Promise<{ cases: Case[]; samples: number }> {
-  let samples = 0;
+): Promise<{ cases: Case[]; samples: number; bothNaN: number }> {
+  let [samples, bothNaN] = [0, 0];
   for (let done = 0, round = FIRST_ROUND; ; done += round, round = Math.min(4 * round, MAX_ROUND)) {
     for (const { sampling, weight } of grounds) {
       const range = { start: done * weight, count: Math.min(round * weight, limit - samples) };
       const before = samples;
-      const { cases, tried } = await searchRange(engine, { units, sampling }, range, (searched) =>
+      const { cases, ...counts } = await searchRange(engine, { units, sampling }, range, (searched) =>
         pacer.report(before + searched, limit),
       );
-      samples += tried;
-      if (cases.length > 0 || samples === limit) return { cases, samples };
+      samples += counts.tried;
+      bothNaN += counts.bothNaN;
+      if (cases.length > 0 || samples === limit) return { cases, samples, bothNaN };
     }
   }
 }
@@ -110,8 +128,10 @@ export async function hunt(options: HuntOptions): Promise<HuntReport> {
   const grounds = groundsFor(unit, other, options);
   const pacer = new Pacer(options);
   const proof = proofOfSameness(unit, other) ?? null;
-  const { engine, cases, samples } = await withEngine(options, formats, async (open) => ({
-    ...(proof ? { cases: [], samples: 0 } : await search(open, [unit, other], grounds, limit, pacer)),
+  const { engine, cases, samples, bothNaN } = await withEngine(options, formats, async (open) => ({
+    ...(proof
+      ? { cases: [], samples: 0, bothNaN: 0 }
+      : await search(open, [unit, other], grounds, limit, pacer)),
     engine: enginesUsed(open),
   }));
 
@@ -128,9 +148,10 @@ export async function hunt(options: HuntOptions): Promise<HuntReport> {
     model: unit.name,
     against: other.name,
     ...formatNames(formats),
+    ...(bothNaN > 0 && { bothNaN }),
   } as const;
   if (smallest === undefined) return { ...head, found: false, proof, samples, example: null, cause: null };
-  const [d, otherD] = [unit, other].map((each) => encode(formats.out, resultOf(each, smallest)));
+  const [d, otherD] = [unit, other].map((each) => encodeResult(each, resultOf(each, smallest)));
   const row = toRow(unit.name, formats, batchOf(formats, smallest), 0, d);
   const example = { ...row, model: unit.name, other: toHex(formats.out, otherD) };
   return { ...head, found: true, proof, samples, example, cause: findCause(unit, other, smallest) };

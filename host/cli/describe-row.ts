@@ -6,6 +6,7 @@ import { portableCommand } from '../../src/base/shell.js';
 import { flagsOfRow, unusualKept, valuesOfRow } from '../../src/data/row-values.js';
 import type { VectorRow } from '../../src/data/vector-row.js';
 import { formatsOfRow } from '../../src/data/vector-row.js';
+import { formatCount } from './output.js';
 
 const MAX_SHOWN = 128;
 
@@ -50,4 +51,12 @@ export function explainCommand(row: VectorRow, model: string, against?: string):
   ];
   // cmd.exe drops a ^, even a quoted one when PowerShell calls it.
   return `tcemu dot ${portableCommand(words.map((word) => word.replaceAll('2^', '0x1p')))}`;
+}
+
+export function describeBothNaN({ bothNaN }: { bothNaN?: number }): string[] {
+  return bothNaN
+    ? [
+        `Not counted: ${formatCount(bothNaN)} where both give NaN, which each vendor writes with its own bits.`,
+      ]
+    : [];
 }

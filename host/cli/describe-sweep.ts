@@ -1,7 +1,7 @@
 import { inputText } from '../../src/arithmetic/formats/formats.js';
 import { type SweepDistances, sweepDistances } from '../../src/jobs/sweep/distances.js';
 import type { SweepComparison, SweepReport } from '../../src/jobs/sweep/report.js';
-import { describeResult } from './describe-row.js';
+import { describeBothNaN, describeResult } from './describe-row.js';
 import { formatAmount, formatCount, formatPercent, formatSeconds, indent, table } from './output.js';
 
 /** Of each side. */
@@ -38,7 +38,8 @@ function describeComparison(report: SweepReport, comparison: SweepComparison): s
   const { against, mismatches, rate, interval, examples } = comparison;
   const range = interval.map(formatRate).join(' to ');
   const headline = `against ${against}: ${formatCount(mismatches)} mismatches, ${formatRate(rate)} (95% interval ${range})`;
-  if (mismatches === 0) return ['', headline];
+  const head = ['', headline, ...indent(describeBothNaN(comparison))];
+  if (mismatches === 0) return head;
   const distances = sweepDistances(report, comparison);
   const firsts = examples
     .slice(0, EXAMPLES_SHOWN)
@@ -48,8 +49,7 @@ function describeComparison(report: SweepReport, comparison: SweepComparison): s
       describeResult(row, row.other, false),
     ]);
   return [
-    '',
-    headline,
+    ...head,
     ...indent(histogram(distances, report.model)),
     '',
     ...indent(table(distances.findings.map(({ name, text }) => [`${name}:`, text]))),

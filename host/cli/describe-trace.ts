@@ -1,8 +1,8 @@
 // A trace as text: one column for each binary place.
 
-import type { TraceRow } from '../../src/jobs/explain/rows.js';
+import type { TraceRow, TraceStep } from '../../src/jobs/explain/rows.js';
 import { termText } from '../../src/jobs/explain/rows.js';
-import type { Trace, TraceStep } from '../../src/jobs/explain/trace.js';
+import type { Trace } from '../../src/jobs/explain/trace.js';
 import type { Explanation } from '../api/dot.js';
 import { describeResult } from './describe-row.js';
 import { table } from './output.js';

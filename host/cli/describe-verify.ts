@@ -31,6 +31,11 @@ function describeMismatches(set: VerifiedSet): string[] {
     '',
     ...examples,
     ...(more > 0 ? [`and ${formatCount(more)} more.`] : []),
+    ...(set.bothNaN
+      ? [
+          `In ${set.bothNaN === set.mismatches ? 'every one' : formatCount(set.bothNaN)} of these, both results are NaN, and only the NaN's bits differ.`,
+        ]
+      : []),
     describeAlternatives(set),
   ];
 }

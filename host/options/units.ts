@@ -1,6 +1,7 @@
 // The options that name models and formats, and the units that they resolve to.
 
 import { platform } from '#platform';
+import { fp8Counterpart } from '../../src/arithmetic/formats/counterpart.js';
 import { type Formats, findFormat } from '../../src/arithmetic/formats/format.js';
 import type { FormatNames } from '../../src/arithmetic/formats/formats.js';
 import { formatNames, formatsOf, outputsFor } from '../../src/arithmetic/formats/formats.js';
@@ -87,4 +88,20 @@ export function unitsOn(spec: ModelSpec, candidates: readonly Formats[]): Unit[]
   });
   if (units.length > 0) return units;
   throw refusals.find(({ message }) => !/ has no \S+ input/.test(message)) ?? refusals[0];
+}
+
+/** A model to compare with. If it has the other vendor's fp8 and not this one, it gets that. */
+export function loadRival(spec: ModelSpec, formats: Formats): Unit {
+  const [a, b] = [formats.a, formats.b].map(fp8Counterpart);
+  const hasCounterpart = a && b && formats.out.name === 'fp32' && !formats.a.scale && !formats.sparse;
+  try {
+    return loadUnit(spec, formats);
+  } catch (refusal) {
+    if (!(hasCounterpart && refusal instanceof InputError)) throw refusal;
+    try {
+      return loadUnit(spec, formatsOf({ in: `${a},${b}` }));
+    } catch {
+      throw refusal;
+    }
+  }
 }

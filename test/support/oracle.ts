@@ -9,12 +9,14 @@ const LAYOUTS = {
   fp16: [5, 10],
   e5m2: [5, 2],
   e4m3: [4, 3],
+  e5m2fnuz: [5, 2],
+  e4m3fnuz: [4, 3],
   e3m2: [3, 2],
   e2m3: [2, 3],
   e2m1: [2, 1],
 };
 
-const bias = (format) => 2 ** (LAYOUTS[format][0] - 1) - 1;
+const bias = (format) => 2 ** (LAYOUTS[format][0] - 1) - (format.endsWith('fnuz') ? 0 : 1);
 const abs = (x) => (x < 0n ? -x : x);
 const least = (x, y) => (x - y < 0n ? x : y);
 const shift = (x, by) => x << BigInt(by);
@@ -27,7 +29,8 @@ export function unpack(format, word) {
   const field = Number(BigInt.asUintN(exponent, bits >> BigInt(fraction)));
   const isTop = field === 2 ** exponent - 1;
   let kind = 'finite';
-  if (format === 'e4m3') kind = isTop && tail === 7n ? 'nan' : kind;
+  if (format.endsWith('fnuz')) kind = bits === 0x80n ? 'nan' : kind;
+  else if (format === 'e4m3') kind = isTop && tail === 7n ? 'nan' : kind;
   else if (isTop && exponent >= 5) kind = tail === 0n ? 'inf' : 'nan';
   const m = field === 0 ? tail : tail + shift(1n, fraction);
   const negative = bits >> BigInt(exponent + fraction) === 1n;
@@ -134,7 +137,68 @@ function arithmetic(out) {
     return flush(model, least(rounded, inf) | (sum < 0n ? signBit : 0n));
   }
 
-  return { ieeeSum, ieeeAdd, flush, block };
+  return { ieeeSum, ieeeAdd, flush, block, special, fixed, point };
+}
+
+const ZERO = unpack('fp32', 0);
+const floorTo = (x, grid) => divide(x, grid, 'rd') * grid;
+const total = (list) => list.reduce((sum, x) => sum + x, 0n);
+
+/** One block of each of AMD's kinds. `pairs` are its unpacked operands, and c and the result are fp32 words. */
+const CDNA = {
+  fused: (_, pairs, c) =>
+    arithmetic('fp32').ieeeSum([...pairs.map(([x, y]) => times(x, y)), unpack('fp32', c)], 'rne', 0n),
+
+  tree({ blockSize }, pairs, c) {
+    const { ieeeSum, ieeeAdd } = arithmetic('fp32');
+    const entering = (x) => (x.kind === 'finite' && x.subnormal ? ZERO : x);
+    const leaving = (word) => (unpack('fp32', word).subnormal ? word & 0x80000000n : word);
+    const add = (x, y) => leaving(ieeeAdd(x, unpack('fp32', y), 'rne'));
+    let level = Array.from({ length: blockSize }, (_, i) => {
+      const product = times(...(pairs[i] ?? [ZERO, ZERO]).map(entering));
+      return leaving(ieeeSum([product], 'rne', product.negative ? 0x80000000n : 0n));
+    });
+    while (level.length > 1)
+      level = level.flatMap((word, i) => (i % 2 ? [add(unpack('fp32', level[i - 1]), word)] : []));
+    return add(entering(unpack('fp32', c)), level[0]);
+  },
+
+  staged({ extraBits, grouping }, pairs, cWord, isNarrow) {
+    const { ieeeSum, special, fixed, point } = arithmetic('fp32');
+    const power = (exp) => shift(1n, exp + point);
+    const c = unpack('fp32', cWord);
+    const products = pairs
+      .map(([x, y], i) => ({ ...times(x, y), group: { one: 0, parity: i & 1, runs: i >> 3 }[grouping] }))
+      .map((p) => (p.kind === 'finite' && abs(fixed(p)) >= power(128) ? { ...p, kind: 'inf' } : p));
+    const word = special([...products, c]);
+    if (word !== undefined) return word;
+    const live = products.filter(({ m }) => m !== 0n);
+    const topOf = (terms) => Math.max(...terms.map(({ e }) => e));
+    const sums = [...new Set(live.map(({ group }) => group))].map((group) => {
+      const own = live.filter((p) => p.group === group);
+      const grid = power(topOf(own) - 23 - extraBits);
+      return floorTo(total(own.map((p) => divide(fixed(p), grid, 'rz') * grid)), power(topOf(live) - 24));
+    });
+    const top = topOf([...live, c]);
+    const sum =
+      floorTo(total(sums), power(top - 32)) +
+      (isNarrow && c.e < top - 25 ? 0n : floorTo(fixed(c), power(top - 24)));
+    const cut = floorTo(sum, power(Math.max(abs(sum).toString(2).length - 1 - point, -126) - 31));
+    const rounded = ieeeSum(
+      [{ kind: 'finite', negative: cut < 0n, m: abs(cut), e: 0, fraction: point }],
+      'rne',
+      0n,
+    );
+    return rounded === 0x80000000n ? 0n : rounded;
+  },
+};
+
+function cdna(model, [formatA, formatB], a, b, c) {
+  const pairs = a.map((word, i) => [unpack(formatA, word), unpack(formatB, b[i])]);
+  let d = c;
+  while (pairs.length > 0)
+    d = CDNA[model.kind](model, pairs.splice(0, model.blockSize), d, formatA.startsWith('e'));
+  return unpack('fp32', d).kind === 'nan' ? 0xffc00000n : d;
 }
 
 /** `formats` is the names [a, b, out], and then that of any scale, which is each word's high byte. Gives d as a BigInt. */
@@ -156,6 +220,7 @@ export function oracle(model, [formatA, formatB, out, scale], a, b, c) {
     return d;
   }
   const products = scale ? elements.map((product, i) => times(product, scalesAt(i))) : elements;
+  if (model.kind in CDNA) return cdna(model, [formatA, formatB], [...a], [...b], BigInt(c));
   if (model.kind === 'exact') return ieeeSum([...products, unpack(out, c)], model.rounding, 0n);
   if (model.kind === 'fma')
     return products.reduce((d, product) => ieeeAdd(product, unpack(out, d), model.rounding), c);

@@ -1,4 +1,5 @@
 import { type Command, Option } from 'commander';
+import { describeCounterparts } from '../../../src/arithmetic/formats/counterpart.js';
 import type { Format } from '../../../src/arithmetic/formats/format.js';
 import { formatName } from '../../../src/arithmetic/formats/format.js';
 import { formatNames } from '../../../src/arithmetic/formats/formats.js';
@@ -121,6 +122,10 @@ async function run(flags: Flags): Promise<void> {
   remark(describeRounding('a', formatName(a), report.rounding.a));
   remark(describeRounding('b', formatName(b), report.rounding.b));
   remark(describeRounding('c', out.name, report.rounding.c));
+  remark(
+    report.againstIn &&
+      describeCounterparts(report.model, report.in, report.against as string, report.againstIn),
+  );
   const columns = process.stdout.isTTY ? process.stdout.columns : Infinity;
   printReport(flags, report, () =>
     explanation ? describeExplanation(explanation, columns) : describeDot(report),

@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander';
 import { inputText } from '../../../src/arithmetic/formats/formats.js';
 import { type HuntOptions, type HuntReport, hunt } from '../../api/hunt.js';
 import { checkWritable, writeFileAtomically } from '../../files/write.js';
-import { describeResult, describeValues, explainCommand } from '../describe-row.js';
+import { describeBothNaN, describeResult, describeValues, explainCommand } from '../describe-row.js';
 import * as flag from '../options.js';
 import { formatCount, indent, printReport, table } from '../output.js';
 import { withProgress } from '../progress.js';
@@ -18,6 +18,7 @@ function describeHunt({ model, against, samples, example, cause, ...report }: Hu
   if (example === null || cause === null) {
     return [
       `No mismatch between ${model} and ${against} in ${tried}. That is no proof: raise -n, or change --seed, to try more.`,
+      ...describeBothNaN(report),
     ];
   }
   const results = [
@@ -31,6 +32,7 @@ function describeHunt({ model, against, samples, example, cause, ...report }: Hu
     ...indent([...describeValues(example), '', ...table(results)]),
     '',
     `Cause${cause.parameters.length > 0 ? ` (${cause.parameters.join(', ')})` : ''}: ${cause.sentence}`,
+    ...describeBothNaN(report),
     ...(command ? ['', 'To see the bits:', `  ${command}`] : []),
   ];
 }

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { formatsOf, inputText } from '../../../src/arithmetic/formats/formats.js';
 import type { ModelEntry } from '../../../src/arithmetic/models/catalogue.js';
+import type { StagedModel } from '../../../src/arithmetic/models/model.js';
 import { PARAMETER_NAMES } from '../../../src/arithmetic/models/model.js';
 import { defaultParameters } from '../../../src/arithmetic/models/resolve.js';
 import { type ModelsReport, models } from '../../api/models.js';
@@ -13,13 +14,19 @@ const COLUMNS = ['blockSize', 'extraBits', 'minExponent', 'rounding'] as const;
 
 const KINDS: Record<Exclude<ModelEntry['kind'], 'block'>, string> = {
   fp4: '64 products a block, as four exact sums of 16',
+  fused: 'fused: a block is summed exactly',
+  tree: 'tree: IEEE fp32 operations, subnormals flushed',
+  staged: 'staged: the products first, then c',
   fma: 'a chain of IEEE fused multiply-adds',
   exact: 'no error but one rounding',
 };
 
+const GROUPINGS = { one: '', parity: '; even and odd products apart', runs: '; runs of 8 apart' };
+
 /** What the columns leave unsaid. */
 function remarks({ kind, parameters, ...entry }: ModelEntry): string {
-  if (kind !== 'block') return KINDS[kind];
+  const { grouping = 'one' } = parameters as Partial<StagedModel>;
+  if (kind !== 'block') return KINDS[kind] + GROUPINGS[grouping];
   const usual = defaultParameters(formatsOf(entry));
   const unusual = PARAMETER_NAMES.filter(
     (name) => !COLUMNS.some((column) => column === name) && parameters[name] !== usual[name],
@@ -68,7 +75,10 @@ function describeModels(report: ModelsReport): string[] {
     ...(report.models.some((entry) => entry.sparse)
       ? ['A is sparse: blockSize counts the products that it stores.']
       : []),
-    'The GPU models are those of Khattak and Mikaitis, "Accurate Models of NVIDIA Tensor Cores" (arXiv 2512.07004).',
+    'The NVIDIA models are those of Khattak and Mikaitis, "Accurate Models of NVIDIA Tensor Cores" (arXiv 2512.07004).',
+    ...(report.models.some(({ architecture }) => architecture?.startsWith('cdna'))
+      ? ["The AMD models follow Khattak, Mikaitis and Graziani (arXiv 2609.14845), and AMD's own data."]
+      : []),
   ];
 }
 

@@ -2,11 +2,11 @@
 
 import { oneOf } from '../../base/checks.js';
 import { InputError, quote } from '../../base/errors.js';
+import { fp8Counterpart } from '../formats/counterpart.js';
 import type { Format } from '../formats/format.js';
 import { type Formats, formatName } from '../formats/format.js';
 import { formatNames, isFp4Unit } from '../formats/formats.js';
 import type { FormatName } from '../formats/names.js';
-import { FORMAT_NAMES } from '../formats/names.js';
 import { EARLIER_MODELS, FP4_UNIT, GPUS, type Gpu, INSTRUCTIONS, isAmd, type Path } from './gpus.js';
 import {
   type BlockModel,
@@ -79,11 +79,6 @@ function densePath(
 export function findPath(gpu: Gpu, variant: string | undefined, formats: Formats): Path | undefined {
   const path = densePath(gpu, variant, formats);
   return path && formats.sparse && sparseRefusal(gpu, variant, path) ? undefined : path;
-}
-
-/** The same name, with or without fnuz. */
-export function fp8Counterpart({ name, isFnuz }: Format): FormatName | undefined {
-  return FORMAT_NAMES.find((other) => other === (isFnuz ? name.replace('fnuz', '') : `${name}fnuz`));
 }
 
 function otherFp8(format: Format, inputs: readonly FormatName[]): string {

@@ -1,13 +1,19 @@
 // Which parameters make two models differ on one input, found by swapping them until the results agree.
 
-import { isFp4Unit } from '../../arithmetic/formats/formats.js';
+import { formatNames, isFp4Unit } from '../../arithmetic/formats/formats.js';
 import { ROUNDING_PHRASES } from '../../arithmetic/formats/round.js';
+import { toHex } from '../../arithmetic/formats/words.js';
+import { FP4_UNIT } from '../../arithmetic/models/gpus.js';
+import type { Model } from '../../arithmetic/models/model.js';
 import {
   blockModel,
+  encodeResult,
+  isCdna,
   isTensorCore,
   keptBits,
   type ModelParameters,
   mostExtraBits,
+  PARAMETER_NAMES,
   type ParameterName,
   parameterNamesOf,
   settingsOf,
@@ -16,6 +22,7 @@ import {
 import { defaultParameters } from '../../arithmetic/models/resolve.js';
 import type { Case } from '../../data/case.js';
 import { resultOf } from '../../data/case.js';
+import { describeLosses } from './losses.js';
 
 export interface Cause {
   /** The fewest parameters that turn one result into the other. Empty if no set of them does. */
@@ -74,17 +81,43 @@ function subsetsBySize<T>(items: readonly T[]): T[][] {
   return subsets.slice(1).sort((x, y) => x.length - y.length);
 }
 
-/** The models must give different results for `subject`. */
-export function findCause(unit: Unit, other: Unit, subject: Case): Cause {
+/** The results are both zero, or both NaN. */
+function causeInBits(unit: Unit, other: Unit, result: number, otherResult: number): Cause {
+  const gives = (each: Unit, value: number): string => {
+    const zero = Object.is(value, -0) ? '-0' : '+0';
+    return `${each.name} gives ${value === 0 ? zero : toHex(each.formats.out, encodeResult(each, value))}`;
+  };
+  const what = result === 0 ? 'sign of zero differs' : 'bits of NaN differ';
+  return {
+    parameters: [],
+    sentence: `Only the ${what}: ${gives(unit, result)}, while ${gives(other, otherResult)}.`,
+  };
+}
+
+/** The models must give different words. `otherSubject` is the same numbers in the other's formats. */
+export function findCause(unit: Unit, other: Unit, subject: Case, otherSubject = subject): Cause {
+  const isRoundedAlike = (side: 'a' | 'b'): boolean =>
+    subject[side].every((value, i) => Object.is(value + 0, otherSubject[side][i] + 0));
+  if (!(isRoundedAlike('a') && isRoundedAlike('b'))) {
+    const [first, second] = [unit, other].map(({ formats }) => formatNames(formats).in);
+    const sentence = `${unit.name} rounds the inputs to ${first}, while ${other.name} rounds them to ${second}, which gives other values.`;
+    return { parameters: [], sentence };
+  }
   const [own, others] = [nearestParameters(unit), nearestParameters(other)];
   const [result, otherResult] = [resultOf(unit, subject), resultOf(other, subject)];
+  if (isCdna(unit.model) || isCdna(other.model)) {
+    if (result === otherResult || Object.is(result, otherResult))
+      return causeInBits(unit, other, result, otherResult);
+    const [first, second] = [unit, other].map((each) => `${each.name} ${describeLosses(each, subject)}`);
+    return { parameters: [], sentence: `${first}, while ${second}.` };
+  }
   const turns = (from: Unit, to: ModelParameters, names: readonly ParameterName[], goal: number): boolean => {
     if (!isTensorCore(from.model)) return false;
     const changed = { ...from.model, ...Object.fromEntries(names.map((name) => [name, to[name]])) };
     const model = changed.kind === 'block' ? blockModel(changed) : changed;
-    return Object.is(resultOf({ ...from, model }, subject), goal);
+    return Object.is(resultOf({ ...from, model: model as Model }, subject), goal);
   };
-  const differing = parameterNamesOf({ kind: isFp4Unit(unit.formats) ? 'fp4' : 'block' }).filter(
+  const differing = (isFp4Unit(unit.formats) ? parameterNamesOf(FP4_UNIT) : PARAMETER_NAMES).filter(
     (name) => own[name] !== others[name],
   );
   const isBetweenReferences = !isTensorCore(unit.model) && unit.model.kind === other.model.kind;
@@ -96,14 +129,7 @@ export function findCause(unit: Unit, other: Unit, subject: Case): Cause {
   // Interleaving brings a late c with it. Where that alone is the reason, the sentence says so.
   const setBy = (name: ParameterName): ParameterName =>
     name === 'addC' && differing.includes('interleave') ? 'interleave' : name;
-  if (parameters.length === 0 && result === otherResult) {
-    const signOf = ({ name }: Unit, zero: number): string =>
-      `${name} gives ${Object.is(zero, -0) ? '-0' : '+0'}`;
-    return {
-      parameters,
-      sentence: `Only the sign of zero differs: ${signOf(unit, result)}, while ${signOf(other, otherResult)}.`,
-    };
-  }
+  if (parameters.length === 0 && result === otherResult) return causeInBits(unit, other, result, otherResult);
   const told: ParameterName[] = parameters.length > 0 ? parameters : ['extraBits', 'rounding'];
   return {
     parameters: [...new Set(parameters.map(setBy))],

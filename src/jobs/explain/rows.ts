@@ -1,4 +1,5 @@
-// One number of a trace, as a row of bits.
+// The parts of a trace: steps, and their numbers as rows of bits.
+
 import { isNegative } from '../../arithmetic/formats/binary64.js';
 import {
   type Dyadic,
@@ -8,6 +9,7 @@ import {
 } from '../../arithmetic/formats/dyadic.js';
 import { formatDyadic, formatValue } from '../../arithmetic/formats/literal.js';
 import type { Unit } from '../../arithmetic/models/model.js';
+import type { Step } from '../../arithmetic/reference/steps.js';
 import { type Case, scaleAt } from '../../data/case.js';
 
 /** What is traced. A sparse case also has each product's position in the row as it was written. */
@@ -36,6 +38,17 @@ export interface TraceRow {
   /** A block's term: the exponent that it is aligned by, and its value after alignment. */
   exponent?: number;
   aligned?: string;
+}
+
+export interface TraceStep {
+  /** A block, or on AMD a part of one, named by its kind; a sum of 16; a late c; one fused multiply-add; or all of `exact`. */
+  kind: Step['kind'];
+  /** What happens, in a line. */
+  summary: string;
+  /** A block's top exponent, and the weight of the last bit that its alignment keeps. */
+  topExponent: number | null;
+  cutExponent: number | null;
+  rows: TraceRow[];
 }
 
 export function row(

@@ -1,25 +1,32 @@
 // The reference's steps as rows of bits that a terminal or a page can draw. No arithmetic is redone here.
+
 import { addDyadic, multiplyDyadic, roundDyadic, toDyadic } from '../../arithmetic/formats/dyadic.js';
 import { FORMATS, type Format } from '../../arithmetic/formats/format.js';
 import { formatValue } from '../../arithmetic/formats/literal.js';
 import { exponentIn, ROUNDING_PHRASES } from '../../arithmetic/formats/round.js';
 import { encode, toHex, ulpsBetween } from '../../arithmetic/formats/words.js';
-import { FP4_SUM_LENGTH, keptBits, operandFormat, type Unit } from '../../arithmetic/models/model.js';
+import {
+  encodeResult,
+  FP4_SUM_LENGTH,
+  keptBits,
+  operandFormat,
+  type Unit,
+} from '../../arithmetic/models/model.js';
 import { exactSum, roundedSum } from '../../arithmetic/reference/ieee.js';
 import type { BlockStep, SixteenStep, Step, SumStep, Term } from '../../arithmetic/reference/steps.js';
 import { resultOf, valuesOn } from '../../data/case.js';
-import { closingRows, positionOf, productRow, row, type Subject, scalesOf, type TraceRow } from './rows.js';
-
-export interface TraceStep {
-  /** A block; a sum of 16 on the fp4 unit; the addition of a late c; one fused multiply-add; or all of `exact`. */
-  kind: Step['kind'];
-  /** What happens, in a line. */
-  summary: string;
-  /** A block's top exponent, and the weight of the last bit that its alignment keeps. */
-  topExponent: number | null;
-  cutExponent: number | null;
-  rows: TraceRow[];
-}
+import {
+  closingRows,
+  positionOf,
+  productRow,
+  row,
+  type Subject,
+  scalesOf,
+  type TraceRow,
+  type TraceStep,
+} from './rows.js';
+import { traceStaged } from './trace-staged.js';
+import { traceTree } from './trace-tree.js';
 
 export interface Trace {
   model: string;
@@ -124,6 +131,7 @@ function traceSum(
     add: 'Late c: IEEE addition',
     fma: `Fused multiply-add ${firstSlot + 1}`,
     exact: 'Exact sum',
+    fused: `Products ${firstSlot + 1} to ${firstSlot + a.length} and c: exact sum`,
   };
   const { fractionBits } = unit.formats.out;
   return {
@@ -162,9 +170,11 @@ export function traceOf(unit: Unit, subject: Subject): Trace {
   const { out } = unit.formats;
   const steps: Step[] = [];
   const result = resultOf(unit, subject, steps);
-  const d = encode(out, result);
+  const d = encodeResult(unit, result);
   let blocks = 0;
-  const traceStep = (step: Step): TraceStep => {
+  const traceStep = (step: Step): TraceStep | TraceStep[] => {
+    if (step.kind === 'tree') return traceTree(unit, subject, step, ++blocks);
+    if (step.kind === 'staged') return traceStaged(unit, subject, step, ++blocks);
     if (step.kind === 'block') return traceBlock(unit, subject, step, ++blocks);
     return step.kind === 'sixteen' ? traceSixteen(subject, step) : traceSum(unit, subject, step);
   };
@@ -174,7 +184,7 @@ export function traceOf(unit: Unit, subject: Subject): Trace {
     value: formatValue(result),
     ulpsFromExact: ulpsBetween(out, d, encode(out, roundedSum(out, a, b, c, 'rne'))),
     error: errorInUlps(unit, a, b, c, result),
-    steps: steps.slice(0, MAX_SHOWN).map(traceStep),
+    steps: steps.slice(0, MAX_SHOWN).flatMap(traceStep),
     omitted: Math.max((unit.model.kind === 'exact' ? a.length : steps.length) - MAX_SHOWN, 0),
   };
 }

@@ -5,6 +5,7 @@ import { positionsPerProduct } from '../../arithmetic/formats/formats.js';
 import { patternOf } from '../../arithmetic/formats/sparse.js';
 import type { BlockModel, Fp4Model } from '../../arithmetic/models/model.js';
 import {
+  isCdna,
   isTensorCore,
   keptBits,
   type Model,
@@ -15,6 +16,7 @@ import {
   stepLength,
   type Unit,
 } from '../../arithmetic/models/model.js';
+import { STAGED_BITS } from '../../arithmetic/reference/staged.js';
 import { widenedPairs, wideningCanShow } from '../../arithmetic/reference/widening.js';
 import { edgeRecipes } from '../../data/sampling/edge-kinds.js';
 import {
@@ -96,8 +98,21 @@ function scaledRecipesAtTheCut(model: BlockModel | Fp4Model, formats: Formats, k
   ];
 }
 
+/** AMD's kinds cut c and the products at widths of their own, flush, and overflow in a product. */
+function recipesForCdna(model: Model, formats: Formats, k: number): Recipe[] {
+  const { ties, cancellation, overflow } = edgeRecipes(formats, k);
+  const cuts = model.kind === 'staged' ? [keptBits(model), STAGED_BITS.c, STAGED_BITS.products] : [24];
+  const atCuts = cuts.flatMap((bits) => {
+    const near = { ...fewProducts(k, 2), farLow: bits - 3, farSpan: 7 };
+    const smallC = { ...ties[0], ...cFrom(-bits - 3, 3 - bits) };
+    return [smallC, ...cancellation.map((recipe) => ({ ...recipe, ...near }))];
+  });
+  return [...atCuts, ...overflow];
+}
+
 /** Few terms, with one at the very bit where a model cuts. */
 function recipesAtTheCut({ model, formats }: Unit, k: number, shown: readonly ParameterName[]): Recipe[] {
+  if (isCdna(model)) return recipesForCdna(model, formats, k);
   if (!isTensorCore(model)) return [];
   if (formats.a.scale) return scaledRecipesAtTheCut(model, formats, k);
   const kept = keptBits(model);

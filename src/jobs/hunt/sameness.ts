@@ -9,7 +9,6 @@ import {
   operandFormat,
   PARAMETER_NAMES,
   type ParameterName,
-  parameterNamesOf,
   settingsOf,
   type Unit,
 } from '../../arithmetic/models/model.js';
@@ -59,7 +58,11 @@ function proofFromIdleSettings(model: BlockModel, other: BlockModel, formats: Fo
 /** Why the two models must agree on every input, or nothing if that is not proved. They have the same formats. */
 export function proofOfSameness({ model, formats }: Unit, { model: other }: Unit): string | undefined {
   if (model.kind !== other.kind) return undefined;
-  if (parameterNamesOf(model).some((name) => settingsOf(model)[name] !== settingsOf(other)[name]))
+  if (
+    Object.entries(settingsOf(model)).some(
+      ([name, value]) => value !== settingsOf(other)[name as ParameterName],
+    )
+  )
     return model.kind === 'block' ? proofFromIdleSettings(model, other as BlockModel, formats) : undefined;
   if (isTensorCore(model)) return 'They have the same parameters.';
   return model.kind === 'fma'

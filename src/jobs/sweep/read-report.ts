@@ -45,6 +45,7 @@ const REPORT_SHAPE: Record<string, Check> = {
     shaped({
       against: isText,
       mismatches: isCount,
+      bothNaN: orAbsent(isCount),
       ulps: listOf(shaped({ from: orAbsent(isNumber), to: orAbsent(isNumber), count: isCount })),
       examples: listOf(
         shaped({ index: isCount, a: listOf(isText), b: listOf(isText), c: isText, d: isText, other: isText }),

@@ -27,6 +27,8 @@ export interface SweepComparison {
   /** 95% confidence, after Wilson. */
   interval: [number, number];
   ulps: UlpBucket[];
+  /** If there are any, the samples on which both give NaN, but with other bits. They are no mismatches. */
+  bothNaN?: number;
   /** Those of lowest index. */
   examples: (Example & { index: number })[];
 }
@@ -74,6 +76,7 @@ function comparison(
   samples: number,
   buckets: readonly UlpBucket[],
   examples: SweepComparison['examples'],
+  bothNaN = 0,
 ): SweepComparison {
   const joined = new Map<number | null, UlpBucket>();
   for (const { from, to, count } of buckets)
@@ -86,6 +89,7 @@ function comparison(
     rate: samples === 0 ? 0 : mismatches / samples,
     interval: wilsonInterval(mismatches, samples),
     ulps,
+    ...(bothNaN > 0 && { bothNaN }),
     examples: examples.slice(0, EXAMPLES_KEPT),
   };
 }
@@ -126,7 +130,7 @@ export function reportOf(
       const buckets = (tally?.comparisons[i].buckets ?? []).flatMap((found, bucket) =>
         found > 0 ? [{ ...bucketRange(bucket), count: found }] : [],
       );
-      return comparison(other.name, count, buckets, examples[i] ?? []);
+      return comparison(other.name, count, buckets, examples[i] ?? [], tally?.comparisons[i].bothNaN);
     }),
   };
 }
@@ -145,9 +149,15 @@ export function joinReports(first: SweepReport, next: SweepReport): SweepReport 
     seconds: first.seconds + next.seconds,
     digest: digestText(addDigests(parseDigest(first.digest), parseDigest(next.digest))),
     classes: classCounts((name) => first.classes[name] + next.classes[name]),
-    comparisons: first.comparisons.map(({ against, ulps, examples }, i) => {
+    comparisons: first.comparisons.map(({ against, ulps, examples, bothNaN = 0 }, i) => {
       const more = next.comparisons[i];
-      return comparison(against, samples, [...ulps, ...more.ulps], [...examples, ...more.examples]);
+      return comparison(
+        against,
+        samples,
+        [...ulps, ...more.ulps],
+        [...examples, ...more.examples],
+        bothNaN + (more.bothNaN ?? 0),
+      );
     }),
   };
 }

@@ -1,7 +1,8 @@
 // Recorded results against a model: the counts, the first mismatches, and which other models would match.
+
 import { type Batch, sliceBatch } from '../../arithmetic/formats/batch.js';
 import { formatNames } from '../../arithmetic/formats/formats.js';
-import { toHex, type Word } from '../../arithmetic/formats/words.js';
+import { decode, toHex, type Word } from '../../arithmetic/formats/words.js';
 import { namedUnits } from '../../arithmetic/models/catalogue.js';
 import type { Unit } from '../../arithmetic/models/model.js';
 import { evaluateBatch } from '../../arithmetic/reference/bulk.js';
@@ -28,6 +29,8 @@ export interface VerifiedSet {
   out: string;
   samples: number;
   mismatches: number;
+  /** If there are any, those of the mismatches in which both results are NaN, so that only their bits differ. */
+  bothNaN?: number;
   /** `d` is the recorded result and `other` the model's. */
   examples: (Example & Origin)[];
   /** Known models that give the recorded results of the mismatching rows. */
@@ -57,6 +60,7 @@ const position = ({ line, index }: Origin): number => line ?? index ?? 0;
 export class CheckedSet {
   private samples = 0;
   private mismatches = 0;
+  private bothNaN = 0;
   private examples: (Example & Origin)[] = [];
   private readonly kept = { wrong: [] as KeptRow[], right: [] as KeptRow[] };
   private readonly keptProducts = { wrong: 0, right: 0 };
@@ -86,6 +90,11 @@ export class CheckedSet {
     if (verdict === 'right') return;
     this.mismatches++;
     if (
+      typeof recorded !== 'string' &&
+      [recorded, computed].every((word) => Number.isNaN(decode(formats.out, word)))
+    )
+      this.bothNaN++;
+    if (
       this.examples.length === EXAMPLES_KEPT &&
       position(origin) > position(this.examples[EXAMPLES_KEPT - 1])
     )
@@ -107,7 +116,7 @@ export class CheckedSet {
   }
 
   finish(): VerifiedSet {
-    const { name, unit, samples, mismatches, examples } = this;
+    const { name, unit, samples, mismatches, bothNaN, examples } = this;
     const alternatives = this.alternatives();
     return {
       name,
@@ -115,6 +124,7 @@ export class CheckedSet {
       ...formatNames(unit.formats),
       samples,
       mismatches,
+      ...(bothNaN > 0 && { bothNaN }),
       examples,
       alternatives,
     };
