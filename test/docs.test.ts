@@ -3,7 +3,7 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { cliPath, scratch, start, tcemu } from './support/cli.js';
+import { cliPath, commandNames, scratch, start, tcemu } from './support/cli.js';
 import { root } from './support/needs.js';
 
 const PAGES = [
@@ -65,9 +65,7 @@ describe.each(PAGES)('%s', (page) => {
 test('the README lists every page, and the docs name every command and flag', async () => {
   expect(PAGES.slice(1).filter((page) => !read('README.md').includes(`(${page})`))).toEqual([]);
   const manual = PAGES.map(read).join('\n');
-  const commands = [
-    ...(await tcemu('--help')).stdout.split('Commands:')[1].matchAll(/^ {2}(?!help)(\w+)/gm),
-  ].map(([, name]) => name);
+  const commands = await commandNames();
   const helps = await Promise.all(commands.map((command) => tcemu([command, '--help'])));
   const flags = helps.flatMap(({ stdout }) =>
     [...stdout.matchAll(/^ {2}(?:-\w, )?(--[\w-]+)/gm)].map(([, flag]) => flag),

@@ -17,24 +17,23 @@ import { registerSweep } from './commands/sweep.js';
 import { registerVerify } from './commands/verify.js';
 import { registerWeb } from './commands/web.js';
 
-/** In the order of the help text, and then what applies to all of them. */
-export const COMMANDS: readonly ((program: Command) => void)[] = [
-  registerSweep,
-  registerVerify,
-  registerSample,
-  registerDot,
-  registerHunt,
-  registerPlan,
-  registerTable,
-  registerGemm,
-  registerMatch,
-  registerMultiword,
-  registerProbe,
-  registerFit,
-  registerMerge,
-  registerSlurm,
-  registerModels,
-  registerEngines,
-  registerWeb,
-  remarkOnCards,
-];
+/** By the question that a user comes with, the commonest first. */
+const GROUPS: Record<string, readonly ((program: Command) => void)[]> = {
+  'What bits does this GPU give?': [registerGemm, registerDot, registerModels],
+  'Is it a bug or the hardware?': [registerMatch, registerVerify],
+  'Where do two GPUs differ, and why?': [registerSweep, registerHunt, registerSample, registerWeb],
+  'How does my own GPU work?': [registerProbe, registerFit],
+  "Do the paper's results hold?": [registerPlan, registerTable, registerMultiword],
+  'How do I run more, and faster?': [registerEngines, registerSlurm, registerMerge],
+};
+
+export function registerCommands(program: Command): void {
+  for (const [question, commands] of Object.entries(GROUPS)) {
+    program.commandsGroup(question);
+    for (const register of commands) register(program);
+  }
+  program
+    .commandsGroup('What else is there?')
+    .helpCommand('help [command]', "show a command's options, with an example");
+  remarkOnCards(program);
+}

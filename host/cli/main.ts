@@ -3,7 +3,7 @@ import { Command, CommanderError } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
 import { InputError, messageOf } from '../../src/base/errors.js';
 import { fileError } from '../files/system-errors.js';
-import { COMMANDS } from './commands.js';
+import { registerCommands } from './commands.js';
 import { Interrupted } from './interrupt.js';
 import { remark } from './output.js';
 import { joinSlices } from './shells.js';
@@ -28,7 +28,7 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 process.stderr.on('error', () => undefined);
 
 const program = new Command('tcemu')
-  .description("The exact bits of NVIDIA's tensor cores, without the GPU.")
+  .description("The exact bits of NVIDIA's tensor cores, and AMD's, without the GPU.")
   .version(manifest.version)
   .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, 'tcemu:')) })
   .configureHelp({ subcommandTerm: (command) => command.name() })
@@ -41,7 +41,7 @@ program.hook('preAction', (_, command) => {
     said.add(reason);
   });
 });
-for (const register of COMMANDS) register(program);
+registerCommands(program);
 
 program.parseAsync(joinSlices(process.argv)).catch((error) => {
   process.exitCode = reportFailure(error);

@@ -142,3 +142,28 @@ test.each([
   const data = new Uint8Array(12800).map((_, i) => Number(isMarked(i >> 7, i % 128)));
   expect(describePattern({ ...shape, data }, shape)).toBe(pattern);
 });
+
+describe("on AMD's units", () => {
+  const [a, b] = [normalMatrix(16, 384, 11), normalMatrix(384, 16, 12)];
+
+  test.each([
+    ['mi100', 'fp16'],
+    ['mi210/legacy', 'bf16'],
+    ['mi300', 'bf16'],
+    ['mi355', 'e4m3'],
+  ])('%s is found on %s', async (model, input) => {
+    const d = await product(a, b, { model, in: input, splitK: 2, kTile: 64 });
+    const { found, candidates } = await match(a, b, d, { in: input, ...NARROWED });
+    expect(found).toBe(true);
+    expect(candidates.map((candidate) => candidate.model)).toContain(model);
+  });
+
+  test('flushed inputs are no bug, and still hide none', async () => {
+    const tiny = { ...a, data: a.data.map((value, i) => value * (i % 2 ? 2 ** -16 : 2 ** -4)) };
+    const d = await product(tiny, b, { model: 'mi250', in: 'fp16', promote: 48 });
+    const told = { model: 'mi250', in: 'fp16', ...NARROWED };
+    expect(await match(tiny, b, d, told)).toMatchObject({ found: false, suspects: [] });
+    d.data[37] += 1;
+    expect((await match(tiny, b, d, told)).suspects).toEqual([{ row: 2, col: 5 }]);
+  });
+});

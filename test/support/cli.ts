@@ -43,3 +43,8 @@ export function scratch() {
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
   return folder;
 }
+
+/** The commands that the help lists. */
+export async function commandNames() {
+  return Array.from((await tcemu('--help')).stdout.matchAll(/^ {2}(?!help)(\w+)/gm), ([, name]) => name);
+}

@@ -18,6 +18,7 @@ import {
   withStoredParts,
   withStores,
 } from '../../../src/jobs/match/bound.js';
+import { flushedProducts } from '../../../src/jobs/match/flushed.js';
 import { type Marks, placesMarked } from '../../../src/jobs/match/pattern.js';
 import type { Variant } from '../../../src/jobs/match/screen.js';
 import { findSlip, type WrongElement } from '../../../src/jobs/match/slips.js';
@@ -100,11 +101,15 @@ async function yardstickFor(
       if (problem.scales) applyScales(problem.scales, side, region, sizes);
       return problem.scales ? sizes.map(Math.abs) : sizes;
     };
+    const flushed = units.some(({ model }) => flushesInputs(model))
+      ? await multiplier.finish(flushedProducts(problem, formats))
+      : undefined;
     for await (const [tile, sums] of productInBinary64(multiplier, shape, k, sizesOf)) {
       const c = problem.c && addends(problem.c, tile);
       forEach(tile, (i, index, row, col) => {
         const total = Math.abs(problem.alpha) * sums[i] + (c ? Math.abs(problem.beta * c[i]) : 0);
-        const own = bound({ exact: exact[index], total, factor: factorOf(problem, row, col) });
+        const factor = factorOf(problem, row, col);
+        const own = bound({ exact: exact[index], total, factor }) + factor * (flushed?.(row, col) ?? 0);
         bounds[index] = own > 0 ? UPWARD * own + (Kind === Float32Array ? 2 ** -149 : 0) : own;
         largest[index] = (UPWARD * (total + Math.abs(exact[index]))) / 2;
       });
@@ -195,8 +200,6 @@ export async function judge(
     acquit(suspects, target.d, store, other);
     if (isOwn(preparation)) yardstick = other;
   }
-  // A model that flushes its inputs computes another product, for which these bounds do not hold.
-  if (units.some(({ model }) => flushesInputs(model))) suspects.data.fill(0);
 
   const areSuspects = suspects.data.includes(1);
   const wrong = placesMarked(areSuspects ? suspects : mismatches);

@@ -3,7 +3,7 @@
 import { FORMATS, type Format, type Formats } from '../../../src/arithmetic/formats/format.js';
 import { defaultRounding, type InputRounding } from '../../../src/arithmetic/formats/round.js';
 import type { Unit } from '../../../src/arithmetic/models/model.js';
-import { isTensorCore } from '../../../src/arithmetic/models/model.js';
+import { isCdna, isTensorCore } from '../../../src/arithmetic/models/model.js';
 import type { Floats } from '../../../src/jobs/gemm/accumulator.js';
 import { stored } from '../../../src/jobs/gemm/accumulator.js';
 import { packOperands } from '../../../src/jobs/gemm/operands.js';
@@ -27,7 +27,7 @@ export interface Choices {
 const LOOK_AREA = 64;
 /** A preparation this many times further from D than the best is searched last. */
 const FAR = 4;
-const ODDNESS = { far: 20, halfAccumulator: 6, ieeeChain: 4, instruction: 2, rounding: 1 };
+const ODDNESS = { far: 20, halfAccumulator: 6, ieeeChain: 4, amd: 3, instruction: 2, rounding: 1 };
 
 async function preparationsOf(
   trials: Trials,
@@ -97,6 +97,7 @@ export async function variantsOf(trials: Trials, choices: Choices, window: Excer
         (looks[i].error > FAR * least ? ODDNESS.far : 0) +
         (isOtherAccumulator ? ODDNESS.halfAccumulator : 0) +
         (isTensorCore(unit.model) ? 0 : ODDNESS.ieeeChain) +
+        (isCdna(unit.model) ? ODDNESS.amd : 0) +
         (unit.name.includes('/') ? ODDNESS.instruction : 0) +
         (preparation.inputRounding === 'rna' ? ODDNESS.rounding : 0),
     }));

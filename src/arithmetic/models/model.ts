@@ -183,7 +183,7 @@ export function stepLength(model: Model): number {
 }
 
 export function flushesInputs(model: Model): boolean {
-  return model.kind === 'block' && model.subnormalInputs === 'flush';
+  return model.kind === 'tree' || (model.kind === 'block' && model.subnormalInputs === 'flush');
 }
 
 /** The format whose least exponent an operand goes by: fp16, if the model widens narrow inputs to that first. */

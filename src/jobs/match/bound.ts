@@ -6,7 +6,7 @@ import { FORMATS } from '../../arithmetic/formats/format.js';
 import type { Scaling } from '../../arithmetic/formats/scale.js';
 import { decodeScale, scaleByte } from '../../arithmetic/formats/scale.js';
 import { decodeElement } from '../../arithmetic/formats/words.js';
-import { isTensorCore, keptBits, settingsOf, type Unit } from '../../arithmetic/models/model.js';
+import { keptBits, settingsOf, type Unit } from '../../arithmetic/models/model.js';
 import { stored } from '../gemm/accumulator.js';
 import { type Order, partCount, placeOf, strandsOf } from '../gemm/order.js';
 
@@ -25,7 +25,15 @@ interface Loss {
 
 function lossOf({ model, formats: { out } }: Unit): Loss {
   const promotion = powerOfTwo(out.width === 64 ? -53 : -24);
-  if (!isTensorCore(model)) {
+  if (model.kind === 'staged') {
+    // Floors can make a sum larger: that of c, that of a group's sum, and two far below the rounding.
+    const outward = (model.grouping === 'one' ? 2 : 3) * promotion + powerOfTwo(-30);
+    return { relative: powerOfTwo(-keptBits(model)) + outward, outward, absolute: powerOfTwo(-148) };
+  }
+  // A product and a sum can each be flushed.
+  if (model.kind === 'tree')
+    return { relative: promotion, outward: promotion, absolute: powerOfTwo(out.minExp + 2) };
+  if (model.kind !== 'block' && model.kind !== 'fp4') {
     const relative = powerOfTwo(-out.fractionBits - Number(model.rounding === 'rne'));
     return { relative, outward: relative, absolute: powerOfTwo(out.minExp - out.fractionBits) };
   }
