@@ -37,7 +37,7 @@ export function packModel(model: Model, formats: Formats): PackedFields {
   const block = model.kind === 'block' ? model : undefined;
   const core = isTensorCore(model) ? model : undefined;
   return {
-    kind: ['block', 'fma', 'exact', 'fp4'].indexOf(model.kind),
+    kind: ['block', 'fma', 'exact', 'fp4', 'fused', 'tree', 'staged'].indexOf(model.kind),
     blockSize: block?.blockSize ?? 1,
     stepLength: stepLength(model),
     keptBits: core ? keptBits(core) : 23,

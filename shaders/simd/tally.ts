@@ -8,8 +8,11 @@ export const NAN_BUCKET = 1;
 export const FIRST_DISTANCE_BUCKET = 2;
 /** Two sums of the digest, then the counts of zero, subnormal, Inf and NaN results. */
 export const HEAD_BYTES = 4 * 6;
-/** The buckets, then the lowest mismatching offsets, complemented so that 0 means none. */
-export const COMPARISON_BYTES = 4 * (BUCKET_COUNT + EXAMPLES_KEPT);
+/** After the buckets comes the count of two NaNs with other bits, which are no mismatch. */
+const BOTH_NAN = BUCKET_COUNT;
+export const EXAMPLES_OFFSET = 4 * (BOTH_NAN + 1);
+/** Last come the lowest mismatching offsets, complemented so that 0 means none. */
+export const COMPARISON_BYTES = EXAMPLES_OFFSET + 4 * EXAMPLES_KEPT;
 
 // @inline
 function mix(word: v128): v128 {
@@ -91,11 +94,14 @@ export function increment(counters: usize, bucket: u32, by: u32): void {
 }
 
 function keepExamples(results: usize, others: usize, count: i32, offset: u32, examples: usize): void {
+  const mask: u32 = -1 >>> (33 - formatOut.width);
   let kept = 0;
   while (kept < EXAMPLES_KEPT && load<u32>(examples + 4 * kept) !== 0) kept++;
   for (let i = 0; i < count && kept < EXAMPLES_KEPT; i++) {
-    if (load<u32>(results + 4 * i) !== load<u32>(others + 4 * i))
-      store<u32>(examples + 4 * kept++, ~(offset + i));
+    const result = load<u32>(results + 4 * i);
+    const other = load<u32>(others + 4 * i);
+    const areNaNs = min(result & mask, other & mask) > u32(formatOut.infCode);
+    if (result !== other && !areNaNs) store<u32>(examples + 4 * kept++, ~(offset + i));
   }
 }
 
@@ -130,6 +136,7 @@ export function tallyMismatches(
       bucket,
       i32x4.gt_s(i32x4.max_s(magnitude, otherMagnitude), inf),
     );
+    bucket = v128.bitselect(i32x4.splat(BOTH_NAN), bucket, i32x4.gt_s(i32x4.min_s(magnitude, otherMagnitude), inf));
     // Matching lanes add nothing, since a branch would be mispredicted.
     const lanes = i32x4.bitmask(differs);
     increment(counters, i32x4.extract_lane(bucket, 0), lanes & 1);
@@ -138,5 +145,5 @@ export function tallyMismatches(
     increment(counters, i32x4.extract_lane(bucket, 3), lanes >> 3);
     i += 4;
   } while (i < count);
-  if (v128.any_true(anyDiffer)) keepExamples(results, others, count, offset, counters + 4 * BUCKET_COUNT);
+  if (v128.any_true(anyDiffer)) keepExamples(results, others, count, offset, counters + EXAMPLES_OFFSET);
 }

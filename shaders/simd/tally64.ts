@@ -1,7 +1,7 @@
 // tally.ts for fp64 results, one at a time. The counters are the same, except that distances beyond 2^32 have their
 // buckets apart.
 import { mixWord } from './random';
-import { BUCKET_COUNT, EXAMPLES_KEPT, FIRST_DISTANCE_BUCKET, increment, NAN_BUCKET } from './tally';
+import { BUCKET_COUNT, EXAMPLES_KEPT, EXAMPLES_OFFSET, FIRST_DISTANCE_BUCKET, increment, NAN_BUCKET } from './tally';
 
 /** The further buckets of one comparison. */
 export const FAR_BYTES = 4 * 64;
@@ -44,7 +44,7 @@ export function tallyMismatches64(
   counters: usize,
   far: usize,
 ): void {
-  const examples = counters + 4 * BUCKET_COUNT;
+  const examples = counters + EXAMPLES_OFFSET;
   let kept = 0;
   while (kept < EXAMPLES_KEPT && load<u32>(examples + 4 * kept) !== 0) kept++;
   for (let i = 0; i < count; i++) {

@@ -2,9 +2,11 @@
 // The common counts stay in registers, the rest in workgroup memory, and each workgroup writes out once.
 
 const HEAD_WORDS = 6u;
-const BUCKET_WORDS = 68u;
+// After the buckets comes the count of two NaNs with other bits, which are no mismatch.
+const BOTH_NAN = 68u;
+const FIRST_EXAMPLE = BOTH_NAN + 1u;
 const EXAMPLES_KEPT = 8u;
-const COMPARISON_WORDS = BUCKET_WORDS + EXAMPLES_KEPT;
+const COMPARISON_WORDS = FIRST_EXAMPLE + EXAMPLES_KEPT;
 const COUNTER_WORDS = HEAD_WORDS + COMPARISONS * COMPARISON_WORDS;
 
 @group(0) @binding(3) var<storage, read_write> counters: array<atomic<u32>>;
@@ -60,14 +62,15 @@ fn tallyMismatch(seen: Mismatches, comparison: u32, offset: u32, result: u32, ot
   let y = ordinal(other);
   let below = u32(max(x, y)) - u32(min(x, y)) - 1u;
   let hasNan = max(outputMagnitude(result), outputMagnitude(other)) > FORMAT_OUT.infCode;
+  let areNans = min(outputMagnitude(result), outputMagnitude(other)) > FORMAT_OUT.infCode;
   let isOne = (below == 0u) & !hasNan;
   next.ones += vec2u(vec2<bool>(isOne & (x > y), isOne & (x < y)));
   if ((result != other) & !isOne) {
     let distanceBucket = 2u + 2u * u32(32 - leadingZeros(below)) + u32(x < y);
-    atomicAdd(&groupCounters[bucketsOf(comparison) + select(select(distanceBucket, 0u, x == y), 1u, hasNan)], 1u);
+    atomicAdd(&groupCounters[bucketsOf(comparison) + select(select(distanceBucket, 0u, x == y), select(1u, BOTH_NAN, areNans), hasNan)], 1u);
   }
-  if ((result != other) & !seen.hasEnoughExamples) {
-    next.hasEnoughExamples = !keepExample(bucketsOf(comparison) + BUCKET_WORDS, offset);
+  if ((result != other) & !areNans & !seen.hasEnoughExamples) {
+    next.hasEnoughExamples = !keepExample(bucketsOf(comparison) + FIRST_EXAMPLE, offset);
   }
   return next;
 }
