@@ -136,7 +136,11 @@ export function tallyMismatches(
       bucket,
       i32x4.gt_s(i32x4.max_s(magnitude, otherMagnitude), inf),
     );
-    bucket = v128.bitselect(i32x4.splat(BOTH_NAN), bucket, i32x4.gt_s(i32x4.min_s(magnitude, otherMagnitude), inf));
+    bucket = v128.bitselect(
+      i32x4.splat(BOTH_NAN),
+      bucket,
+      i32x4.gt_s(i32x4.min_s(magnitude, otherMagnitude), inf),
+    );
     // Matching lanes add nothing, since a branch would be mispredicted.
     const lanes = i32x4.bitmask(differs);
     increment(counters, i32x4.extract_lane(bucket, 0), lanes & 1);

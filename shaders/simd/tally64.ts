@@ -1,7 +1,14 @@
 // tally.ts for fp64 results, one at a time. The counters are the same, except that distances beyond 2^32 have their
 // buckets apart.
 import { mixWord } from './random';
-import { BUCKET_COUNT, EXAMPLES_KEPT, EXAMPLES_OFFSET, FIRST_DISTANCE_BUCKET, increment, NAN_BUCKET } from './tally';
+import {
+  BUCKET_COUNT,
+  EXAMPLES_KEPT,
+  EXAMPLES_OFFSET,
+  FIRST_DISTANCE_BUCKET,
+  increment,
+  NAN_BUCKET,
+} from './tally';
 
 /** The further buckets of one comparison. */
 export const FAR_BYTES = 4 * 64;

@@ -88,6 +88,14 @@ const SWEEPS = [
   { model: 'h100,blockSize=11', against: ['exact'], in: 'bf16', k: 4500, samples: 21 },
   { model: 'h100', against: ['a100'], in: 'fp16', generator: 'mt19937', start: 17 },
   { model: 'h100', in: 'fp16', samples: 1 },
+  { model: 'h100', against: ['mi300'], in: 'bf16' },
+  { model: 'mi300', against: ['h100', 'mi210', 'mi100'], in: 'bf16', ensemble: 'edges', k: 9 },
+  { model: 'mi250', against: ['mi100', 'exact'], in: 'fp16', ensemble: 'bits', k: 5 },
+  { model: 'mi300', against: ['exact'], in: 'e4m3fnuz,e5m2fnuz', ensemble: 'edges', k: 18 },
+  { model: 'mi300', against: ['fma'], in: 'e5m2fnuz', ensemble: 'subnormal', k: 3 },
+  { model: 'mi300', against: ['custom'], in: 'e4m3fnuz', ensemble: 'bits', k: 4 },
+  { model: 'mi300', in: 'e4m3fnuz', generator: 'mt19937', bounds: { a: 0.01, b: 240 }, k: 4 },
+  { model: 'mi355', against: ['b200'], in: 'e2m1,e3m2', ensemble: 'normal', k: 70, samples: 500 },
 ];
 
 /** With few kept bits, so that widening often shows, and beside models that share the sample and do not widen. */
@@ -194,6 +202,13 @@ export function conformance(name) {
         unit('a100', 'fp64'),
       ],
       unit('custom,extraBits=-16,widenInputs=true', 'e2m3,e4m3'),
+      ...[
+        unit('mi100', 'bf16'),
+        unit('mi210', 'fp16'),
+        unit('mi300', 'bf16'),
+        unit('mi300', 'e4m3fnuz,e5m2fnuz'),
+        unit('mi355', 'e4m3'),
+      ],
       ...randomUnits(10, 2),
     ];
     test.each(units.map((each) => [label(each), each]))('%s', async (_, each) => {
@@ -249,6 +264,7 @@ export function conformance(name) {
       ['captures', 150_000],
       ['vectors', 172],
       ['reported', 964],
+      ['amd', 513],
     ])('%s', async (folder, samples) => {
       expect(await verify(`${dataFolder}/${folder}`, { engine: name })).toMatchObject({
         engine: name,

@@ -13,7 +13,7 @@ export const unit = (model, input, output) => resolveUnit(model, resolveFormats(
 
 export const label = ({ name, formats: { a, b, out } }) => `${name} ${a.name},${b.name} to ${out.name}`;
 
-export const ALL_FORMATS = [...FORMAT_NAMES, 'e4m3,e5m2', 'e2m1,e3m2'].flatMap((input) =>
+export const ALL_FORMATS = [...FORMAT_NAMES, 'e4m3,e5m2', 'e2m1,e3m2', 'e5m2fnuz,e4m3fnuz'].flatMap((input) =>
   outputsFor(FORMATS[input.split(',')[0]]).map((output) => resolveFormats(input, output)),
 );
 
