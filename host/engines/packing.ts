@@ -1,13 +1,14 @@
 // Formats, models and samplings as the integers that both fast engines read. The order of keys is the layout.
+
 import type { Format, Formats } from '../../src/arithmetic/formats/format.js';
 import { SCALE_NAMES } from '../../src/arithmetic/formats/scale.js';
 import { maxFiniteCode } from '../../src/arithmetic/formats/words.js';
 import {
   CHOICES,
-  isTensorCore,
   keptBits,
   type Model,
   RANGES,
+  settingsOf,
   stepLength,
 } from '../../src/arithmetic/models/model.js';
 import { wideningCanShow } from '../../src/arithmetic/reference/widening.js';
@@ -35,17 +36,17 @@ export function packScaling({ a: { scale } }: Formats): PackedFields {
 /** Widening is left out where it cannot change a result, which saves the kernels work. */
 export function packModel(model: Model, formats: Formats): PackedFields {
   const block = model.kind === 'block' ? model : undefined;
-  const core = isTensorCore(model) ? model : undefined;
+  const { blockSize = 1, extraBits = 0, minExponent } = settingsOf(model);
   return {
     kind: ['block', 'fma', 'exact', 'fp4', 'fused', 'tree', 'staged'].indexOf(model.kind),
-    blockSize: block?.blockSize ?? 1,
+    blockSize,
     stepLength: stepLength(model),
-    keptBits: core ? keptBits(core) : 23,
+    keptBits: keptBits({ extraBits }),
     rounding: CHOICES.rounding.indexOf(model.rounding),
     alignRounding: CHOICES.alignRounding.indexOf(block?.alignRounding ?? 'rz'),
     normalises: Number(block?.products === 'normalised'),
     // No term has an exponent as low as the least that can be given.
-    minExponent: core?.minExponent ?? RANGES.minExponent[0],
+    minExponent: minExponent ?? RANGES.minExponent[0],
     addsCLate: Number(block?.addC === 'late'),
     interleaves: Number(block?.interleave === true),
     flushesInputs: Number(block?.subnormalInputs === 'flush'),
