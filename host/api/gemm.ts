@@ -1,18 +1,22 @@
+import { describeCounterparts } from '../../src/arithmetic/formats/counterpart.js';
 import { type Format, findFormat } from '../../src/arithmetic/formats/format.js';
 import { type FormatNames, formatNames } from '../../src/arithmetic/formats/formats.js';
 import type { Word, Words } from '../../src/arithmetic/formats/words.js';
+import type { Unit } from '../../src/arithmetic/models/model.js';
 import { integerIn, oneOf } from '../../src/base/checks.js';
 import { InputError } from '../../src/base/errors.js';
 import { viewOfValues, viewOfWords, withOwnScales } from '../../src/data/matrix/given.js';
 import type { Matrix, MatrixLike, View } from '../../src/data/matrix/matrix.js';
 import type { WordMatrix } from '../../src/data/matrix/pack.js';
-import { batchIndex } from '../../src/data/matrix/stack.js';
-import type { Example } from '../../src/data/vector-row.js';
 import { type Floats, floatsOf } from '../../src/jobs/gemm/accumulator.js';
 import type { Accuracy } from '../../src/jobs/gemm/accuracy.js';
-import { compare, exampleOf, type WorstElement } from '../../src/jobs/gemm/compare.js';
 import type { Likeness } from '../../src/jobs/gemm/libraries.js';
-import { type OperandCounts, roundedProblem } from '../../src/jobs/gemm/operands.js';
+import {
+  type OperandCounts,
+  type Operands,
+  type PackedOperands,
+  roundedProblem,
+} from '../../src/jobs/gemm/operands.js';
 import { type Problem, type ProblemOptions, shapeOf } from '../../src/jobs/gemm/problem.js';
 import { remarksOn, remarksOnScaled } from '../../src/jobs/gemm/remarks.js';
 import type { QuantisingOptions } from '../../src/jobs/gemm/scaled-operands.js';
@@ -21,11 +25,12 @@ import { scheduleOptions } from '../../src/jobs/gemm/schedule.js';
 import { setUpProduct } from '../../src/jobs/gemm/setup.js';
 import { enginesUsed } from '../engines/engine.js';
 import { withEngine } from '../engines/select.js';
+import { comparisonOf, type GemmComparison } from '../jobs/gemm/comparison.js';
 import { type Errors, estimateErrors, measureErrors } from '../jobs/gemm/errors.js';
 import { finishAtPace, Multiplier } from '../jobs/gemm/multiplier.js';
 import { packOperandsQuickly } from '../jobs/gemm/pack.js';
 import type { EngineOptions, ProgressOptions } from '../options/running.js';
-import { loadUnits, type ModelOptions, type ModelSpec, unitOf } from '../options/units.js';
+import { loadRival, loadUnits, type ModelOptions, type ModelSpec, unitOf } from '../options/units.js';
 import { Pacer } from '../pacing/pacer.js';
 
 const REFERENCES = ['given', 'rounded', 'none'] as const;
@@ -49,16 +54,6 @@ export interface GemmOptions<Element = number>
   referenceRows?: number;
   /** With false, a long product is not spot-checked against the scalar reference. */
   spotChecks?: boolean;
-}
-
-export interface GemmComparison {
-  against: string;
-  mismatches: number;
-  rate: number;
-  worst: WorstElement | null;
-  example?: Example;
-  /** The other model's own error. */
-  error: Accuracy | null;
 }
 
 export interface QuantisingReport {
@@ -120,7 +115,7 @@ async function multiply(
 ): Promise<GemmResult<Words>> {
   const unit = unitOf(options);
   const { formats } = unit;
-  const others = loadUnits(options.against ?? [], formats);
+  const others = loadUnits(options.against ?? [], formats, loadRival);
   const reference = oneOf('reference', options.reference ?? 'given', REFERENCES);
   const c = options.c === undefined ? undefined : check('C', options.c, formats.out);
   const a = withOwnScales(check('A', given.a, formats.a), given.a);
@@ -134,17 +129,25 @@ async function multiply(
   const shape = { m: rows, n: cols, k: items[0].a.cols, ...stack };
   const sampled = sampledRows(options.referenceRows, reference, rows);
   const hasParts = reference === 'given' && scaled?.rule !== undefined;
-  const references = reference === 'none' ? 0 : hasParts ? 2 : 1;
+  const otherFormats = others.find((other) => other.formats.a.name !== formats.a.name)?.formats;
+  const isRoundedApart = reference === 'rounded' && otherFormats !== undefined;
+  const references = reference === 'none' ? 0 : hasParts || isRoundedApart ? 2 : 1;
   const allRows = rows * (1 + others.length) + references * (sampled ?? rows);
 
   return withEngine(options, formats, async (engine) => {
     const multiplier = new Multiplier(engine, options, items.length * allRows * cols * shape.k);
     const operands = await packOperandsQuickly(multiplier, items, formats, schedule);
     let seconds = 0;
+    // A model with the other kind of fp8 has the same numbers rounded for it.
+    let otherOperands = operands;
+    const operandsOf = (other: Unit): Operands[] =>
+      (other.formats.a.name === formats.a.name ? operands : otherOperands).items;
     const multiplyAll = async (): Promise<WordMatrix[]> => {
       const all = [await multiplier.multiplyStack(unit, operands.items, schedule)];
       seconds = setUpSeconds + multiplier.pacer.seconds;
-      for (const other of others) all.push(await multiplier.multiplyStack(other, operands.items, schedule));
+      if (otherFormats) otherOperands = await packOperandsQuickly(multiplier, items, otherFormats, schedule);
+      for (const other of others)
+        all.push(await multiplier.multiplyStack(other, operandsOf(other), schedule));
       return all;
     };
     const measure = async (products: Promise<WordMatrix[]>): Promise<Errors> => {
@@ -158,12 +161,22 @@ async function multiply(
           alpha: scaleD * problem.alpha,
           beta: scaleD * problem.beta,
         }));
-      const rounded = withScaleD(operands.items.map((item) => roundedProblem(item, schedule)));
-      const problems = reference === 'given' ? withScaleD(scaled?.unquantised ?? items) : rounded;
-      const quantised = hasParts ? rounded : undefined;
-      return sampled
-        ? estimateErrors(multiplier, problems, products, sampled, quantised)
-        : measureErrors(multiplier, problems, products, quantised);
+      const roundedOf = ({ items: own }: PackedOperands): Problem[] =>
+        withScaleD(own.map((item) => roundedProblem(item, schedule)));
+      const against = (problems: Problem[], quantised?: Problem[]): Promise<Errors> =>
+        sampled
+          ? estimateErrors(multiplier, problems, products, sampled, quantised)
+          : measureErrors(multiplier, problems, products, quantised);
+      if (reference === 'given')
+        return against(withScaleD(scaled?.unquantised ?? items), hasParts ? roundedOf(operands) : undefined);
+      const own = await against(roundedOf(operands));
+      if (!isRoundedApart) return own;
+      const apart = await against(roundedOf(otherOperands));
+      return {
+        results: [unit, ...others].map(
+          (each, i) => (operandsOf(each) === operands.items ? own : apart).results[i],
+        ),
+      };
     };
     const products = multiplyAll();
     const measuring = measure(products);
@@ -174,25 +187,9 @@ async function multiply(
 
     const comparisons: GemmComparison[] = [];
     for (const [index, other] of others.entries()) {
-      const { mismatches, worst: found } = await multiplier.finish(compare(d, results[index + 1]));
-      const item = Math.floor((found?.row ?? 0) / rows);
-      const worst = found && {
-        ...(stack.batch && { batch: batchIndex(stack.batch, item) }),
-        ...found,
-        row: found.row % rows,
-      };
-      const example =
-        options.example &&
-        worst &&
-        (await multiplier.finish(exampleOf([unit, other], operands.items[item], schedule, worst)));
-      comparisons.push({
-        against: other.name,
-        mismatches,
-        rate: mismatches / d.data.length,
-        worst,
-        ...(example && { example }),
-        error: errors[index + 1] ?? null,
-      });
+      const outcome = { unit: other, operands: operandsOf(other), d: results[index + 1] };
+      const comparison = comparisonOf({ unit, operands: operands.items, d }, outcome, setup, options.example);
+      comparisons.push({ ...(await multiplier.finish(comparison)), error: errors[index + 1] ?? null });
     }
     const report: GemmReport = {
       version: 1,
@@ -218,7 +215,13 @@ async function multiply(
       ...(sampled && { referenceRows: sampled }),
       error: errors[0] ?? null,
       comparisons,
-      remarks: [...remarksOn(formats, schedule, operands.counts), ...remarksOnScaled(scaled, options)],
+      remarks: [
+        ...remarksOn(formats, schedule, operands.counts),
+        ...remarksOnScaled(scaled, options),
+        ...comparisons.flatMap((each) =>
+          each.in ? [describeCounterparts(unit.name, formatNames(formats).in, each.against, each.in)] : [],
+        ),
+      ],
     };
     return { rows, cols, ...stack, data: d.data, report };
   });

@@ -27,6 +27,8 @@ const TYPES = new Map<unknown, ElementType>([
   ['BF16', { kind: 'f', size: 2, format: FORMATS.bf16 }],
   ['F8_E4M3', { kind: 'f', size: 1, format: FORMATS.e4m3 }],
   ['F8_E5M2', { kind: 'f', size: 1, format: FORMATS.e5m2 }],
+  ['F8_E4M3FNUZ', { kind: 'f', size: 1, format: FORMATS.e4m3fnuz }],
+  ['F8_E5M2FNUZ', { kind: 'f', size: 1, format: FORMATS.e5m2fnuz }],
   ['F8_E8M0', { kind: 'u', size: 1 }],
   ['F6_E3M2', { kind: 'f', size: 6 / 8, format: FORMATS.e3m2 }],
   ['F6_E2M3', { kind: 'f', size: 6 / 8, format: FORMATS.e2m3 }],

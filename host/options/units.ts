@@ -41,11 +41,15 @@ export function unitOf(options: ModelOptions): Unit {
   return loadUnit(options?.model, formatsOf(options));
 }
 
-export function loadUnits(specs: ModelSpec | readonly ModelSpec[], formats: Formats): Unit[] {
+export function loadUnits(
+  specs: ModelSpec | readonly ModelSpec[],
+  formats: Formats,
+  load = loadUnit,
+): Unit[] {
   const list = [specs].flat();
   if (list.length > LIMITS.against)
     throw new InputError(`Give at most ${LIMITS.against} models, not ${list.length}.`);
-  return list.map((spec) => loadUnit(spec, formats));
+  return list.map((spec) => load(spec, formats));
 }
 
 /** The second model of a job that compares exactly two. `job` starts the refusal, as in "A hunt". */

@@ -2,7 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { explain, gemm, hunt, merge, models, sweep, toBits, verify } from '../../host/index.js';
+import { explain, gemm, hunt, merge, models, readMatrix, sweep, toBits, verify } from '../../host/index.js';
 import { caseOf, resultOf } from '../../src/data/case.js';
 import { findCause } from '../../src/jobs/explain/cause.js';
 import { scratch, tcemu } from '../support/cli.js';
@@ -29,6 +29,11 @@ test('the evidence is as plain as it is thin', () => {
   expect(evidence('mi250').notes.join()).toMatch(/MI250X/);
   expect(evidence('mi355').notes.join()).toMatch(/16/);
 });
+
+test("no library's schedule is claimed for AMD", () =>
+  expect(gemm([[1]], [[1]], { model: 'mi300', in: 'bf16', like: 'torch' })).rejects.toThrow(
+    "No library's schedule is known on mi300",
+  ));
 
 test('fnuz has one zero, and one NaN', () => {
   expect([...toBits([-0, -1e-9, Number.NaN, 240, 1e9, -1], 'e4m3fnuz').bits]).toEqual([
@@ -96,9 +101,9 @@ describe('a cause between kinds', () => {
     const [exact, ...units] = ['exact', 'h100', 'mi100', 'mi210', 'mi300', 'fma'].map((name) =>
       unit(name, 'bf16'),
     );
-    const batch = draw(exact.formats, { ensemble: 'edges', k: 9 }, 300);
+    const batch = draw(exact.formats, { ensemble: 'edges', k: 9 }, 600);
     let lossless = 0;
-    for (let row = 0; row < 300; row++) {
+    for (let row = 0; row < 600; row++) {
       const subject = caseOf(exact.formats, batch, row);
       const value = (each) => resultOf(each, subject) + 0;
       for (const other of units.filter((each) => !Object.is(value(each), value(units[3])))) {
@@ -208,5 +213,34 @@ describe('fp8 across the vendors', () => {
     const own = await gemm(a, b, { model: 'mi300', in: 'e4m3fnuz' });
     expect(report.comparisons[0]).toMatchObject({ in: 'e4m3fnuz', mismatches: 2, error: own.report.error });
     expect(report.remarks.join()).toContain('different formats');
+    const rounded = (await gemm(a, b, { ...job, reference: 'rounded' })).report;
+    expect([rounded.error.largest, rounded.comparisons[0].error.largest]).toEqual([0, 0]);
+  });
+
+  test('a fnuz tensor is read as its own numbers, and the command compares it', async () => {
+    const header = '{"x":{"dtype":"F8_E4M3FNUZ","shape":[2,2],"data_offsets":[0,4]}}';
+    const file = join(scratch(), 'x.safetensors');
+    writeFileSync(
+      file,
+      Buffer.concat([
+        Buffer.from([header.length, 0, 0, 0, 0, 0, 0, 0]),
+        Buffer.from(header),
+        Buffer.from([0x40, 0x7f, 0x01, 0xc0]),
+      ]),
+    );
+    expect([...(await readMatrix(file)).data]).toEqual([1, 240, 2 ** -10, -1]);
+    const { stdout, stderr } = await tcemu([
+      'gemm',
+      file,
+      file,
+      '--model',
+      'mi300',
+      '--against',
+      'h100',
+      '--in',
+      'e4m3fnuz',
+    ]);
+    expect(stdout).toContain('Against h100: 2 of 4 elements differ');
+    expect(stderr).toContain('mi300 takes e4m3fnuz and h100 takes e4m3');
   });
 });

@@ -20,7 +20,7 @@ describe.each(NARROW.map((format) => [format.name, format]))('%s', (name, format
       const { kind, negative, m, e, fraction } = unpack(name, word);
       const magnitude = { nan: Number.NaN, inf: Infinity, finite: Number(m) * 2 ** (e - fraction) }[kind];
       const value = decode(format, word);
-      const back = kind === 'nan' ? 2 ** (format.width - 1) - 1 : word;
+      const back = kind === 'nan' && !name.endsWith('fnuz') ? 2 ** (format.width - 1) - 1 : word;
       const isRight = Object.is(value, negative ? -magnitude : magnitude) && encode(format, value) === back;
       if (!isRight || typed(format, formatValue(value)) !== back) wrong.push(word);
     }

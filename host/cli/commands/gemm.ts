@@ -1,27 +1,17 @@
 import { type Command, Option } from 'commander';
-import { findFormat, formatName } from '../../../src/arithmetic/formats/format.js';
-import { inputText } from '../../../src/arithmetic/formats/formats.js';
+import { formatName } from '../../../src/arithmetic/formats/format.js';
 import { describeRounding } from '../../../src/arithmetic/formats/quantise.js';
-import { decode, parseHex } from '../../../src/arithmetic/formats/words.js';
 import { InputError } from '../../../src/base/errors.js';
 import { portableCommand } from '../../../src/base/shell.js';
-import { itemCount, type Matrix, shapeText } from '../../../src/data/matrix/matrix.js';
-import { batchIndex } from '../../../src/data/matrix/stack.js';
-import type { Accuracy } from '../../../src/jobs/gemm/accuracy.js';
-import {
-  type GemmComparison,
-  type GemmOptions,
-  type GemmReport,
-  type GemmResult,
-  gemm,
-} from '../../api/gemm.js';
+import { itemCount, type Matrix } from '../../../src/data/matrix/matrix.js';
+import { type GemmOptions, type GemmReport, gemm } from '../../api/gemm.js';
 import { writeMatrix } from '../../api/matrix.js';
 import { checkWritable, writeFileAtomically } from '../../files/write.js';
-import { numberText } from '../../matrix/write.js';
-import { loadUnits, unitOf } from '../../options/units.js';
+import { loadRival, loadUnits, unitOf } from '../../options/units.js';
+import { describeGemm } from '../describe-gemm.js';
 import { interruptSignal } from '../interrupt.js';
 import * as flag from '../options.js';
-import { formatCount, formatPercent, formatSeconds, indent, printReport, remark, table } from '../output.js';
+import { printReport, remark } from '../output.js';
 import { withProgress } from '../progress.js';
 import type { ScheduleFlags } from '../schedule-options.js';
 import {
@@ -34,7 +24,6 @@ import {
 import {
   checkMatrixOutput,
   checkOutputFor,
-  formatError,
   type ReadFlags,
   readAddend,
   readOperand,
@@ -47,98 +36,9 @@ type Flags = Omit<GemmOptions, 'example' | 'scaleA' | 'scaleB'> &
   flag.OutputFlag &
   flag.JsonFlag & { example?: string };
 
-/** The corner of D that is shown when no file is asked for. */
-const SHOWN = { rows: 10, cols: 5 };
-
 /** Products from which the binary64 reference takes seconds. */
 const LONG_REFERENCE = 2 ** 34;
 const SUGGESTED_ROWS = 64;
-
-function describeMatrix(d: GemmResult): string[] {
-  const { rows, cols, data } = d;
-  const items = Math.min(itemCount(d), Math.ceil(SHOWN.rows / (rows + 1)));
-  const lines = Array.from({ length: items }, (_, item) => {
-    const cells = Array.from({ length: Math.min(rows, SHOWN.rows) }, (_, row) => {
-      const start = (item * rows + row) * cols;
-      return Array.from(data.subarray(start, start + Math.min(cols, SHOWN.cols)), numberText);
-    });
-    const title = d.batch ? [`[${batchIndex(d.batch, item).join(', ')}]`] : [];
-    return [...title, ...indent(table(cells, 'r'.repeat(SHOWN.cols)))];
-  }).flat();
-  return rows > SHOWN.rows || cols > SHOWN.cols || items < itemCount(d)
-    ? [...lines, 'That is the top left corner. Save all of D with -o D.npy.']
-    : lines;
-}
-
-function describeQuantising({ quantising }: GemmReport): string[] {
-  if (quantising === undefined) return [];
-  const { rule, tensorScaleA, tensorScaleB } = quantising;
-  const hasTensorScales = tensorScaleA !== 1 || tensorScaleB !== 1;
-  return [
-    ...(rule ? [`Quantised by the rule ${rule}.`] : []),
-    ...(hasTensorScales ? [`The tensor scales are ${tensorScaleA} for A and ${tensorScaleB} for B.`] : []),
-  ];
-}
-
-function describeErrors({
-  model,
-  error,
-  reference,
-  referenceRows,
-  shape,
-  comparisons,
-  quantising,
-}: GemmReport): string[] {
-  if (error === null) return [];
-  const parts = quantising?.error
-    ? [
-        { against: '  quantising alone', error: quantising.error },
-        { against: '  the unit alone', error: quantising.unitError },
-      ]
-    : [];
-  const errors = [{ against: model, error }, ...parts, ...comparisons] as {
-    against: string;
-    error: Accuracy;
-  }[];
-  const hasSpecials = errors.some((entry) => entry.error.nonFinite > 0);
-  const rows = errors.map(({ against, error: { normwise, relative, largest, nonFinite } }) => [
-    against,
-    ...[normwise, relative, largest].map(formatError),
-    hasSpecials ? formatCount(nonFinite) : '',
-  ]);
-  const head = ['model', 'normwise', 'relative', 'largest', hasSpecials ? 'Inf or NaN, left out' : ''];
-  return [
-    '',
-    referenceRows === undefined
-      ? `Error against the binary64 product of the values as ${reference}:`
-      : `Estimated error, from ${formatCount(referenceRows)} of ${formatCount(shape.m)} rows, against the binary64 product of the values as ${reference}:`,
-    ...indent(table([head, ...rows], 'lrrrr')),
-  ];
-}
-
-function describeComparison(
-  report: GemmReport,
-  { against, mismatches, rate, worst }: GemmComparison,
-): string[] {
-  const elements = formatCount(itemCount(report.shape) * report.shape.m * report.shape.n);
-  if (worst === null) return ['', `Against ${against}: all ${elements} elements have the same bits.`];
-  const out = findFormat(report.store);
-  const result = (word: string): string[] => [`0x${word}`, numberText(decode(out, parseHex(out, word)))];
-  const ulps = Math.abs(worst.ulps ?? 0);
-  const apart =
-    worst.ulps === null ? 'NaN on one side' : `${formatCount(ulps)} ${ulps === 1 ? 'ulp' : 'ulps'} apart`;
-  return [
-    '',
-    `Against ${against}: ${formatCount(mismatches)} of ${elements} elements differ (${formatPercent(rate)}).`,
-    `The worst is ${worst.batch ? `in matrix ${worst.batch.join(',')}, ` : ''}at row ${worst.row}, column ${worst.col} (from 0), ${apart}:`,
-    ...indent(
-      table([
-        [report.model, ...result(worst.d)],
-        [against, ...result(worst.other)],
-      ]),
-    ),
-  ];
-}
 
 /** Said before the work starts, while it can still be stopped. */
 function offerEstimate(a: Matrix, b: Matrix, flags: Flags): string | undefined {
@@ -151,7 +51,9 @@ function offerEstimate(a: Matrix, b: Matrix, flags: Flags): string | undefined {
 
 /** Saves the worst element of the first comparison that has one, and says what to do next. */
 function offerExample({ comparisons }: GemmReport, path: string | undefined): string[] {
-  const differing = comparisons.find((comparison) => comparison.worst);
+  const differing = comparisons.find((comparison) => comparison.worst && comparison.in === undefined);
+  if (differing === undefined && path !== undefined && comparisons.some(({ worst }) => worst))
+    return [`A vector row has one input format, and these models have two. So ${path} was not written.`];
   if (differing === undefined)
     return path === undefined ? [] : [`Nothing differs, so ${path} was not written.`];
   if (path === undefined) return ['Add --example worst.jsonl to save that element for tcemu dot --explain.'];
@@ -162,7 +64,7 @@ function offerExample({ comparisons }: GemmReport, path: string | undefined): st
 
 async function run(pathA: string, pathB: string, pathC: string | undefined, flags: Flags): Promise<void> {
   const { formats } = unitOf(flags);
-  const others = loadUnits(flags.against ?? [], formats);
+  const others = loadUnits(flags.against ?? [], formats, loadRival);
   const { output, example } = flags;
   if (output !== undefined) checkMatrixOutput(output);
   if (example !== undefined) {
@@ -199,16 +101,7 @@ async function run(pathA: string, pathB: string, pathC: string | undefined, flag
   for (const text of report.remarks) remark(text);
   if (output !== undefined) writeMatrix(output, d, { format: report.store });
   const offer = offerExample(report, example);
-  printReport(flags, report, () => [
-    `D is ${shapeText(d)}, with k = ${formatCount(report.shape.k)}: ${report.model}, ${inputText(report)} to ${report.out}, ` +
-      (report.store === report.out ? '' : `stored as ${report.store}, `) +
-      `in ${formatSeconds(report.seconds)} on ${report.engine}.`,
-    ...describeQuantising(report),
-    ...(output === undefined ? describeMatrix(d) : [`Wrote ${output}.`]),
-    ...describeErrors(report),
-    ...report.comparisons.flatMap((comparison) => describeComparison(report, comparison)),
-    ...offer,
-  ]);
+  printReport(flags, report, () => [...describeGemm(d, output), ...offer]);
 }
 
 export function registerGemm(program: Command): void {

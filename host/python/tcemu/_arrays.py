@@ -21,6 +21,8 @@ TAGS = {
     "bfloat16": "BF16",
     "float8_e4m3fn": "F8_E4M3",
     "float8_e5m2": "F8_E5M2",
+    "float8_e4m3fnuz": "F8_E4M3FNUZ",
+    "float8_e5m2fnuz": "F8_E5M2FNUZ",
     "float8_e8m0fnu": "F8_E8M0",
     # Pairs of e2m1 go as their bytes, which the command unpacks along k, whichever dimension that is.
     "float4_e2m1fn_x2": "U8",

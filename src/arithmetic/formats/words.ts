@@ -155,3 +155,7 @@ export function ulpsBetween(format: Format, word: Word, other: Word): number | n
   if (Number.isNaN(decode(format, word)) || Number.isNaN(decode(format, other))) return null;
   return Number(ordinal(format, word) - ordinal(format, other));
 }
+
+/** Two vendors write NaN with different bits. */
+export const areNaNs = (format: Format, word: Word, other: Word): boolean =>
+  Number.isNaN(decode(format, word)) && Number.isNaN(decode(format, other));

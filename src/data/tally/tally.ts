@@ -1,7 +1,8 @@
 // What a range of samples reduces to. Every engine gives the same tally, and tallies of any ranges add up.
+
 import type { Format } from '../../arithmetic/formats/format.js';
 import { isSubnormal } from '../../arithmetic/formats/round.js';
-import { decode, ordinal, type Word, type Words } from '../../arithmetic/formats/words.js';
+import { areNaNs, decode, ordinal, type Word, type Words } from '../../arithmetic/formats/words.js';
 import type { Unit } from '../../arithmetic/models/model.js';
 import type { Sampling } from '../sampling/ensembles.js';
 import { addDigests, type Digest, hashResult } from './digest.js';
@@ -67,7 +68,7 @@ export function tallyResults(out: Format, start: number, [results, ...others]: r
     };
     for (let i = 0; i < results.length; i++) {
       if (results[i] === other[i]) continue;
-      if (classOf(out, results[i]) === 4 && classOf(out, other[i]) === 4) {
+      if (areNaNs(out, results[i], other[i])) {
         comparison.bothNaN++;
         continue;
       }

@@ -1,6 +1,13 @@
 // Where two models' products differ.
 
-import { allocateWords, decode, toHex, ulpsBetween, type Word } from '../../arithmetic/formats/words.js';
+import {
+  allocateWords,
+  areNaNs,
+  decode,
+  toHex,
+  ulpsBetween,
+  type Word,
+} from '../../arithmetic/formats/words.js';
 import type { Unit } from '../../arithmetic/models/model.js';
 import { evaluateBatch } from '../../arithmetic/reference/bulk.js';
 import type { Pausing } from '../../base/pausing.js';
@@ -40,13 +47,17 @@ function distance({ format }: WordMatrix, word: Word, other: Word): number {
 export function* compare(
   d: WordMatrix,
   other: WordMatrix,
-): Pausing<{ mismatches: number; worst: WorstElement | null }> {
-  let [mismatches, place, farthest] = [0, -1, -1];
+): Pausing<{ mismatches: number; bothNaN: number; worst: WorstElement | null }> {
+  let [mismatches, bothNaN, place, farthest] = [0, 0, -1, -1];
   const scan = (from: number, to: number): void => {
     for (let i = from; i < to; i++) {
       if (d.data[i] === other.data[i]) continue;
-      mismatches++;
       const apart = distance(d, d.data[i], other.data[i]);
+      if (apart === Infinity && areNaNs(d.format, d.data[i], other.data[i])) {
+        bothNaN++;
+        continue;
+      }
+      mismatches++;
       if (apart > farthest) [place, farthest] = [i, apart];
     }
   };
@@ -54,12 +65,12 @@ export function* compare(
     scan(from, Math.min(from + CACHED_ELEMENTS, d.data.length));
     yield;
   }
-  if (mismatches === 0) return { mismatches, worst: null };
+  if (mismatches === 0) return { mismatches, bothNaN, worst: null };
   const { format, cols } = d;
   const [first, second] = [d.data[place], other.data[place]];
   const words = { d: toHex(format, first), other: toHex(format, second) };
   const ulps = ulpsBetween(format, first, second);
-  return { mismatches, worst: { row: Math.floor(place / cols), col: place % cols, ...words, ulps } };
+  return { mismatches, bothNaN, worst: { row: Math.floor(place / cols), col: place % cols, ...words, ulps } };
 }
 
 /** The first of an element's runs on which two units differ, as a vector row. A plain schedule has one run. */
@@ -81,7 +92,7 @@ export function* exampleOf(
       c: c ?? allocateWords(formats.out, 1),
     };
     const [d, other] = units.map((unit) => evaluateBatch(unit, batch)[0]);
-    if (d !== other)
+    if (d !== other && !areNaNs(formats.out, d, other))
       return { model: name, ...toRow(name, formats, batch, 0, d), other: toHex(formats.out, other) };
     yield;
   }

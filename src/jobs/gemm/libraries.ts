@@ -1,6 +1,8 @@
 // The schedules of the common libraries, as far as they follow from the GPU and the formats.
+
 import { describeUnit } from '../../arithmetic/models/catalogue.js';
 import type { Unit } from '../../arithmetic/models/model.js';
+import { isCdna } from '../../arithmetic/models/model.js';
 import { oneOf } from '../../base/checks.js';
 import { InputError } from '../../base/errors.js';
 import type { Schedule } from './schedule.js';
@@ -111,6 +113,11 @@ export function likenessOf(given: unknown, unit: Unit): Likeness {
   const name = findLibrary(given);
   const { a } = unit.formats;
   const target = { input: a.name, isFp8: a.width <= 8, architecture: describeUnit(unit).architecture };
+  if (isCdna(unit.model)) {
+    throw new InputError(
+      `No library's schedule is known on ${unit.name}. Give the schedule's own options, or let tcemu match find them.`,
+    );
+  }
   const recipe = LIBRARIES[name](target);
   if (recipe) return { name, ...recipe };
   const names = LIBRARY_NAMES.filter((other) => LIBRARIES[other](target));

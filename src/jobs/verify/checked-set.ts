@@ -2,7 +2,7 @@
 
 import { type Batch, sliceBatch } from '../../arithmetic/formats/batch.js';
 import { formatNames } from '../../arithmetic/formats/formats.js';
-import { decode, toHex, type Word } from '../../arithmetic/formats/words.js';
+import { areNaNs, toHex, type Word } from '../../arithmetic/formats/words.js';
 import { namedUnits } from '../../arithmetic/models/catalogue.js';
 import type { Unit } from '../../arithmetic/models/model.js';
 import { evaluateBatch } from '../../arithmetic/reference/bulk.js';
@@ -89,11 +89,7 @@ export class CheckedSet {
     }
     if (verdict === 'right') return;
     this.mismatches++;
-    if (
-      typeof recorded !== 'string' &&
-      [recorded, computed].every((word) => Number.isNaN(decode(formats.out, word)))
-    )
-      this.bothNaN++;
+    if (typeof recorded !== 'string' && areNaNs(formats.out, recorded, computed)) this.bothNaN++;
     if (
       this.examples.length === EXAMPLES_KEPT &&
       position(origin) > position(this.examples[EXAMPLES_KEPT - 1])

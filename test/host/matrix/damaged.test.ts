@@ -110,7 +110,7 @@ it.each([
   ['a.safetensors', /header claims 4294967295 bytes/, latin1('\xff\xff\xff\xff\0\0\0\0{}')],
   ['a.safetensors', /has 2 bytes, but its shape needs 8/, safetensors(tensor('F16', [2, 2], 2), [0, 0])],
   ['a.safetensors', /claims 200000000 more bytes/, safetensors(tensor('F16', [1e4, 1e4], 2e8), [0, 0])],
-  ['a.safetensors', /dtype "F8_E4M3FNUZ"/, safetensors(tensor('F8_E4M3FNUZ', [1], 1), [0])],
+  ['a.safetensors', /dtype "F8_E3M4"/, safetensors(tensor('F8_E3M4', [1], 1), [0])],
   ['a.mat', /does not fit its shape/, mat([16000, 16000], [1], deflateSync)],
   ['a.mat', /v7\.3/, latin1(`${'MATLAB 7.3 MAT-file'.padEnd(124)}\0\x02IM${'\0'.repeat(384)}\x89HDF`)],
 ])('refuses %s with %s', async (name, message, bytes) => {
