@@ -43,6 +43,8 @@ function longKernel(model: string, format: string, k: number): CostedKernel {
 export const SWEEP_KERNELS = [
   shortKernel('h100', 'fp16', 'a100'),
   shortKernel('h100', 'bf16', 'exact'),
+  shortKernel('h100', 'bf16', 'a100'),
+  shortKernel('h100', 'bf16', 'mi300'),
   // The most models, and the longest sample, that one kernel has.
   shortKernel('h100', 'fp16', 'a100', 'v100', 'b200'),
   shortKernel('h100', 'e4m3', 'l40s'),

@@ -29,5 +29,5 @@ fn roundOperand(format: Format, sign: u32, magnitude: u32, lastExp: i32) -> Oper
   let rounded = sig + (power(drop - 1) - 1u) + ((sig >> u32(drop)) & 1u);
   let carry = rounded >> 31u;
   sig = (rounded >> u32(drop)) >> carry;
-  return Operand(sign, sig, i32(carry) - shift + (lastExp + 30), subnormalFlag(format, sig));
+  return Operand(signIn(format, sign, sig), sig, i32(carry) - shift + (lastExp + 30), subnormalFlag(format, sig));
 }

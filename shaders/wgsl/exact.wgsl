@@ -1,67 +1,20 @@
-// The whole inner product in fixed point, rounded once. See block.wgsl for the shape of a model.
-// The state is signed 16-bit digits with lazy carries, the lowest of weight 2^LOWEST_EXP_M, and then the flags.
+// The whole inner product as a long sum, rounded once. See block.wgsl for the shape of a model.
 
-const DIGITS_M = STATE_WORDS_M - 1u;
-
-var<private> state_M: array<u32, STATE_WORDS_M>;
-
-fn addDigits_M(place: u32, word: u32, sign: u32) {
-  state_M[place] += sign * (word & 0xffffu);
-  state_M[place + 1u] += sign * (word >> 16u);
-}
-
-// Adds word · 2^(position + LOWEST_EXP_M), for a word below 2^32.
-fn addWord_M(word: u32, position: i32, sign: u32) {
-  let place = u32(position) >> 4u;
-  let shifted = wideShiftLeft(Wide(word, 0u), position & 15);
-  addDigits_M(place, shifted.x, sign);
-  state_M[place + 2u] += sign * shifted.y;
-}
-
-fn addTerm_M(addend: Term) {
-  state_M[DIGITS_M] |= addend.flags;
-  let sign = select(1u, 0xffffffffu, isNegative(addend));
-  let position = max(addend.exp - TERM_POINT - LOWEST_EXP_M, 0);
-  addWord_M(addend.signedSig & ~SIGN, position, sign);
-  if (FORMAT_A.fractionBits > 10) { addWord_M(addend.low, max(position - 32, 0), sign); }
-}
-
-// Multiplies by `sign` and carries. Only the top digit can be left negative.
-fn carry_M(sign: i32) {
-  var carried = 0;
-  for (var place = 0u; place < DIGITS_M; place++) {
-    let total = sign * i32(state_M[place]) + carried;
-    carried = total >> 16u;
-    state_M[place] = u32(select(total & 0xffff, total, place == DIGITS_M - 1u));
-  }
-}
+var<private> state_M: Digits_M;
 
 fn begin_M(c: u32) {
-  state_M = array<u32, STATE_WORDS_M>();
-  addTerm_M(outputTerm(c));
+  state_M = Digits_M();
+  addTerm_M(&state_M, outputTerm(c));
 }
 
 fn advance_M(first: u32) {
-  addTerm_M(term(first));
+  addTerm_M(&state_M, term(first));
 }
 
 fn finish_M() -> u32 {
-  if ((state_M[DIGITS_M] & NAN) != 0u) { return specialWord(state_M[DIGITS_M]); }
-  carry_M(1);
-  let negative = i32(state_M[DIGITS_M - 1u]) < 0;
-  carry_M(select(1, -1, negative));
-  // From the top down: shift digits in until the window is full, then only note whether any is lost.
-  var window = Wide();
-  var lastExp = LOWEST_EXP_M;
-  for (var left = DIGITS_M; left > 0u; left--) {
-    let digit = state_M[left - 1u];
-    let isFull = window.y != 0u;
-    window = select(wideShiftLeft(window, 16) | Wide(digit, 0u), window | Wide(u32(digit != 0u), 0u), isFull);
-    lastExp += select(0, 16, isFull);
-  }
-  return select(roundIeee(negative, window, lastExp, MODEL_M.rounding), 0u, (window.x | window.y) == 0u);
+  return roundLongSum_M(&state_M);
 }
 
 fn settle_M() {
-  carry_M(1);
+  carry_M(&state_M, 1);
 }

@@ -3,7 +3,7 @@
 
 struct Format {
   width: i32, exponentBits: i32, fractionBits: i32, padBits: i32, minExp: i32, maxExp: i32,
-  maxCode: u32, infCode: u32, nanCode: u32,
+  maxCode: u32, infCode: u32, nanCode: u32, isFnuz: u32,
 }
 
 struct Model {
@@ -48,16 +48,28 @@ fn subnormalFlag(format: Format, sig: u32) -> u32 {
   return select(0u, SUBNORMAL, sig < power(format.fractionBits));
 }
 
+// The fnuz formats have no -0.
+fn signIn(format: Format, sign: u32, sig: u32) -> u32 {
+  if (format.isFnuz == 0u) { return sign; }
+  return select(sign, 0u, sig == 0u);
+}
+
+// Its word is their NaN, whose code is one past the largest.
+fn isFnuzNan(format: Format, word: u32) -> bool {
+  return format.isFnuz != 0u && word == format.nanCode;
+}
+
 fn decodeCode(format: Format, sign: u32, code: u32) -> Operand {
   let field = max(code >> u32(format.fractionBits), 1u) - 1u;
   let sig = code - field * power(format.fractionBits);
   let special = select(0u, select(NAN, PLUS_INF, code == format.infCode), code > format.maxCode);
-  return Operand(sign, sig, i32(field) + format.minExp, special | subnormalFlag(format, sig));
+  return Operand(signIn(format, sign, sig), sig, i32(field) + format.minExp, special | subnormalFlag(format, sig));
 }
 
 fn decode(format: Format, word: u32) -> Operand {
   var code = word & (power(format.width - 1) - 1u);
   if (format.padBits > 0) { code >>= u32(format.padBits); }
+  if (format.isFnuz != 0u) { code = select(code, word, isFnuzNan(format, word)); }
   return decodeCode(format, (word * power(32 - format.width)) & SIGN, code);
 }
 

@@ -20,7 +20,7 @@ fn factorOf(format: Format, word: u32, shift: u32, nudge: u32) -> Factor {
   let isNegative = select(word, word & 255u, IS_SCALED) >= signBit(format);
   let scaled = select(i32((sig << shift) + nudge), 0, sig == 0u);
   let isInf = (code > format.maxCode) & (code == format.infCode);
-  let isNan = (code > format.maxCode) & !isInf;
+  let isNan = ((code > format.maxCode) & !isInf) | isFnuzNan(format, word);
   return Factor(select(drop, ZERO_DROP, sig == 0u), select(scaled, -scaled, isNegative), isInf, isNan);
 }
 

@@ -69,10 +69,10 @@ function unrollsDraws({ distribution }: Sampling, isSoftware: boolean): boolean 
 /** The loops of a model that are written out, with their bounds. */
 function unrolledLoops(unit: Unit, index: number, k: number, isSoftware: boolean): [string, number][] {
   const counts = loopCounts(unit, k);
-  const isSmall =
-    unit.model.kind === 'exact'
-      ? !isSoftware
-      : counts.STEPS_M <= MAX_UNROLLED_STEPS && (unit.model.kind === 'fp4' || sumFitsWord(unit));
+  const { kind } = unit.model;
+  const hasLongSum = kind === 'exact' || kind === 'fused';
+  const hasShortStep = kind === 'block' ? sumFitsWord(unit) : kind !== 'fma' && !(hasLongSum && isSoftware);
+  const isSmall = hasShortStep && (kind === 'exact' || counts.STEPS_M <= MAX_UNROLLED_STEPS);
   return isSmall ? Object.entries(counts).map(([name, count]) => [forModel(name, index), count]) : [];
 }
 
@@ -84,14 +84,18 @@ export function sweepSource(job: SweepJob, onSoftware: boolean): string {
   const isSoftware = onSoftware && termLength(units) === 1;
   const hasSpecials = distribution.kind === 'bits' || distribution.kind === 'edges';
   const HAS_FLAGS = hasSpecials || anyWidens(units) || units.some(({ model }) => flushesInputs(model));
-  const source = assemble(units, k, [
-    constants({ K: k, HAS_FLAGS, HAS_LOWS: formats.a.fractionBits > 10 }),
-    ...drawParts(sampling, units.length - 1, termLength(units)),
-    ...units.map(({ model }, i) =>
-      forModel(WGSL[model.kind === 'exact' ? 'exact-window' : 'sweep-steps'], i),
-    ),
-    repeatForModels(WGSL.sweep, units.length),
-  ]);
+  const source = assemble(
+    units,
+    [
+      constants({ K: k, HAS_FLAGS, HAS_LOWS: formats.a.fractionBits > 10 }),
+      ...drawParts(sampling, units.length - 1, termLength(units)),
+      ...units.map(({ model }, i) =>
+        forModel(model.kind === 'exact' ? WGSL.window + WGSL['exact-window'] : WGSL['sweep-steps'], i),
+      ),
+      repeatForModels(WGSL.sweep, units.length),
+    ],
+    k,
+  );
   const counts = Object.fromEntries(
     units.flatMap((unit, index) => unrolledLoops(unit, index, k, isSoftware)),
   );
@@ -106,12 +110,15 @@ export function longSweepSource(
 ): string {
   const length = termLength([unit]);
   const STEP = Math.ceil(stepLength(unit.model) / length);
-  const source = assemble([unit], 1, [
-    constants({ STEP }),
-    ...drawParts(sampling, Number(isComparison), length),
-    ...sharing(unit),
-    WGSL['sweep-long'],
-  ]);
+  const source = assemble(
+    [unit],
+    [
+      constants({ STEP }),
+      ...drawParts(sampling, Number(isComparison), length),
+      ...sharing(unit),
+      WGSL['sweep-long'],
+    ],
+  );
   // If steps straddled chunks, every draw that is written out would hold the opening of a stream.
   const isUnrolled = unrollsDraws(sampling, isSoftware) && STEP <= MAX_SHORT_K && CHUNK_LENGTH % STEP === 0;
   return isUnrolled

@@ -12,6 +12,7 @@ export const SWEEP_CHECKS = [
   { model: 'b200', against: 'h100/mma.sync', in: 'e4m3,e5m2', ensemble: 'edges', k: 8 },
   { model: 'a100', against: 'exact', in: 'tf32', ensemble: 'normal', k: 300 },
   { model: 'b200', against: 'exact', in: 'nvfp4', ensemble: 'edges' },
+  { model: 'mi300', against: 'mi250', in: 'bf16', ensemble: 'edges', k: 8 },
 ];
 
 export const MATRIX_CHECKS = [

@@ -32,7 +32,7 @@ const FP4_PANEL_WORDS = 32 * (4 * 11 + 1);
 /** With fewer elements, four rows a thread would leave too few threads to fill a GPU. */
 const LEAST_FOR_FOUR_ROWS = { rows: 16, elements: 2 ** 17 };
 
-const source = (unit: Unit, ...parts: string[]): string => assemble([unit], 1, [WGSL['gemm-runs'], ...parts]);
+const source = (unit: Unit, ...parts: string[]): string => assemble([unit], [WGSL['gemm-runs'], ...parts]);
 
 /** A workgroup's two pieces must fit 16 KiB. */
 const generalSide = ({ model }: Unit): number => (stepLength(model) <= 64 ? 16 : 8);
@@ -44,7 +44,7 @@ export function generalSource(unit: Unit): string {
 }
 
 function panelSource(unit: Unit, ...parts: string[]): string {
-  return source(unit, NO_TERMS, WGSL['gemm-words'], WGSL['gemm-panel-order'], ...parts);
+  return source(unit, NO_TERMS, WGSL.words, WGSL['gemm-panel-order'], ...parts);
 }
 
 /** `parts` within gemm-quads.wgsl, with the loops of `bounds` written out. */
@@ -96,7 +96,7 @@ function panelKernels(unit: Unit): PanelKernels | undefined {
 }
 
 function sumsSource(): string {
-  return source(resolveUnit('fma', resolveFormats('fp32')), WGSL['gemm-words'], WGSL['gemm-sums']);
+  return source(resolveUnit('fma', resolveFormats('fp32')), WGSL.words, WGSL['gemm-sums']);
 }
 
 export function sharesKernel(device: Device, unit: Unit): Promise<GPUComputePipeline> {

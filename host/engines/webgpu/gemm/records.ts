@@ -1,8 +1,9 @@
 // A schedule as the structs of shaders/wgsl/gemm-runs.wgsl and gemm-sums.wgsl, field by field.
-import { partCount, placeOf, type Run } from '../../../../src/jobs/gemm/order.js';
-import { startsFromC } from '../../../../src/jobs/gemm/schedule.js';
+import { CDNA_NAN, isCdna } from '../../../../src/arithmetic/models/model.js';
+import { longestRun, partCount, placeOf, type Run } from '../../../../src/jobs/gemm/order.js';
+import { leavesSumAlone, startsFromC } from '../../../../src/jobs/gemm/schedule.js';
 import type { Product } from '../../engine.js';
-import { packFormat } from '../../packing.js';
+import { formatFields } from '../source.js';
 
 export const RUN_WORDS = 9;
 
@@ -29,8 +30,11 @@ export function packRuns({ operands: { c, scales }, schedule }: Product, runs: r
 export function packEnding({ unit, operands: { a, c, scales }, schedule, format }: Product): Uint32Array {
   const { store, reduce, epilogue, scaleD } = schedule;
   const isSplit = partCount(schedule, a.cols) > 1;
+  // Any arithmetic after the unit's gives the usual NaN.
+  const isUnitAlone = longestRun(schedule, a.cols) === a.cols && leavesSumAlone(schedule, unit.formats);
+  const last = { ...formatFields(format), ...(isUnitAlone && isCdna(unit.model) && { nanCode: CDNA_NAN }) };
   return Uint32Array.of(
-    ...[unit.formats.out, store, format].flatMap((each) => Object.values(packFormat(each))),
+    ...[formatFields(unit.formats.out), formatFields(store), last].flatMap((each) => Object.values(each)),
     Number(isSplit && reduce === 'partials'),
     Number(isSplit && reduce === 'serial'),
     Number(c !== undefined),
