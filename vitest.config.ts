@@ -5,7 +5,8 @@ export default defineConfig({
     include: ['test/**/*.test.ts'],
     // Dawn is a native addon that does not survive in worker threads.
     pool: 'forks',
-    maxWorkers: 2,
+    // Many tests wait for a process or a device, so a third worker keeps two cores busy.
+    maxWorkers: 3,
     // These only catch hangs: speed is measured in bench/.
     testTimeout: 240_000,
     hookTimeout: 240_000,

@@ -66,11 +66,15 @@ export function valuesOn(subject: Case, side: 'a' | 'b'): number[] {
 /** The reference's result. `steps` collects a trace. */
 export function resultOf(unit: Unit, subject: Case, steps?: Step[]): number {
   const { a, b, c } = subject;
+  if (unit.formats.a.scale === undefined) return innerProduct(unit, a, b, c, steps);
   const spread = (side: 'a' | 'b'): number[] => a.map((_, slot) => scaleAt(subject, side, slot));
-  return innerProduct(unit, a, b, c, steps, unit.formats.a.scale && { a: spread('a'), b: spread('b') });
+  return innerProduct(unit, a, b, c, steps, { a: spread('a'), b: spread('b') });
 }
 
 /** The slots whose product is not zero. NaN counts. */
 export function liveSlots({ a, b }: Case): number[] {
-  return [...a.keys()].filter((i) => (a[i] !== 0 && b[i] !== 0) || Number.isNaN(a[i] * b[i]));
+  const slots: number[] = [];
+  for (let i = 0; i < a.length; i++)
+    if ((a[i] !== 0 && b[i] !== 0) || Number.isNaN(a[i] * b[i])) slots.push(i);
+  return slots;
 }

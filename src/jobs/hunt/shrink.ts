@@ -1,5 +1,4 @@
-import { exponentOf, isNegative } from '../../arithmetic/formats/binary64.js';
-import { significantDigits, toDyadic } from '../../arithmetic/formats/dyadic.js';
+import { exponentOf, isNegative, powerOfTwo } from '../../arithmetic/formats/binary64.js';
 import type { Formats } from '../../arithmetic/formats/format.js';
 import { type Case, liveSlots } from '../../data/case.js';
 import { isValidCase, STAGES, termsOf, withFittingScales } from './simplify.js';
@@ -7,30 +6,46 @@ import { isValidCase, STAGES, termsOf, withFittingScales } from './simplify.js';
 /** Judges many cases at once, since starting a device is costly. They may differ in length. */
 export type StillFails = (candidates: readonly Case[]) => readonly boolean[] | Promise<readonly boolean[]>;
 
+/** The bits from the first 1 to the last, with each 1 counted twice: a long run is as hard to read as many ones. */
 function significantBits(value: number): number {
   if (!Number.isFinite(value)) return 64;
-  const digits = significantDigits(toDyadic(value));
-  // A long run of bits is as hard to read as many ones.
-  return digits.length + digits.replaceAll('0', '').length;
+  let count = 0;
+  for (let rest = Math.abs(value) / powerOfTwo(exponentOf(value)); rest > 0; rest *= 2) {
+    const bit = Math.floor(rest);
+    if (count + bit > 0) count += 1 + bit;
+    rest -= bit;
+  }
+  return count;
 }
 
 /** Fewest non-zero products, then shortest, then the simplest values. Lower is simpler, the first key first. */
 function complexity(subject: Case): number[] {
+  const { a, b, c, scales } = subject;
   const live = liveSlots(subject);
-  const scales = [...(subject.scales?.a ?? []), ...(subject.scales?.b ?? [])].filter((scale) => scale !== 1);
-  const values = [...subject.a, ...subject.b, subject.c].filter((value) => !Object.is(value, 0));
-  const total = (measure: (value: number) => number): number =>
-    [...values, ...scales].reduce((sum, x) => sum + measure(x), 0);
-  const terms = termsOf(subject).filter((term) => term !== 0);
+  const total = { values: 0, bits: 0, exponents: 0, negatives: 0 };
+  const measure = (value: number): void => {
+    total.bits += significantBits(value);
+    total.exponents += exponentOf(value) ** 2;
+    total.negatives += Number(isNegative(value));
+  };
+  for (const value of a.concat(b, c)) {
+    if (Object.is(value, 0)) continue;
+    total.values++;
+    measure(value);
+  }
+  for (const scale of scales?.a.concat(scales.b) ?? []) if (scale !== 1) measure(scale);
+  const exponents = termsOf(subject, live).flatMap((term) => (term === 0 ? [] : exponentOf(term)));
+  const top = exponents.length > 0 ? Math.max(...exponents) : 0;
+  const places = live.reduce((sum, slot) => sum + slot, 0);
   return [
     live.length,
-    values.length,
-    subject.a.length,
-    total(significantBits),
-    Math.abs(Math.max(...terms.map(exponentOf), terms.length > 0 ? -Infinity : 0)),
-    total((value) => exponentOf(value) ** 2),
-    total((value) => Number(isNegative(value))),
-    live.reduce((sum, slot) => sum + slot, 0),
+    total.values,
+    a.length,
+    total.bits,
+    Math.abs(top),
+    total.exponents,
+    total.negatives,
+    places,
   ];
 }
 

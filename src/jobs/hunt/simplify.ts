@@ -15,8 +15,8 @@ const productAt = (subject: Case, slot: number): number =>
   subject.a[slot] * subject.b[slot] * scaleAt(subject, 'a', slot) * scaleAt(subject, 'b', slot);
 
 /** The live products, and c. */
-export const termsOf = (subject: Case): number[] => [
-  ...liveSlots(subject).map((slot) => productAt(subject, slot)),
+export const termsOf = (subject: Case, live = liveSlots(subject)): number[] => [
+  ...live.map((slot) => productAt(subject, slot)),
   subject.c,
 ];
 
@@ -108,7 +108,7 @@ function* plainerNumbers(format: Format, value: number): Iterable<number> {
 }
 
 const fits = (format: Format, value: number): boolean =>
-  Number.isNaN(value) ? format.hasNaN : roundTo(format, value, 'rne') === value;
+  value === 0 || (Number.isNaN(value) ? format.hasNaN : roundTo(format, value, 'rne') === value);
 
 /** Factors of a·b·2^shift with exponents as even as the formats allow. */
 function rescaled(formats: Formats, a: number, b: number, shift: number): [number, number] {
