@@ -4,7 +4,7 @@
 // last block's result is scaled back.
 import { drawTameFloats, hasTameBytes, tameProductExp } from './draw-codes';
 import { drawFloatProducts, hasPlainC, hasQuickProducts } from './draw-quick';
-import { BLOCK, FLOAT_SLOT_BYTES, formatA, Model, RZ, Sampling, WORDS_BYTES } from './layout';
+import { BLOCK, FLOAT_SLOT_BYTES, formatA, isCdna, Model, RZ, Sampling, WORDS_BYTES } from './layout';
 import { CHUNK_LENGTH, nextWords, openStream } from './random';
 import { RELAXED, truncateInRange } from './relaxed';
 import { isScaled } from './scales';
@@ -24,11 +24,14 @@ enum Adder {
 
 /** The power of two that unscaled products count. */
 // @inline
-function productExp(sampling: Sampling): i32 {
+export function productExp(sampling: Sampling): i32 {
   return isScaled(formatA) ? tameProductExp() : sampling.a.exp + sampling.b.exp;
 }
 
-/** Whether every model, on every sample that can be drawn, is within what `runFloatBlocks` computes. */
+/**
+ * Whether every model, on every sample that can be drawn, is within what `runFloatBlocks` computes. AMD's do not count,
+ * since they can share these draws (float-slots.ts), but there must be another.
+ */
 export function fitsFloats(sampling: Sampling, models: usize, modelCount: i32): bool {
   const isQuick = isScaled(formatA) ? hasTameBytes(sampling) : hasQuickProducts(sampling);
   if (!isQuick || !hasPlainC(sampling) || sampling.k > CHUNK_LENGTH) return false;
@@ -39,14 +42,17 @@ export function fitsFloats(sampling: Sampling, models: usize, modelCount: i32): 
   const lowest = min(cExp, -31);
   const highest = max(48, 31 + cExp) + 7;
   let fits = lowest >= LOWEST_EXP && lowest + exp >= -126 && highest + max(exp, 0) <= 127;
+  let isUsed = false;
   for (let m = 0; m < modelCount; m++) {
     const model = changetype<Model>(models + m * offsetof<Model>());
+    if (isCdna(model)) continue;
+    isUsed = true;
     const hasQuirks =
       model.normalises | model.addsCLate | model.flushesInputs | model.flushesOutputs | model.widensInputs;
     const cuts = model.kind === BLOCK && model.rounding === RZ && model.alignRounding === RZ;
     fits = fits && cuts && !hasQuirks && model.minExponent <= lowest + exp;
   }
-  return fits;
+  return fits && isUsed;
 }
 
 // @inline

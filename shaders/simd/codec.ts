@@ -1,7 +1,17 @@
 // Words to values and back, a strip at a time: `decode` and `encode` of src/arithmetic/formats/words.ts. Operands go
 // through `gather`, `decode` and `finishOperands`, and then `multiply` unless they belong to a matrix product.
 import { exponentsOf, powerOfTwo, storeScaled } from './lanes';
-import { EXPONENTS, Format, formatOut, LANES, Model, SLOT_BYTES, WORDS_BYTES, ZERO_EXP } from './layout';
+import {
+  EXPONENTS,
+  Format,
+  formatOut,
+  isFnuz,
+  LANES,
+  Model,
+  SLOT_BYTES,
+  WORDS_BYTES,
+  ZERO_EXP,
+} from './layout';
 import { flushed } from './round';
 import { isScaled } from './scales';
 
@@ -66,6 +76,15 @@ function asFloats(word: v128, fieldMask: v128, toFields: i32, largest: v128): v1
   return v128.or(v128.or(fields, special), v128.and(word, i32x4.splat(0x80000000)));
 }
 
+/** For the fnuz formats, where the word of -0 is NaN, and a negative number that underflows is +0. */
+function replaceNegativeZeros(slots: usize, count: i32, by: f64): void {
+  for (let i = 0; i < 4 * count; i++) {
+    const at = slots + (i >> 2) * SLOT_BYTES + 16 * (i & 3);
+    const values = v128.load(at);
+    v128.store(at, v128.bitselect(f64x2.splat(by), values, i64x2.eq(values, f64x2.splat(-0.0))));
+  }
+}
+
 /** Decodes `count` strips of words, `sourceStep` bytes apart, into the values of slots. */
 export function decode(format: Format, source: usize, sourceStep: usize, count: i32, target: usize): void {
   // A word moves into the fields of an f32, which then differs from its value by a power of two.
@@ -87,6 +106,7 @@ export function decode(format: Format, source: usize, sourceStep: usize, count: 
     from += sourceStep;
     to += SLOT_BYTES;
   } while (to < end);
+  if (isFnuz(format)) replaceNegativeZeros(target, count, NaN);
 }
 
 /** The `e` of each ±m·2^e, and ZERO_EXP for a zero. */
@@ -105,6 +125,7 @@ export function leastExponent(format: Format, widens: bool): i32 {
 
 /** Completes slots that hold values: flushes subnormals if the model does, and sets the exponents. */
 export function finishOperands(model: Model, format: Format, slots: usize, count: i32): void {
+  if (isFnuz(format)) replaceNegativeZeros(slots, count, 0);
   const flushes = model.flushesInputs !== 0;
   const minExp = i16x8.splat(i16(leastExponent(format, model.widensInputs !== 0)));
   const minNormal = f64x2.splat(powerOfTwo(format.minExp));
@@ -134,12 +155,12 @@ export function multiply(terms: usize, others: usize, count: i32): void {
 }
 
 /** Encodes values of the output format as 32-bit words. `count` is a multiple of 4. */
-export function encode(values: usize, count: i32, words: usize): void {
+export function encode(model: Model, values: usize, count: i32, words: usize): void {
   const rebias = f64x2.splat(powerOfTwo(-126 - formatOut.minExp));
   const fromFields = 23 - formatOut.fractionBits;
   const fromTop = 32 - formatOut.width;
   const infCode = i32x4.splat(formatOut.infCode);
-  const nanCode = i32x4.splat(formatOut.nanCode);
+  const nanWord = i32x4.splat(model.nanWord);
   let i = 0;
   do {
     const low = f32x4.demote_f64x2_zero(f64x2.mul(v128.load(values + 8 * i), rebias));
@@ -148,7 +169,7 @@ export function encode(values: usize, count: i32, words: usize): void {
     const fields = v128.and(floats, i32x4.splat(0x7fffffff));
     const sign = i32x4.shr_u(v128.xor(floats, fields), fromTop);
     const word = v128.or(i32x4.min_s(i32x4.shr_u(fields, fromFields), infCode), sign);
-    v128.store(words + 4 * i, v128.bitselect(nanCode, word, i32x4.gt_s(fields, i32x4.splat(0x7f800000))));
+    v128.store(words + 4 * i, v128.bitselect(nanWord, word, i32x4.gt_s(fields, i32x4.splat(0x7f800000))));
     i += 4;
   } while (i < count);
 }

@@ -1,7 +1,7 @@
 // The entries for numbers to words and back. host/engines/wasm/conversions.ts calls them.
 //
 // All go by way of f32, which holds every format but fp64. Counts are multiples of 4: the host pads with zeros.
-import { Format } from './layout';
+import { Format, isFnuz } from './layout';
 import { listLeftOut, writeCounts } from './rounding-report';
 
 export { addLines, addMagnitudes } from './line-sums';
@@ -68,6 +68,7 @@ export function wordsToFloats(format: Format, words: usize, count: i32, floats: 
   const rebias = i32x4.splat(powerBits(format.minExp - 1));
   const maxCode = i32x4.splat(format.maxCode);
   const infCode = i32x4.splat(format.infCode);
+  const fnuzNaN = i32x4.splat(isFnuz(format) ? 0x80 : -1);
   do {
     const word = loadFour(words, bytes);
     const code = v128.and(word, codeMask);
@@ -75,8 +76,8 @@ export function wordsToFloats(format: Format, words: usize, count: i32, floats: 
     const subnormal = f32x4.sub(i32x4.add(bits, minNormal), minNormal);
     const finite = v128.bitselect(subnormal, i32x4.add(bits, rebias), i32x4.lt_s(code, leastNormalCode));
     const special = v128.or(i32x4.splat(INFINITY), i32x4.ne(code, infCode));
-    const sign = i32x4.shl(v128.xor(word, code), toTop);
-    v128.store(floats, v128.or(v128.bitselect(special, finite, i32x4.gt_s(code, maxCode)), sign));
+    const signOrNaN = v128.or(i32x4.shl(v128.xor(word, code), toTop), i32x4.eq(word, fnuzNaN));
+    v128.store(floats, v128.or(v128.bitselect(special, finite, i32x4.gt_s(code, maxCode)), signOrNaN));
     words += 4 * bytes;
     floats += 16;
   } while (floats < end);
@@ -147,6 +148,13 @@ function roundAs(
   writeCounts(report, count, unrounded, zeroed, leftOut);
 }
 
+function clearNegativeZeros(bytes: usize, count: i32): void {
+  for (let at = bytes; at < bytes + count; at += 4) {
+    const four = v128.load32_zero(at);
+    v128.store32_lane(at, v128.andnot(four, i8x16.eq(four, i8x16.splat(-128))), 0);
+  }
+}
+
 /** Each size of word gets a loop with no branch, and bf16 and fp16 their shifts as constants. */
 export function roundFloats(
   format: Format,
@@ -165,4 +173,5 @@ export function roundFloats(
     roundAs(4, bits, format.padBits, false, format, plus, minus, toEven, from, count, to, report);
   else if (bits === 7) roundAs(2, 7, 0, false, format, plus, minus, toEven, from, count, to, report);
   else roundAs(2, 10, 0, true, format, plus, minus, toEven, from, count, to, report);
+  if (isFnuz(format)) clearNegativeZeros(to, count);
 }

@@ -11,6 +11,8 @@ import {
   formatA,
   formatB,
   formatOut,
+  isFnuz,
+  Model,
   Sampling,
   Scale,
   SLOT_BYTES,
@@ -23,6 +25,12 @@ const POWER_OF_TWO_BOUND: u32 = 0x80000000;
 export function hasQuickProducts(sampling: Sampling): bool {
   const isNarrow = sampling.distribution === UNIFORM && formatA.fractionBits <= 10;
   return isNarrow && sampling.a.sig === POWER_OF_TWO_BOUND && sampling.b.sig === POWER_OF_TWO_BOUND;
+}
+
+/** Whether the model flushes its inputs, and a draw may be subnormal. */
+export function flushesDraws(sampling: Sampling, model: Model): bool {
+  const areNormal = sampling.a.exp >= formatA.minExp && sampling.b.exp >= formatB.minExp;
+  return model.flushesInputs !== 0 && !(hasQuickProducts(sampling) && areNormal);
 }
 
 /** Whether the format's subnormals are fine enough for every draw. Then none rounds to zero. */
@@ -105,6 +113,7 @@ function drawProducts(
   const exp = sampling.a.exp + sampling.b.exp;
   const factor = isPlain ? i32x4.splat((127 + exp) << 23) : f64x2.splat(powerOfTwo(exp));
   const rebias = i32x4.splat(exp - 254);
+  const lostSign = i32x4.splat(isFnuz(formatA) ? 0 : 0x80000000);
   let s0 = v128.load(STATE + 16 * half);
   let s1 = v128.load(STATE + 16 * half, 32);
   let s2 = v128.load(STATE + 16 * half, 64);
@@ -141,8 +150,9 @@ function drawProducts(
       v128.store(at, f64x2.promote_low_f32x4(scaled));
       v128.store(at, f64x2.promote_low_f32x4(upperHalf(scaled)), 16);
     } else {
-      // A draw that rounded to zero lost its sign. A zero product gets the least exponent, by saturation.
-      storeScaled(v128.bitselect(v128.xor(wordA, wordB), product, i32x4.splat(0x80000000)), factor, at);
+      // A draw that rounded to zero lost its sign, as only a fnuz one should.
+      // A zero product gets the least exponent, by saturation.
+      storeScaled(v128.bitselect(v128.xor(wordA, wordB), product, lostSign), factor, at);
       exps = i32x4.add(exps, i32x4.shl(f32x4.eq(product, f32x4.splat(0)), 20));
     }
     if (!keepsFloats) v128.store64_lane(at + (EXPONENTS - 24 * half), i16x8.narrow_i32x4_s(exps, exps), 0);

@@ -1,7 +1,7 @@
 // Draws a strip of samples, as products and c, from the words of random.ts. src/data/sampling/draw.ts is the
 // definition. This is the general path; draw-quick.ts is a shortcut for the usual bounds, and edges.ts has `edges`.
 import { decode, finishOperands, multiply } from './codec';
-import { drawPlainC, drawQuickProducts, hasPlainC, hasQuickProducts } from './draw-quick';
+import { drawPlainC, drawQuickProducts, flushesDraws, hasPlainC, hasQuickProducts } from './draw-quick';
 import { drawScaledChunk } from './draw-scaled';
 import { drawEdgeC, drawEdgeOperands, planEdges } from './edges';
 import { powerOfTwo, upperHalf } from './lanes';
@@ -132,7 +132,7 @@ export function drawStrip(
       drawScaledChunk(sampling, model, first, count, terms);
       continue;
     }
-    if (hasQuickProducts(sampling) && !model.flushesInputs) {
+    if (hasQuickProducts(sampling) && !flushesDraws(sampling, model)) {
       drawQuickProducts(sampling, model.widensInputs !== 0, count, slots);
       continue;
     }

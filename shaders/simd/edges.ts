@@ -1,7 +1,7 @@
 // The `edges` ensemble. src/data/sampling/edges.ts is the definition, and edge-recipes.ts beside it explains recipe,
 // lead, anchor and twin. Each lane follows a recipe of its own, so there are selects where the definition branches.
 // The plan is what holds for a whole sample: its recipe, and the choices made from its header of random words.
-import { Format, formatA, formatB, formatOut, LANES, Sampling, WORDS_BYTES } from './layout';
+import { Format, formatA, formatB, formatOut, isFnuz, LANES, Sampling, WORDS_BYTES } from './layout';
 
 // The plan has one strip of words for each field: the recipe's, in their order, then the sample's own.
 export enum Field {
@@ -52,6 +52,9 @@ enum Constant {
   Count,
 }
 
+/** A fnuz NaN has no code. This bit, above the sign, stands for it until `finishFnuz`. */
+const FNUZ_NAN_MARK = 0x100;
+
 const CONSTANTS_A = memory.data(16 * Constant.Count, 16);
 const CONSTANTS_B = memory.data(16 * Constant.Count, 16);
 const CONSTANTS_OUT = memory.data(16 * Constant.Count, 16);
@@ -69,7 +72,7 @@ function setConstants(constants: usize, format: Format): void {
   v128.store(constants + 16 * Constant.SignUnit, splat(1 << (format.width - 1)));
   v128.store(constants + 16 * Constant.MaxCode, splat(format.maxCode));
   v128.store(constants + 16 * Constant.InfCode, splat(format.infCode));
-  v128.store(constants + 16 * Constant.NanCode, splat(format.nanCode));
+  v128.store(constants + 16 * Constant.NanCode, splat(isFnuz(format) ? FNUZ_NAN_MARK : format.nanCode));
 }
 
 /** Once for each sweep. */
@@ -197,6 +200,16 @@ function signOf(toHalf: usize, word: v128): v128 {
   return v128.and(i32x4.shr_u(word, 31), plan(toHalf, Field.MixedSigns));
 }
 
+/** -0 becomes +0, and NaN takes its word. */
+function finishFnuz(words: usize, count: i32): void {
+  const signBit = splat(0x80);
+  for (let i = 0; i < 4 * count; i++) {
+    const at = words + (i >> 2) * 3 * WORDS_BYTES + 16 * (i & 3);
+    const word = v128.andnot(v128.load(at), i32x4.eq(v128.load(at), signBit));
+    v128.store(at, v128.bitselect(signBit, word, i32x4.ge_s(word, splat(FNUZ_NAN_MARK))));
+  }
+}
+
 /** Each product has three strips of words. The first two are replaced by the words of a and b. */
 export function drawEdgeOperands(words: usize, first: i32, count: i32): void {
   const maxA = splat(maxField(formatA));
@@ -260,6 +273,7 @@ export function drawEdgeOperands(words: usize, first: i32, count: i32): void {
     v128.store(at, signed(CONSTANTS_B, signOf(toHalf, wordB), codeB), WORDS_BYTES);
     i++;
   } while (i < 2 * count);
+  if (isFnuz(formatA)) finishFnuz(words, count);
 }
 
 /** From two strips of words to the words of c. */

@@ -46,6 +46,6 @@ export function evaluate(model: Model, count: i32, k: i32, a: usize, b: usize, c
     }
     loadSums(c + row * wordBytes(formatOut), lanes, SUMS);
     runModel(model, terms, 1, model.kind === FP4 ? sumsIn(k) : k, 0, 0, SUMS);
-    storeSums(SUMS, lanes, c + row * wordBytes(formatOut));
+    storeSums(model, SUMS, lanes, c + row * wordBytes(formatOut));
   }
 }

@@ -3,7 +3,7 @@
 // The sums are rows of f32, padded to whole panels.
 import { wordBytes } from './codec';
 import { storeScaled } from './lanes';
-import { BLOCK, formatA, formatB, formatOut, LANES, Model, RNE, RZ, SUMS_BYTES } from './layout';
+import { BLOCK, formatA, formatB, formatOut, isFnuz, LANES, Model, RNE, RZ, SUMS_BYTES } from './layout';
 import { loadSums, storeSums } from './operands';
 import { preparePanelBlocks, runPanelBlocks } from './panel-block';
 import { LOWEST_TOP } from './panel-tops';
@@ -31,6 +31,8 @@ function panelsOf(cols: i32): i32 {
 
 /** The depth of a slab, or 0 if the model is not for f32 lanes. */
 export function floatSlabDepth(model: Model): i32 {
+  // panels.ts would read their NaN as -0.
+  if (isFnuz(formatA)) return 0;
   const rounds =
     formatOut.width === 16 ? model.rounding === RNE && !model.flushesOutputs : model.rounding === RZ;
   const cuts = model.kind === BLOCK && model.alignRounding === RZ && !model.normalises;
@@ -66,14 +68,14 @@ export function loadFloatSums(rows: i32, cols: i32, c: usize, sums: usize): void
   }
 }
 
-export function storeFloatSums(rows: i32, cols: i32, d: usize, sums: usize): void {
+export function storeFloatSums(model: Model, rows: i32, cols: i32, d: usize, sums: usize): void {
   for (let row = 0; row < rows; row++) {
     const floats = sums + floatSumsBytes(row, cols);
     if (formatOut.width === 32) memory.copy(d + 4 * row * cols, floats, 4 * cols);
     for (let col = 0; formatOut.width === 16 && col < cols; col += LANES) {
       storeScaled(v128.load(floats + 4 * col), f64x2.splat(1), STRIP);
       storeScaled(v128.load(floats + 4 * col, 16), f64x2.splat(1), STRIP + 32);
-      storeSums(STRIP, min(cols - col, LANES), d + 2 * (row * cols + col));
+      storeSums(model, STRIP, min(cols - col, LANES), d + 2 * (row * cols + col));
     }
   }
 }

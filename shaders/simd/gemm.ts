@@ -27,12 +27,19 @@ export function sumsOf(sums: usize, rows: i32, cols: i32, row: i32, col: i32): u
 }
 
 /** Moves c into the sums, or with `isResult` the sums back as d. */
-export function gemmTransfer(rows: i32, cols: i32, c: usize, sums: usize, isResult: bool): void {
+export function gemmTransfer(
+  model: Model,
+  rows: i32,
+  cols: i32,
+  c: usize,
+  sums: usize,
+  isResult: bool,
+): void {
   for (let row = 0; row < rows; row++) {
     for (let col = 0; col < cols; col += PANEL_COLS) {
       const words = c + (row * cols + col) * wordBytes(formatOut);
       const count = min(cols - col, PANEL_COLS);
-      if (isResult) storeSums(sumsOf(sums, rows, cols, row, col), count, words);
+      if (isResult) storeSums(model, sumsOf(sums, rows, cols, row, col), count, words);
       else loadSums(words, count, sumsOf(sums, rows, cols, row, col));
     }
   }

@@ -33,3 +33,22 @@ export function storeScaled(floats: v128, factor: v128, to: usize): void {
   v128.store(to, f64x2.mul(f64x2.promote_low_f32x4(floats), factor));
   v128.store(to, f64x2.mul(f64x2.promote_low_f32x4(upperHalf(floats)), factor), 16);
 }
+
+/** Two vectors of values, rounded to one of 4 floats. */
+// @inline
+export function toFloats(low: v128, high: v128): v128 {
+  return v128.shuffle<u64>(f32x4.demote_f64x2_zero(low), f32x4.demote_f64x2_zero(high), 0, 2);
+}
+
+/** The upper words of 2^exp as f64, for the first 4 of 8 exponents. `firstScales` and `lastScales` complete them. */
+// @inline
+export function lowPowers(exps: v128): v128 {
+  const fields = i16x8.shl(i16x8.add(exps, i16x8.splat(1023)), 4);
+  return v128.shuffle<u16>(i16x8.splat(0), fields, 0, 8, 1, 9, 2, 10, 3, 11);
+}
+
+// @inline
+export function highPowers(exps: v128): v128 {
+  const fields = i16x8.shl(i16x8.add(exps, i16x8.splat(1023)), 4);
+  return v128.shuffle<u16>(i16x8.splat(0), fields, 4, 12, 5, 13, 6, 14, 7, 15);
+}

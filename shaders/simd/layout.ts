@@ -11,6 +11,14 @@ export const BLOCK = 0;
 export const FMA = 1;
 export const EXACT = 2;
 export const FP4 = 3;
+// AMD's kinds come last.
+export const FUSED = 4;
+export const TREE = 5;
+export const STAGED = 6;
+
+// Groupings of a staged model. The third is runs of 8.
+export const ONE_GROUP = 0;
+export const PARITY = 1;
 
 /** The fp4 unit sums so many products into one term. */
 export const SUM_LENGTH = 16;
@@ -54,6 +62,20 @@ export class Model {
   flushesInputs: i32;
   flushesOutputs: i32;
   widensInputs: i32;
+  // These two are added by host/engines/wasm/models.ts.
+  grouping: i32;
+  nanWord: i32;
+}
+
+// @inline
+export function isCdna(model: Model): bool {
+  return model.kind >= FUSED;
+}
+
+/** Only the fnuz formats have a bias of 2^(exponentBits-1). They have no -0, and its word is their NaN. */
+// @inline
+export function isFnuz(format: Format): bool {
+  return format.minExp === 1 - (1 << (format.exponentBits - 1));
 }
 
 /** How a random word becomes a value of a, b or c: `UniformScale` in src/data/sampling/draw.ts. */

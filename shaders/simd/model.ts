@@ -1,8 +1,11 @@
-// Runs any kind of model over strips: block.ts for a tensor core, fused.ts for `fma` and `exact`.
+// Runs any kind of model over strips: block.ts for NVIDIA's, a file for each of AMD's, and ieee.ts for `fma` and `exact`.
 import { prepareBlocks, runBlocks } from './block';
-import { runExact, runFma } from './fused';
-import { BLOCK, FMA, FP4, Model, SLOT_BYTES, SUMS_BYTES } from './layout';
+import { runFused } from './fused';
+import { runExact, runFma } from './ieee';
+import { BLOCK, FMA, FP4, FUSED, Model, SLOT_BYTES, STAGED, SUMS_BYTES, TREE } from './layout';
 import { prepareRounding } from './round';
+import { runStaged } from './staged';
+import { runTree } from './tree';
 
 /** Sets the vectors that the loops read. Call it before `runModel` whenever the model changes. */
 export function prepareModel(model: Model): void {
@@ -24,13 +27,16 @@ export function runModel(
   factorExps: usize,
   sums: usize,
 ): void {
-  if (model.kind === BLOCK || model.kind === FP4) {
-    runBlocks(model, slots, strips, k, factors, factorExps, sums);
-    return;
-  }
-  for (let strip = 0; strip < strips; strip++) {
-    const first = slots + strip * k * SLOT_BYTES;
-    if (model.kind === FMA) runFma(model.rounding, first, k, factors, sums + strip * SUMS_BYTES);
-    else runExact(model.rounding, first, k, factors, sums + strip * SUMS_BYTES);
+  const kind = model.kind;
+  if (kind === BLOCK || kind === FP4) runBlocks(model, slots, strips, k, factors, factorExps, sums);
+  else if (kind === FUSED) runFused(model, slots, strips, k, factors, factorExps, sums);
+  else if (kind === TREE) runTree(model, slots, strips, k, factors, sums);
+  else if (kind === STAGED) runStaged(model, slots, strips, k, factors, factorExps, sums);
+  else {
+    for (let strip = 0; strip < strips; strip++) {
+      const first = slots + strip * k * SLOT_BYTES;
+      if (kind === FMA) runFma(model.rounding, first, k, factors, sums + strip * SUMS_BYTES);
+      else runExact(model.rounding, first, k, factors, sums + strip * SUMS_BYTES);
+    }
   }
 }

@@ -40,9 +40,9 @@ export function loadSums(source: usize, count: i32, sums: usize): void {
   }
 }
 
-export function storeSums(sums: usize, count: i32, target: usize): void {
+export function storeSums(model: Model, sums: usize, count: i32, target: usize): void {
   for (let first = 0; first < count; first += LANES) {
-    encode(sums + 8 * first, LANES, WORDS);
+    encode(model, sums + 8 * first, LANES, WORDS);
     for (let lane = 0; lane < min(count - first, LANES); lane++) {
       const word = load<u32>(WORDS + 4 * lane);
       if (formatOut.width === 16) store<u16>(target + 2 * (first + lane), word);

@@ -1,4 +1,4 @@
-// Rounding, two values at a time, for block.ts, fused.ts and draw.ts. `roundToInteger` and `roundUnbounded` are those
+// Rounding, two values at a time, for the models and draw.ts. `roundToInteger` and `roundUnbounded` are those
 // of src/arithmetic/formats/round.ts, and `roundBlock` and `flushed` are `round` and `flushed` of the reference's block.
 import { powerOfTwo, reciprocal } from './lanes';
 import { Format, formatOut, RD, RNE, RU, RZ } from './layout';
@@ -44,7 +44,7 @@ export function roundUnbounded(values: v128, minNormal: v128, spacingFactor: v12
 
 /** Scaling up to binary64's own limit and back turns just the values beyond the range into Inf. */
 // @inline
-function overflowToInf(values: v128): v128 {
+export function overflowToInf(values: v128): v128 {
   return f64x2.mul(f64x2.mul(values, headroom), reciprocal(headroom));
 }
 
@@ -67,6 +67,12 @@ export function roundIeee(values: v128, rounding: i32): v128 {
     held = v128.bitselect(held, values, f64x2.lt(f64x2.abs(values), f64x2.splat(Infinity)));
   }
   return overflowToInf(roundUnbounded(held, leastNormal, fullSpacing, rounding));
+}
+
+/** `roundIeee` to nearest even, where the output is fp32. */
+// @inline
+export function roundToFp32(values: v128): v128 {
+  return f64x2.promote_low_f32x4(f32x4.demote_f64x2_zero(values));
 }
 
 /** Zero in place of each value below `minNormal`. */

@@ -3,9 +3,20 @@
 import { drawFloatStrip, fitsFloats, runFloatBlocks } from './block-f32';
 import { encode } from './codec';
 import { drawStrip } from './draw';
+import { flushesDraws } from './draw-quick';
 import { drawnSlots, drawsSums } from './draw-scaled';
 import { prepareEdges } from './edges';
-import { FLOAT_SLOT_BYTES, LANES, Model, Sampling, SLOT_BYTES, SUMS_BYTES, WORDS_BYTES } from './layout';
+import { runOnFloatSlots } from './float-slots';
+import {
+  FLOAT_SLOT_BYTES,
+  isCdna,
+  LANES,
+  Model,
+  Sampling,
+  SLOT_BYTES,
+  SUMS_BYTES,
+  WORDS_BYTES,
+} from './layout';
 import { prepareModel, runModel } from './model';
 import { COMPARISON_BYTES, HEAD_BYTES, tallyMismatches, tallyResults } from './tally';
 import { drawTwisterStrip, fractionsBytes, nextFractions, sampleBytes } from './twister';
@@ -55,11 +66,26 @@ function drawFromTwister(k: i32, fractions: usize, model: Model, strips: i32, te
   }
 }
 
-function run(model: Model, k: i32, terms: usize, strips: i32, results: usize): void {
-  for (let at = 0; at < strips * SUMS_BYTES; at += 16) v128.store(SUMS + at, v128.load(DRAWN_C + at));
+function run(
+  isFloat: bool,
+  sampling: Sampling,
+  model: Model,
+  terms: usize,
+  strips: i32,
+  results: usize,
+): void {
+  if (isFloat && !isCdna(model)) {
+    runFloatBlocks(model, sampling, terms, strips, DRAWN_C, results);
+    return;
+  }
   prepareModel(model);
-  runModel(model, terms, strips, drawnSlots(model, k), 0, 0, SUMS);
-  encode(SUMS, LANES * strips, results);
+  if (isFloat) {
+    runOnFloatSlots(model, sampling, terms, strips, DRAWN_C, SUMS);
+  } else {
+    for (let at = 0; at < strips * SUMS_BYTES; at += 16) v128.store(SUMS + at, v128.load(DRAWN_C + at));
+    runModel(model, terms, strips, drawnSlots(model, sampling.k), 0, 0, SUMS);
+  }
+  encode(model, SUMS, LANES * strips, results);
 }
 
 /**
@@ -81,7 +107,7 @@ export function sweep(
 ): void {
   const k = sampling.k;
   prepareEdges();
-  const isFloat = !twists && fitsFloats(sampling, models, modelCount);
+  const hasFloats = !twists && fitsFloats(sampling, models, modelCount);
   const fractions = terms + termsBytes(k);
   const samplesAtOnce = LANES * stripsFor(k);
   for (let offset = from; offset < to; offset += samplesAtOnce) {
@@ -93,14 +119,15 @@ export function sweep(
       const model = changetype<Model>(models + m * offsetof<Model>());
       // Models share the products, unless they treat subnormal inputs differently, or only some take sums of 16.
       // Then the samples are drawn again.
-      const treatment = model.flushesInputs | (model.widensInputs << 1) | (i32(drawsSums(model)) << 2);
+      const flushes = twists ? model.flushesInputs !== 0 : flushesDraws(sampling, model);
+      const isFloat = hasFloats && !flushes;
+      const treatment = i32(flushes) | (model.widensInputs << 1) | (i32(drawsSums(model)) << 2);
       if (drawnTreatment !== treatment) {
         if (twists) drawFromTwister(k, fractions, model, strips, terms);
         else draw(isFloat, sampling, model, indexLow + offset, indexHigh, strips, terms);
       }
       drawnTreatment = treatment;
-      if (isFloat) runFloatBlocks(model, sampling, terms, strips, DRAWN_C, m === 0 ? RESULTS : OTHERS);
-      else run(model, k, terms, strips, m === 0 ? RESULTS : OTHERS);
+      run(isFloat, sampling, model, terms, strips, m === 0 ? RESULTS : OTHERS);
       if (m === 0) tallyResults(RESULTS, count, indexLow + offset, salt, counters);
       else
         tallyMismatches(RESULTS, OTHERS, count, offset, counters + HEAD_BYTES + (m - 1) * COMPARISON_BYTES);

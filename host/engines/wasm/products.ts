@@ -6,8 +6,8 @@ import { allocateWords } from '../../../src/arithmetic/formats/words.js';
 import type { Model, Unit } from '../../../src/arithmetic/models/model.js';
 import { stepLength } from '../../../src/arithmetic/models/model.js';
 import type { Binary64Tile } from '../engine.js';
-import { packModel } from '../packing.js';
 import type { KernelExports, KernelMemory } from './memory.js';
+import { packSimdModel } from './models.js';
 
 type Exports = KernelExports<
   | 'multiply64'
@@ -47,7 +47,7 @@ function advanceInFloats(memory: KernelMemory, { packed, rows, cols, k, a, b, c 
     wasm.floatSlab(packed, rows, cols, k, first, Math.min(depth, k - first), a, b, sums, scratch)
   )
     first += depth;
-  wasm.storeFloatSums(rows, cols, c, sums);
+  wasm.storeFloatSums(packed, rows, cols, c, sums);
   return first;
 }
 
@@ -63,16 +63,16 @@ function finishInDoubles(memory: KernelMemory, model: Model, placed: Placed, fro
   const depth = model.kind === 'exact' ? k : step * Math.ceil(leastDepth / step);
   const sums = memory.reserve(wasm.gemmSumsBytes(rows, cols));
   const scratch = memory.reserve(scratchBytes(rows, cols, depth));
-  wasm.gemmTransfer(rows, cols, c, sums, 0);
+  wasm.gemmTransfer(packed, rows, cols, c, sums, 0);
   for (let first = from; first < k; first += depth)
     slab(packed, rows, cols, k, first, Math.min(depth, k - first), a, b, sums, scratch);
-  wasm.gemmTransfer(rows, cols, c, sums, 1);
+  wasm.gemmTransfer(packed, rows, cols, c, sums, 1);
 }
 
 function multiply(memory: KernelMemory, { model, formats }: Unit, tile: Tile): Words {
   const { rows, cols, k } = tile;
   memory.begin(formats);
-  const packed = memory.putWords(packModel(model, formats));
+  const packed = memory.putWords(packSimdModel({ model, formats }));
   const [a, b, c] = [tile.a, tile.b, tile.c].map((words) => memory.put(words));
   if (formats.a.width === 64) {
     (memory.exports as Exports).multiply64(packed, rows, cols, k, a, b, c);

@@ -11,9 +11,10 @@ import { Mt19937 } from '../../../src/data/sampling/mt19937.js';
 import { digestSalt } from '../../../src/data/tally/digest.js';
 import type { SweepJob, Tally } from '../../../src/data/tally/tally.js';
 import { counterWords, readCounters } from '../counters.js';
-import { packDistribution, packModel, packScales, packTable, recipeCount } from '../packing.js';
+import { packDistribution, packScales, packTable, recipeCount } from '../packing.js';
 import type { KernelExports } from './memory.js';
 import { type KernelMemory, PRODUCTS_PER_CALL } from './memory.js';
+import { packSimdModel } from './models.js';
 
 type Exports = KernelExports<
   | 'sweep'
@@ -64,7 +65,7 @@ function tally(memory: KernelMemory, { units, sampling }: SweepJob, range: Range
   const twists = generator === 'mt19937' && distribution.kind === 'uniform';
   memory.begin(formats);
   if (twists) openTwister(memory, sampling, distribution.bounds, range.start);
-  const models = memory.putWords(...units.map((unit) => packModel(unit.model, unit.formats)));
+  const models = memory.putWords(...units.map(packSimdModel));
   const job = [putSampling(memory, sampling), Number(twists), models, units.length];
   const words = new Uint32Array(counterWords(units.length));
   const farWords = new Uint32Array(FAR_BUCKETS * (units.length - 1));
@@ -88,7 +89,7 @@ function evaluate(memory: KernelMemory, { model, formats }: Unit, { k, a, b, c }
   const d = allocateWords(formats.out, c.length);
   const step = 8 * Math.ceil(PRODUCTS_PER_CALL / (8 * k));
   memory.begin(formats);
-  const packed = memory.putWords(packModel(model, formats));
+  const packed = memory.putWords(packSimdModel({ model, formats }));
   const sums = memory.put(c);
   const scratch = memory.reserve(wasm.evaluateScratchBytes(k));
   const kernel = formats.a.width === 64 ? wasm.evaluate64 : wasm.evaluate;
