@@ -3,6 +3,7 @@
 // --large adds a 4096³ product. A peer's command prints the products a second of its own H100 bf16 GEMM.
 // In gpu-cost, --kernel chooses kernels by a part of their name, and --listings keeps their WGSL and machine code.
 import { availableParallelism, cpus } from 'node:os';
+import { amdCosts } from './amd.js';
 import { wholeCommands } from './commands.js';
 import { ENGINE_SECTIONS, found } from './engines.js';
 import { gpuCeiling } from './gpu-ceiling.js';
@@ -18,6 +19,7 @@ const SECTIONS: Record<string, Section> = {
   ...ENGINE_SECTIONS,
   sweeps: otherSweeps,
   scaled: scaledCosts,
+  amd: amdCosts,
   commands: wholeCommands,
   'gpu-cost': () => gpuCost([...SWEEP_KERNELS, ...GEMM_KERNELS]),
   'gpu-ceiling': gpuCeiling,

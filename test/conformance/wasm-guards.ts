@@ -13,7 +13,7 @@ import { ALL_FORMATS, label, PRESETS, unit } from '../support/units.js';
 let instance = null;
 
 /** Holds a tile to the reference, and tells how far along k it went in f32 lanes. */
-async function check(each, tile) {
+export async function check(each, tile) {
   instance ??= await WebAssembly.instantiate((await compiledBuild()).module);
   let inFloats = tile.k;
   const gemmSlab = (...args) => {
@@ -42,7 +42,7 @@ const anyAt = (exp) => sign() * (1 + random()) * 2 ** exp;
 const ALMOST_TWO = 2 - 2 ** -30;
 
 /** `a` and `b` give a value for a place along k and a row or column, and `c` for a column. They are cut to fit. */
-function tileOf({ formats }, k, a, b, c = () => 0, rows = 3, cols = 32) {
+export function tileOf({ formats }, k, a, b, c = () => 0, rows = 3, cols = 32) {
   state = 1;
   const fill = (format, length, valueAt) =>
     allocateWords(format, length).map((_, i) => {

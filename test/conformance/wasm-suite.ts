@@ -5,6 +5,7 @@ import { scalarEngine } from '../../host/engines/scalar.js';
 import { withEngine } from '../../host/engines/select.js';
 import { resolveSweep } from '../../host/jobs/sweep/resolve.js';
 import { conformance } from './suite.js';
+import { amdGuards } from './wasm-amd-guards.js';
 import { guardConformance } from './wasm-guards.js';
 
 async function checkFloatSweeps() {
@@ -48,5 +49,6 @@ async function checkFloatSweeps() {
 export function wasmConformance() {
   conformance('wasm');
   guardConformance();
+  amdGuards();
   test('sweeps in f32 lanes, and just beyond their bounds, give the reference tallies', checkFloatSweeps);
 }
