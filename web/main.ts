@@ -34,7 +34,7 @@ function siblingTabs(current: View): HTMLElement | undefined {
 function open({ view, settings }: Link<View>, catalogue: ModelsReport, notice?: Node): void {
   const hadFocus = part('view').contains(document.activeElement);
   drawTabs(view);
-  document.title = `${view.title} · tcemu`;
+  document.title = `${view.title} · tcemu: NVIDIA tensor cores, and AMD’s`;
   panel = new Panel(view, settings, {
     catalogue,
     engine: picker,

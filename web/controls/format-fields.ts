@@ -3,6 +3,7 @@ import {
   baseOf,
   distinct,
   entriesFor,
+  entriesOnOtherFp8,
   generations,
   hasParameter,
   inputFormats,
@@ -13,7 +14,7 @@ import { isScaled, SCALE_RULES, scaleFormatOf } from '../kit/formats.js';
 import { joinList, type Settings, splitList } from '../kit/link.js';
 import { type Choice, type Form, field, menu, row } from './form.js';
 
-const MIXED = ['e4m3,e5m2', 'e5m2,e4m3', 'mxfp8,mxfp4', 'mxfp4,mxfp8', 'mxfp8,mxfp8-e5m2'];
+const MIXED = ['e4m3,e5m2', 'e5m2,e4m3', 'e4m3fnuz,e5m2fnuz', 'e5m2fnuz,e4m3fnuz', 'mxfp8,mxfp4', 'mxfp4,mxfp8', 'mxfp8,mxfp8-e5m2'];
 
 const ENSEMBLES = {
   narrow: 'uniform, moderate range',
@@ -56,7 +57,7 @@ function outdated(before: Settings, after: Settings): string[] {
 }
 
 /** The settings after a change of input, with other models, another output and so on in place of those that it lacks. */
-function suitedTo(change: Settings, { catalogue, values }: Form): Settings {
+function suitedTo(change: Settings, { catalogue, values }: Form, acrossFp8 = false): Settings {
   const next = { ...values, ...change };
   for (const name of outdated(values, next)) next[name] = '';
   if (next.sparse && entriesFor(catalogue, next).length === 0) next.sparse = '';
@@ -78,14 +79,18 @@ function suitedTo(change: Settings, { catalogue, values }: Form): Settings {
     if (!fits(base)) return spare.shift()?.model ?? 'exact';
     return [base, ...parameters.filter((part) => hasParameter(entries, base, part.split('=')[0]))].join(',');
   };
-  for (const name of names) next[name] = joinList(splitList(next[name]).map(suited));
+  const rivals = acrossFp8 ? entriesOnOtherFp8(catalogue, next).map(({ model }) => model) : [];
+  for (const name of names) {
+    const stays = (model: string): boolean => name === 'against' && rivals.includes(baseOf(model));
+    next[name] = joinList(splitList(next[name]).map((model) => (stays(model) ? model : suited(model))));
+  }
   return next;
 }
 
-export function inputField(form: Form, choices: readonly Choice[]): HTMLElement {
+export function inputField(form: Form, choices: readonly Choice[], acrossFp8 = false): HTMLElement {
   return field(
     'Input format',
-    menu('in', form.values.in, choices, (input) => form.reshape(suitedTo({ in: input }, form))),
+    menu('in', form.values.in, choices, (input) => form.reshape(suitedTo({ in: input }, form, acrossFp8))),
   );
 }
 
@@ -113,18 +118,18 @@ function instructionFields(form: Form): Child {
   );
 }
 
-/** With `open`, the label of the empty choice, the output format may be left out. */
-export function formatFields(form: Form, open?: string): Child {
+/** With `open`, the label of the empty choice, the output format may be left out. With `acrossFp8`, a rival may have the other kind of fp8. */
+export function formatFields(form: Form, open?: string, { acrossFp8 = false } = {}): Child {
   const { catalogue, values } = form;
   const outputs = distinct(entriesFor(catalogue, values).map((entry) => entry.out));
   const inputs = [...inputFormats(catalogue), ...MIXED].map((value) => ({
     value,
     label: value.replace(',', ' × '),
-    group: isScaled(value) ? 'Block-scaled' : undefined,
+    group: isScaled(value) ? 'Block-scaled' : value.includes('fnuz') ? 'AMD MI300’s own fp8' : undefined,
   }));
   return [
     row(
-      inputField(form, inputs),
+      inputField(form, inputs, acrossFp8),
       field(
         'Output format',
         menu('out', values.out, open ? [{ value: '', label: `(${open})` }, ...outputs] : outputs, (out) =>

@@ -2,22 +2,25 @@
 import type { ModelEntry } from 'tcemu';
 import {
   baseOf,
-  distinct,
   entriesFor,
+  entriesOnOtherFp8,
   generationLabel,
   generations,
   hasParameter,
   isListed,
   modelLabel,
 } from '../kit/catalogue.js';
-import { button, fill, h } from '../kit/dom.js';
+import { button, type Child, fill, h } from '../kit/dom.js';
 import { joinList, splitList } from '../kit/link.js';
+import { AMD_CARDS, vendorOf } from '../kit/vendors.js';
 import { type Choice, type Form, field, menu, row, textBox } from './form.js';
 import { PARAMETERS } from './parameters.js';
 
 /** Where one model's text is kept. */
 interface Slot {
   readonly key: string;
+  /** Whether a GPU with the other kind of fp8 will do. */
+  readonly acrossFp8: boolean;
   read(): string;
   change(model: string): Record<string, string>;
 }
@@ -30,13 +33,25 @@ function entriesOf({ catalogue, values }: Form): ModelEntry[] {
   return onOutput.length > 0 ? onOutput : catalogue.models.filter(({ kind }) => kind !== 'fp4');
 }
 
-function choicesOf(form: Form): Choice[] {
-  const entries = entriesOf(form);
-  const named = distinct(entries.map((entry) => entry.model)).map((value) => ({
-    value,
-    label: REFERENCES[value] ?? modelLabel(value),
-    group: generationLabel(entries.find((entry) => entry.model === value) as ModelEntry),
-  }));
+function choiceOf(entry: ModelEntry): Exclude<Choice, string> {
+  const { model } = entry;
+  const [vendor, cards] = [vendorOf(entry), AMD_CARDS[model]];
+  return {
+    value: model,
+    label: REFERENCES[model] ?? `${modelLabel(model)}${cards ? ` (${cards})` : ''}`,
+    group: vendor === 'Reference' ? vendor : `${vendor} ${generationLabel(entry)}`,
+  };
+}
+
+function choicesOf(form: Form, { acrossFp8 }: Slot): Choice[] {
+  const own = entriesOf(form).filter(
+    ({ model }, i, all) => all.findIndex((entry) => entry.model === model) === i,
+  );
+  const others = acrossFp8 ? entriesOnOtherFp8(form.catalogue, form.values) : [];
+  const named = [
+    ...own.map(choiceOf),
+    ...others.map((entry) => ({ ...choiceOf(entry), group: `${vendorOf(entry)}, in ${entry.in}: another format` })),
+  ];
   return form.values.in === 'fp64'
     ? named
     : [...named, { value: 'custom', label: 'custom', group: 'Reference' }];
@@ -47,7 +62,7 @@ function withParameter(model: string, name: string, value: string): string {
   return [...others, ...(value === '' ? [] : [`${name}=${value}`])].join(',');
 }
 
-function parameterFields(form: Form, slot: Slot): HTMLElement {
+function parameterFields(form: Form, slot: Slot): Child {
   const [base, ...settings] = slot.read().split(',');
   const summary = (): string =>
     `Parameters${slot.read().slice(base.length).replace(',', ': ').replaceAll(',', ', ')}`;
@@ -67,18 +82,19 @@ function parameterFields(form: Form, slot: Slot): HTMLElement {
       return field(name, control);
     },
   );
+  if (fields.length === 0) return undefined;
   const retitle = (): void => fill(title, summary());
   return form.fold(slot.key, title, false, h('div', { oninput: retitle, onchange: retitle }, row(fields)));
 }
 
-/** Any card's name can be typed over this one, which has every input format. */
+/** Any card's name can be typed over this one, which has every input format of NVIDIA's. */
 const OTHER_CARD = { value: 'rtx5090', label: 'Another card…', group: 'By name' };
 
 function cardField(form: Form, slot: Slot): HTMLElement {
   const edit = (text: string): void =>
     form.set(slot.change((text || OTHER_CARD.value) + slot.read().slice(baseOf(slot.read()).length)));
   return field(
-    'Card, as nvidia-smi names it',
+    'Card, as nvidia-smi or rocm-smi names it',
     textBox(`${slot.key}-card`, baseOf(slot.read()), 'RTX 5090', edit),
   );
 }
@@ -91,23 +107,24 @@ function picker(form: Form, slot: Slot, label: string, extra: Choice[] = []): HT
   return h(
     'div',
     { class: 'model' },
-    field(label, menu(slot.key, base, [...extra, ...choicesOf(form), other], pick)),
+    field(label, menu(slot.key, base, [...extra, ...choicesOf(form, slot), other], pick)),
     isTyped && cardField(form, slot),
     slot.read() !== '' && parameterFields(form, slot),
   );
 }
 
 /** With `none`, the label of the empty choice, the model may be left out. */
-export function modelField(form: Form, name: string, label: string, none?: string): HTMLElement {
-  const slot: Slot = { key: name, read: () => form.values[name], change: (model) => ({ [name]: model }) };
+export function modelField(form: Form, name: string, label: string, none?: string, { acrossFp8 = false } = {}): HTMLElement {
+  const slot: Slot = { key: name, acrossFp8, read: () => form.values[name], change: (model) => ({ [name]: model }) };
   return picker(form, slot, label, none === undefined ? [] : [{ value: '', label: none }]);
 }
 
-export function modelListField(form: Form, name: string, label: string): HTMLElement[] {
+export function modelListField(form: Form, name: string, label: string, { acrossFp8 = false } = {}): HTMLElement[] {
   const list = (): string[] => splitList(form.values[name]);
   const pickers = list().map((_, i) => {
     const slot: Slot = {
       key: `${name}-${i}`,
+      acrossFp8,
       read: () => list()[i],
       change: (model) => ({ [name]: joinList(list().with(i, model)) }),
     };

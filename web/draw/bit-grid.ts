@@ -41,11 +41,18 @@ export function placesFor(steps: readonly TraceStep[]): Places {
   };
 }
 
-function captionOf(row: TraceRow): [name: string, value: string, loss: string] {
+function lossOf(row: TraceRow, kind: TraceStep['kind']): string {
+  // A tree aligns nothing: a term changes only by a flush or an overflow.
+  if (kind === 'tree' && row.aligned !== undefined)
+    return `${Number(row.aligned) === 0 ? 'is flushed to' : 'becomes'} ${row.aligned}`;
+  if (!losesBits(row)) return '';
+  return row.role === 'sum' ? 'is rounded' : `is cut to ${row.aligned}`;
+}
+
+function captionOf(row: TraceRow, kind: TraceStep['kind']): [name: string, value: string, loss: string] {
   const own = row.factors?.join(' × ') ?? row.unscaled ?? row.value;
   const value = row.scales ? `${own} × scales ${row.scales.join(' × ')}` : own;
-  if (!losesBits(row)) return [row.label, value, ''];
-  return [row.label, value, row.role === 'sum' ? 'is rounded' : `is cut to ${row.aligned}`];
+  return [row.label, value, lossOf(row, kind)];
 }
 
 const leftOf = ({ high }: Places, exponent: number): number => MARGIN + (high - exponent) * CELL;
@@ -75,9 +82,9 @@ function drawExponent({ scales, exponent }: TraceRow, y: number, places: Places)
   });
 }
 
-function drawRow(row: TraceRow, top: number, places: Places): Child {
+function drawRow(row: TraceRow, kind: TraceStep['kind'], top: number, places: Places): Child {
   const { high, low } = places;
-  const [name, value, loss] = captionOf(row);
+  const [name, value, loss] = captionOf(row, kind);
   const y = top + 15;
   const exponents = Array.from({ length: high - low + 1 }, (_, i) => high - i);
   const runsOn = row.bits !== '' && lastExponent(row) < low;
@@ -112,38 +119,41 @@ function drawCut(cut: number | null, places: Places, firstRow: number, rows: num
   ];
 }
 
-function drawRuler(places: Places, cut: number | null): Child {
+function drawRuler(places: Places, cuts: readonly (number | null)[]): Child {
   const { high, low } = places;
   const ticks = Array.from({ length: Math.floor((high - low - 1) / 8) + 1 }, (_, i) => high - 8 * i);
   const label = (exponent: number, kind?: string): SVGElement =>
     svg('text', { class: kind, x: leftOf(places, exponent) + 2, y: 12 }, power(2, exponent));
-  const isShown = cut !== null && cut >= low && cut <= high;
-  const clear = ticks.filter((tick) => !isShown || Math.abs(tick - cut) > 3);
+  const shown = cuts.filter((cut): cut is number => cut !== null && cut >= low && cut <= high);
+  const clear = ticks.filter((tick) => shown.every((cut) => Math.abs(tick - cut) > 3));
   return svg(
     'g',
     { class: 'ruler' },
     clear.map((tick) => label(tick)),
-    isShown && label(cut, 'loss'),
+    shown.map((cut) => label(cut, 'loss')),
   );
 }
 
-export function bitGrid({ rows, cutExponent }: TraceStep, places: Places): SVGElement {
-  const terms = rows.filter((row) => row.role === 'term').length;
-  const sumCut = rows.find((row) => row.role === 'sum')?.cutExponent ?? null;
-  const captions = rows.map((row) => MARGIN + CAPTION_LETTER * captionOf(row).join(' = ').length);
+export function bitGrid({ kind, rows, cutExponent }: TraceStep, places: Places): SVGElement {
+  // Where c joins a staged sum, each of the two has its own cut.
+  const termCuts = rows.filter((row) => row.role === 'term').map((row) => (kind === 'staged' ? row.cutExponent : cutExponent));
+  const cuts = [...new Set(termCuts)].filter((cut) => cut !== null);
+  const sumRow = rows.findLastIndex((row) => row.role === 'sum');
+  const sumCut = rows[sumRow]?.cutExponent ?? null;
+  const captions = rows.map((row) => MARGIN + CAPTION_LETTER * captionOf(row, kind).join(' = ').length);
   const width = Math.max(leftOf(places, places.low - 1) + MARGIN, ...captions);
   return svg(
     'svg',
     {
       class: places.high - places.low < NARROW_PLACES ? 'grid' : 'grid wide',
       role: 'img',
-      'aria-label': rows.map((row) => captionOf(row).join(' ').trim()).join('; '),
+      'aria-label': rows.map((row) => captionOf(row, kind).join(' ').trim()).join('; '),
       viewBox: `0 0 ${width} ${RULER + rows.length * ROW_HEIGHT}`,
       style: `min-width: ${Math.round(0.62 * width)}px; max-width: ${Math.round(1.25 * width)}px`,
     },
-    drawCut(cutExponent, places, 0, terms, 'alignment'),
-    drawCut(sumCut, places, terms, 1, 'rounding'),
-    drawRuler(places, cutExponent ?? sumCut),
-    rows.map((row, i) => drawRow(row, RULER + i * ROW_HEIGHT, places)),
+    cuts.map((cut) => drawCut(cut, places, termCuts.indexOf(cut), termCuts.filter((each) => each === cut).length, 'alignment')),
+    drawCut(sumCut, places, sumRow, 1, 'rounding'),
+    drawRuler(places, cuts.length > 0 ? cuts : [cutExponent ?? sumCut]),
+    rows.map((row, i) => drawRow(row, kind, RULER + i * ROW_HEIGHT, places)),
   );
 }

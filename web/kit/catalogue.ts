@@ -1,6 +1,8 @@
 // Questions put to the list of models.
 import type { ModelEntry, ModelsReport } from 'tcemu';
+import { otherFp8 } from './formats.js';
 import type { Settings } from './link.js';
+import { isAmdName } from './vendors.js';
 
 export const distinct = <Item>(items: readonly Item[]): Item[] => [...new Set(items)];
 
@@ -11,7 +13,7 @@ export const modelLabel = (model: string): string =>
   model.replace(/^[a-z]+\d+s?\b/, (gpu) => gpu.toUpperCase());
 
 export const generationLabel = ({ architecture }: ModelEntry): string =>
-  architecture === null ? 'Reference' : architecture[0].toUpperCase() + architecture.slice(1);
+  architecture === null ? 'Reference' : architecture.replace(/^cdna/, 'CDNA ').replace(/^./, (first) => first.toUpperCase());
 
 export const inputFormats = ({ models }: ModelsReport): string[] => distinct(models.map((entry) => entry.in));
 
@@ -23,8 +25,17 @@ export function entriesFor({ models }: ModelsReport, settings: Settings): ModelE
   return models.filter((entry) => entry.in === input && Boolean(entry.sparse) === Boolean(settings.sparse));
 }
 
-/** A model that is not listed, such as `custom` or a typed card, has the parameters of the GPUs beside it. */
+/** The GPUs that lack this fp8 but have the other kind. Explain and Multiply can compare with them. */
+export function entriesOnOtherFp8(catalogue: ModelsReport, settings: Settings): ModelEntry[] {
+  const input = otherFp8(settings.in);
+  if (input === undefined || settings.sparse || settings.out === 'fp16') return [];
+  const own = entriesFor(catalogue, settings).map(({ model }) => model);
+  return entriesFor(catalogue, { in: input }).filter(({ model, out }) => out === 'fp32' && !own.includes(model));
+}
+
+/** AMD's take none. A model that is not listed, such as `custom` or a typed card, has those of the GPUs beside it. */
 export function hasParameter(entries: readonly ModelEntry[], base: string, name: string): boolean {
+  if (isAmdName(base)) return false;
   const like = entries.find(({ model }) => model === base) ?? entries.find(({ kind }) => kind === 'fp4');
   return like === undefined || name in like.parameters;
 }

@@ -9,6 +9,13 @@ export const FORMAT_SETTINGS = ['sparse', 'scale-kind', 'group'];
 
 export const isScaled = (input = ''): boolean => /^\s*(mx|nvfp4$)/i.test(input);
 
+/** The fnuz formats for OCP's fp8, and OCP's for the fnuz. Other inputs have none. */
+export function otherFp8(input = ''): string | undefined {
+  const names = input.split(',');
+  if (!names.every((name) => /^e(4m3|5m2)(fnuz)?$/.test(name))) return undefined;
+  return names.map((name) => (name.endsWith('fnuz') ? name.slice(0, 4) : `${name}fnuz`)).join(',');
+}
+
 export const scaleFormatOf = (input: string): 'ue4m3' | 'ue8m0' => (input === 'nvfp4' ? 'ue4m3' : 'ue8m0');
 
 /** The format of a scaled format's elements. Any other is its own. */

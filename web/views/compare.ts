@@ -2,19 +2,20 @@ import type { SweepProgress, SweepReport } from 'tcemu';
 import { row } from '../controls/form.js';
 import { ensembleField, formatFields } from '../controls/format-fields.js';
 import { HeatMap } from '../draw/heat-map.js';
-import { actions, card, gradeList, note, reportButton } from '../draw/parts.js';
+import { actions, card, fp8Note, gradeList, note, reportButton } from '../draw/parts.js';
 import { generations } from '../kit/catalogue.js';
 import { commandLine } from '../kit/command.js';
 import { FORMAT_SETTINGS, formatSettings, inputLabel, isScaled } from '../kit/formats.js';
 import { formatLink, joinList } from '../kit/link.js';
 import { flagsOfSettings, unset } from '../kit/schedule.js';
+import { vendorOf } from '../kit/vendors.js';
 import type { View } from './view.js';
 
 export const compareView: View = {
   name: 'compare',
   tab: 'Compare',
   title: 'Compare',
-  lead: 'Every GPU generation that has a format, against every other, on the same inputs.',
+  lead: 'Every generation of NVIDIA’s and AMD’s that has a format, against every other, on the same inputs.',
   action: 'Compare',
   resultFirst: true,
   defaults: {
@@ -42,13 +43,14 @@ export const compareView: View = {
     // Mismatch is symmetric, so each model meets only those after it.
     const sweeps = names.slice(0, -1).map((model, i) => ({ model, against: names.slice(i + 1) }));
     const map = new HeatMap(entries, (model, against) => formatLink('hunt', { model, against, ...formats }));
+    const graded = entries.filter((entry) => settings.sparse || isScaled(settings.in) || vendorOf(entry) === 'AMD');
     const reports: SweepReport[] = [];
     run.showCommands(
       ...sweeps.map((pair) => commandLine('sweep', { ...pair, ...flagsOfSettings(settings), engine })),
     );
     run.show(
       card(
-        `Share of ${inputLabel(entries[0])} inner products whose bits differ`,
+        `Share of ${inputLabel(entries[0])} inner products whose bits differ, in %`,
         note(
           'Choose a cell to hunt for a small input on which that pair differs, and see why. The arrow keys move between cells.',
         ),
@@ -56,7 +58,8 @@ export const compareView: View = {
         note(
           'exact is the true sum, rounded once. fma is a chain of IEEE fused multiply-adds, as a CPU computes it.',
         ),
-        (settings.sparse || isScaled(settings.in)) && note('Evidence: ', gradeList(entries)),
+        fp8Note(entries[0].in),
+        graded.length > 0 && note('Evidence: ', gradeList(graded)),
         actions(reportButton('compare', () => ({ version: 1, sweeps: reports }))),
       ),
     );

@@ -5,7 +5,7 @@ import { modelField } from '../controls/model-fields.js';
 import { ROUNDINGS } from '../controls/parameters.js';
 import { causeOf, drawTraces, wordStrip } from '../draw/explanation.js';
 import { count } from '../draw/numbers.js';
-import { actions, card, code, note, reportButton, table } from '../draw/parts.js';
+import { actions, card, code, note, otherFp8Note, reportButton, table } from '../draw/parts.js';
 import { modelLabel } from '../kit/catalogue.js';
 import { commandLine } from '../kit/command.js';
 import { type Child, h } from '../kit/dom.js';
@@ -73,7 +73,7 @@ function scaleAndKeptFields(form: Form): Child {
 }
 
 function verdict(explanation: Explanation, decimals: string[], settings: Settings): HTMLElement {
-  const { traces, exact, model, against, cause, out, d, other } = explanation;
+  const { traces, exact, model, against, againstIn, cause, out, d, other } = explanation;
   const names = traces.map((trace) => modelLabel(trace.model));
   const results = names.includes('exact') ? traces : [...traces, exact];
   // Two models are marked against each other, and one alone against exact.
@@ -87,6 +87,7 @@ function verdict(explanation: Explanation, decimals: string[], settings: Setting
   ]);
   const hunt =
     against &&
+    !againstIn &&
     formatLink('hunt', {
       model,
       against,
@@ -107,6 +108,7 @@ function verdict(explanation: Explanation, decimals: string[], settings: Setting
       { class: 'words' },
       table('Results', ['Model', 'd', 'Sign, exponent, fraction', 'Value', 'In decimal'], rows),
     ),
+    against && againstIn && otherFp8Note(model, explanation.in, against, againstIn),
     choiceNotes(explanation, settings),
     roundingNotes(explanation),
   );
@@ -116,7 +118,7 @@ export const explainView: View = {
   name: 'explain',
   tab: 'Explain',
   title: 'Explain',
-  lead: 'Follow one inner product, d = a·b + c, bit by bit. Terms are lined up under the largest exponent, and what falls beyond the cut is lost.',
+  lead: 'Follow one inner product, d = a·b + c, bit by bit. A tensor core lines up its terms under the largest exponent, and loses what falls beyond the cut. AMD’s units have steps of their own.',
   resultFirst: true,
   defaults: {
     model: 'a100',
@@ -146,8 +148,8 @@ export const explainView: View = {
         note('Write 1.5, -2^-23, 1+2^-10, 0x1.8p-3, inf, nan, or bits as 0x3e00 or 0x3fc00000.'),
         scaleAndKeptFields(form),
         modelField(form, 'model', 'Model'),
-        modelField(form, 'against', 'Against', 'none'),
-        formatFields(form),
+        modelField(form, 'against', 'Against', 'none', { acrossFp8: true }),
+        formatFields(form, undefined, { acrossFp8: true }),
         isScaled(form.values.in) && scaleRuleField(form),
         form.select('input-rounding', 'Rounding of the inputs', [
           { value: '', label: 'rne; rz for tf32' },

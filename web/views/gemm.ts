@@ -11,6 +11,7 @@ import {
   downloadButton,
   explainLink,
   note,
+  otherFp8Note,
   reportButton,
   table,
 } from '../draw/parts.js';
@@ -31,10 +32,10 @@ const slots = new MatrixSlots(['A', 'B', 'C']);
 function accuracyCard(report: GemmReport): HTMLElement {
   const { model, error, comparisons, quantising } = report;
   const errors = (of: GemmReport['error']): Child[] => [scientific(of?.normwise), scientific(of?.relative)];
-  const rows = comparisons.map(({ against, mismatches, rate, worst, example, error: own }) => [
+  const rows = comparisons.map(({ against, mismatches, rate, bothNaN, worst, example, error: own }) => [
     modelLabel(against),
     ...errors(own),
-    `${count(mismatches)} (${percent(rate, 3)})`,
+    [`${count(mismatches)} (${percent(rate, 3)})`, bothNaN !== undefined && note(`and ${count(bothNaN)} both NaN`)],
     worst && [
       `${worst.ulps === null ? 'NaN' : plural(Math.abs(worst.ulps), 'ulp')} at ${place(worst)} `,
       example && explainLink({ ...report, against }, example),
@@ -53,6 +54,8 @@ function accuracyCard(report: GemmReport): HTMLElement {
     note(
       'Errors are measured from the binary64 product of the values as given. Rows and columns count from 0.',
     ),
+    comparisons.map(({ against, in: input }) => input && otherFp8Note(model, report.in, against, input)),
+    comparisons.some(({ bothNaN }) => bothNaN) && note('Where both give NaN, each vendor writes it with its own bits. That is not counted as a difference.'),
     parts.length > 0 &&
       note(
         'Quantising alone is the binary64 product of the quantised values. The unit alone is D against that.',
@@ -133,8 +136,8 @@ export const gemmView: View = {
   controls: (form) => [
     slots.matrixFields(form),
     modelField(form, 'model', 'Model'),
-    modelListField(form, 'against', 'Against'),
-    formatFields(form),
+    modelListField(form, 'against', 'Against', { acrossFp8: true }),
+    formatFields(form, undefined, { acrossFp8: true }),
     scheduleFields(form),
     scaleFields(form, slots),
     slots.readingFields(form),

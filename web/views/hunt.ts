@@ -3,7 +3,7 @@ import { row } from '../controls/form.js';
 import { ensembleField, formatFields } from '../controls/format-fields.js';
 import { modelField } from '../controls/model-fields.js';
 import { plural } from '../draw/numbers.js';
-import { card, code, explainSettings } from '../draw/parts.js';
+import { bothNaNNote, card, code, explainSettings } from '../draw/parts.js';
 import { modelLabel } from '../kit/catalogue.js';
 import { commandLine } from '../kit/command.js';
 import { h } from '../kit/dom.js';
@@ -69,15 +69,17 @@ export const huntView: View = {
             {},
             'That is no proof that they are equal. Raise the samples, or change the seed, to try more.',
           ),
+          bothNaNNote(report),
         ),
       );
     }
     const { values } = await work.explain(explainSettings(report, example));
     const notice = h(
-      'p',
+      'div',
       { class: 'notice' },
       `A hunt found a mismatch after ${tried}, and shrank it to this. `,
       code(command),
+      bothNaNNote(report),
     );
     run.forward(formatLink('explain', explainSettings(report, example, values)), notice);
   },

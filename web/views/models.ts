@@ -1,24 +1,30 @@
 import type { ModelEntry, ModelsReport } from 'tcemu';
 import { formatFields } from '../controls/format-fields.js';
 import { PARAMETERS } from '../controls/parameters.js';
-import { actions, card, code, facts, gradeTag, note, reportButton, table } from '../draw/parts.js';
+import { actions, card, code, facts, fp8Note, gradeTag, note, reportButton, table } from '../draw/parts.js';
 import { distinct, generationLabel, modelLabel } from '../kit/catalogue.js';
 import { commandLine } from '../kit/command.js';
 import { type Child, h } from '../kit/dom.js';
 import { FORMAT_SETTINGS, inputLabel } from '../kit/formats.js';
 import { flagsOfSettings, unset } from '../kit/schedule.js';
+import { AMD_CARDS, vendorOf } from '../kit/vendors.js';
 import type { View } from './view.js';
 
 const COLUMNS = PARAMETERS.slice(0, 4).map(({ name }) => name);
 const KINDS = {
   fp4: '64 products a block, as four exact sums of 16',
+  fused: 'fused: a block and c are summed exactly, and rounded once',
+  tree: 'tree: IEEE fp32 operations in pairs, subnormals flushed',
+  staged: 'staged: the products first, then c',
   fma: 'a chain of IEEE fused multiply-adds',
   exact: 'the true sum, rounded once',
 };
 
+const GROUPINGS: Record<string, string> = { parity: 'even and odd products apart', runs: 'runs of 8 apart' };
+
 /** What the columns leave unsaid: how a model departs from `usual`. */
 function remarksOn({ kind, parameters }: ModelEntry, usual: ModelEntry['parameters']): string {
-  if (kind !== 'block') return KINDS[kind];
+  if (kind !== 'block') return [KINDS[kind], GROUPINGS[String(Reflect.get(parameters, 'grouping'))]].filter(Boolean).join('; ');
   const unusual = PARAMETERS.slice(COLUMNS.length).filter(({ name }) => parameters[name] !== usual[name]);
   return unusual.map(({ name }) => `${name}=${parameters[name]}`).join(' ');
 }
@@ -44,9 +50,9 @@ function draw(report: ModelsReport, usual: ModelEntry['parameters']): Child {
           gradeTag(evidence.grade),
           h('sup', {}, evidence.notes.map((text) => notes.indexOf(text) + 1).join(',')),
         ],
-        generationLabel(entry),
+        entry.architecture === null ? generationLabel(entry) : [h('small', {}, vendorOf(entry), ' '), generationLabel(entry)],
         ...columns.map((name) => String(parameters[name] ?? (name in parameters ? 'none' : ''))),
-        h('small', {}, [entry.instructions.join(', '), remarksOn(entry, usual)].filter(Boolean).join('; ')),
+        h('small', { class: 'remarks' }, [AMD_CARDS[entry.model], entry.instructions.join(', '), remarksOn(entry, usual)].filter(Boolean).join('; ')),
       ];
     });
   const rest = PARAMETERS.slice(COLUMNS.length).map(({ name }) => `${name}=${usual[name]}`);
@@ -60,6 +66,8 @@ function draw(report: ModelsReport, usual: ModelEntry['parameters']): Child {
         `lll${'r'.repeat(columns.length - 1)}`,
       ),
       !isFp4 && note('Unless a row says otherwise: ', code(rest.join(' '))),
+      models.some((entry) => vendorOf(entry) === 'AMD') && note('AMD’s units are of other kinds: their parameters are fixed, and those defaults do not apply.'),
+      fp8Note(models[0].in),
       models[0].sparse &&
         note('The positions that A does not store are dropped first, so a block counts stored products.'),
       actions(reportButton('models', () => report)),
@@ -90,7 +98,7 @@ export const modelsView: View = {
   title: 'Models',
   lead: 'How each GPU adds a block of products, and what has been measured to support it.',
   defaults: { in: 'fp16', out: 'fp32', model: '', ...unset(FORMAT_SETTINGS) },
-  controls: (form) => [formatFields(form), form.text('model', 'Your card', 'all; or such as RTX 3090')],
+  controls: (form) => [formatFields(form), form.text('model', 'Your card', 'all; or such as RTX 3090 or MI300X')],
 
   async run(run) {
     const { settings, work } = run;

@@ -5,7 +5,7 @@ import { Chart } from '../draw/chart.js';
 import { wordStrip } from '../draw/explanation.js';
 import { drawHistogram } from '../draw/histogram.js';
 import { count, percent, plural } from '../draw/numbers.js';
-import { actions, card, code, explainLink, facts, note, reportButton, table } from '../draw/parts.js';
+import { actions, bothNaNNote, card, code, explainLink, facts, note, reportButton, table } from '../draw/parts.js';
 import { modelLabel } from '../kit/catalogue.js';
 import { fill, h } from '../kit/dom.js';
 import { inputLabel } from '../kit/formats.js';
@@ -59,6 +59,7 @@ class ComparisonCard {
         h('br'),
         `95% interval: ${interval.map((bound) => percent(bound)).join(' to ')}.`,
       ),
+      bothNaNNote(comparison),
     );
     this.histogram.hidden = this.findings.hidden = mismatches === 0;
     if (mismatches === 0) return;

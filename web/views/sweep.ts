@@ -10,6 +10,7 @@ import { fill, h } from '../kit/dom.js';
 import { FORMAT_SETTINGS, formatSettings, isScaled } from '../kit/formats.js';
 import { formatLink, splitList } from '../kit/link.js';
 import { unset } from '../kit/schedule.js';
+import { isAmdName } from '../kit/vendors.js';
 import { SweepResult } from './sweep-result.js';
 import type { Run, View } from './view.js';
 
@@ -51,7 +52,7 @@ async function showWhy({ work }: Run, report: SweepReport, place: HTMLElement): 
   if (example === null) return;
   const explanation = await work.explain(explainSettings(pair, example));
   const address = formatLink('explain', explainSettings(pair, example, explanation.values));
-  const story =
+  const story = [model, against].some(isAmdName) ? 'Each unit cuts and rounds in its own places. In this small case, ' :
     'A tensor core lines up its terms under the largest one, and drops the bits beyond a cut before it adds. In this small case, ';
   fill(
     place,
@@ -74,7 +75,7 @@ export const sweepView: View = {
   name: 'sweep',
   tab: 'Sweep',
   title: 'Sweep',
-  lead: 'Give the same random inner products, d = a·b + c, to bit-exact models of different GPUs, and count where they disagree.',
+  lead: 'Give the same random inner products, d = a·b + c, to bit-exact models of NVIDIA’s GPUs, or AMD’s, and count where they disagree.',
   action: 'Run sweep',
   resultFirst: true,
   defaults: {

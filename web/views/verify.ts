@@ -2,7 +2,7 @@ import type { Progress, VerifyReport } from 'tcemu';
 import { fileField } from '../controls/file-field.js';
 import { modelField } from '../controls/model-fields.js';
 import { count, plural } from '../draw/numbers.js';
-import { actions, card, code, explainLink, reportButton, table } from '../draw/parts.js';
+import { actions, card, code, explainLink, note, reportButton, table } from '../draw/parts.js';
 import { distinct, modelLabel } from '../kit/catalogue.js';
 import { commandLine } from '../kit/command.js';
 import { h } from '../kit/dom.js';
@@ -15,7 +15,7 @@ const SETS_DETAILED = 20;
 let files: NamedFile[] = [];
 
 function mismatchCard(set: VerifyReport['sets'][number]): HTMLElement {
-  const { name, model, examples, alternatives } = set;
+  const { name, model, mismatches, bothNaN, examples, alternatives } = set;
   const matching = alternatives
     .filter((alternative) => alternative.otherRowsToo)
     .map((alternative) => alternative.model);
@@ -34,6 +34,7 @@ function mismatchCard(set: VerifyReport['sets'][number]): HTMLElement {
         ? `These rows match ${matching.map(modelLabel).join(', ')}.`
         : 'No other known model matches all the rows tried.',
     ),
+    bothNaN !== undefined && h('p', {}, `In ${bothNaN === mismatches ? 'every one' : count(bothNaN)} of these, both results are NaN, and only the NaN’s bits differ.`),
     table('Mismatches', ['Line', 'Recorded', modelLabel(model), 'Bits'], rows, 'r'),
   );
 }
@@ -43,7 +44,7 @@ function summaryCard(report: VerifyReport): HTMLElement {
   const rows = sets.map((set) => [
     set.mismatches === 0
       ? h('span', { class: 'good' }, '✓ match')
-      : h('span', { class: 'bad' }, `✗ ${count(set.mismatches)} wrong`),
+      : [h('span', { class: 'bad' }, `✗ ${count(set.mismatches)} wrong`), set.bothNaN !== undefined && note(`${count(set.bothNaN)} of them both NaN`)],
     count(set.samples),
     modelLabel(set.model),
     `${inputLabel(set)} → ${set.out}`,
