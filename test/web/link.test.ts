@@ -94,7 +94,7 @@ test("the presets give the paper's results, and their second models do not", () 
 });
 
 test('the presets with scales or sparsity show what their titles say', () => {
-  const results = PRESETS.filter(({ group }) => group !== 'From the paper').map(({ settings }) => {
+  const results = PRESETS.filter(({ group }) => group === 'Block scales and sparsity').map(({ settings }) => {
     const list = (name) => (settings[name] ? settings[name].split(',') : undefined);
     const { value } = explain(list('a'), list('b'), settings.c, {
       model: settings.model,
@@ -118,5 +118,19 @@ test('a rate reads 0% or 100% only if it is', () => {
     '33.96%',
     '>99.99%',
     '100%',
+  ]);
+});
+
+test('each preset of AMD’s shows what its title says', () => {
+  const results = PRESETS.filter(({ group }) => group.startsWith('AMD')).map(({ settings }) => {
+    const { a, b, c, model, against, in: input } = settings;
+    const { d, other } = explain(a.split(', '), b.split(', '), c, { model, against, in: input });
+    return [d, other];
+  });
+  expect(results).toEqual([
+    ['3f800003', '3f800004'],
+    ['3f800000', '3f840000'],
+    ['3f7fffff', '3f800000'],
+    ['43924000', 'ffc00000'],
   ]);
 });

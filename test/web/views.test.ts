@@ -1,9 +1,13 @@
 // Every view, in a browser with no WebGPU. The command that a view shows must give the view's own report.
+import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { sweep } from '../../host/index.js';
 import {
   essence,
   expectCommandAgrees,
+  folderWith,
+  follow,
+  give,
   needsChromium,
   pageReport,
   press,
@@ -11,6 +15,7 @@ import {
   settled,
   shownCommand,
   usePage,
+  VECTOR,
 } from './support.js';
 
 const PINNED =
@@ -121,7 +126,7 @@ describe.runIf(needsChromium())('the views, on wasm', () => {
   });
 
   test('Compare has every generation, and Enter on a cell hunts that pair into Explain', async () => {
-    const page = await open('#/compare?v=1&samples=2000');
+    const page = await open('#/compare?v=1&samples=500');
     const heads = await page.locator('.heat thead small').allTextContents();
     expect(heads).toEqual([
       'Volta',
@@ -130,13 +135,21 @@ describe.runIf(needsChromium())('the views, on wasm', () => {
       'Ada',
       'Hopper',
       'Blackwell',
-      'Reference',
+      'CDNA 1',
+      'CDNA 2',
+      'CDNA 3',
+      'CDNA 4',
+    ]);
+    expect(await page.locator('.heat [scope=colgroup]').allTextContents()).toEqual([
+      'NVIDIA',
+      'AMD',
       'Reference',
     ]);
     const { sweeps } = await pageReport(page);
     const lines = (await shownCommand(page)).split('\n');
-    expect(lines).toHaveLength(7);
-    for (const i of [0, 6]) expect(essence(await runLine(lines[i]))).toEqual(essence(sweeps[i]));
+    expect(lines).toHaveLength(11);
+    const reports = await Promise.all([0, 10].map((i) => runLine(lines[i])));
+    expect(reports.map(essence)).toEqual([sweeps[0], sweeps[10]].map(essence));
 
     await page.locator('.heat a').first().focus();
     for (const key of ['Down', 'Right', 'Right']) await page.keyboard.press(`Arrow${key}`);
@@ -160,6 +173,46 @@ describe.runIf(needsChromium())('the views, on wasm', () => {
     const proved = await open('#/hunt?v=1&model=rtx5090&against=b200');
     expect(await proved.textContent('.output')).toContain('RTXPRO6000 and B200 are provably the same');
     expect(await proved.inputValue('[name=model-card]')).toBe('rtx5090');
+  });
+
+  test('Explain draws the steps of AMD’s kinds, and compares across the two kinds of fp8', async () => {
+    const page = await open('#/explain?v=1&model=mi300&against=mi250&a=1,2^-15&b=1,1024&c=-2^-30');
+    expect(await page.locator('.caption .loss:not(:empty)').allTextContents()).toEqual([
+      'is cut to -2^-24',
+      'is rounded',
+      'is flushed to 0',
+      'is rounded',
+    ]);
+    const joining = page.locator('.trace').first().locator('.grid').last();
+    expect(await joining.locator('.cut.alignment').count()).toBe(2);
+    expect(await page.locator('.notice .grade').allTextContents()).toEqual(['captures', 'probes']);
+    expect(await page.getByText('Parameters').count()).toBe(0);
+
+    await follow(page, '#/explain?v=1&model=h100&against=mi300', 'explain');
+    await page.selectOption('[name=in]', 'e4m3');
+    await page.getByText('H100 takes e4m3 and MI300 takes e4m3fnuz').waitFor();
+    expect(await page.locator('[name=model] [value=mi300]').count()).toBe(0);
+  });
+
+  test('two vendors’ NaNs are shown apart from mismatches, and Multiply compares across fp8', async () => {
+    const page = await open('#/sweep?v=1&against=mi300&ensemble=bits&samples=200');
+    const options = { model: 'h100', against: 'mi300', in: 'fp16', ensemble: 'bits', samples: 200 };
+    const [{ bothNaN }] = (await sweep({ ...options, engine: 'scalar' })).comparisons;
+    expect(await page.textContent('.headline')).toContain(`Not counted: ${bothNaN} where both give NaN`);
+
+    const row = { ...VECTOR, model: 'mi300', c: '7fc00000', d: '7fffffff' };
+    const folder = folderWith({
+      'A.csv': 'nan,1\n1,2',
+      'B.csv': '1,2\n3,4',
+      'row.jsonl': JSON.stringify(row),
+    });
+    await follow(page, '#/gemm?v=1&against=mi300&in=e4m3', 'gemm');
+    await give(page, folder, { A: 'A.csv', B: 'B.csv' });
+    expect(await page.textContent('.output')).toMatch(/0 \(0%\)and 2 both NaN.*MI300 takes e4m3fnuz/);
+
+    await follow(page, '#/verify', 'verify');
+    await page.setInputFiles('#recordings', join(folder, 'row.jsonl'));
+    await page.getByText('In every one of these, both results are NaN').waitFor();
   });
 
   test('Multi-word draws each point of each curve', async () => {
@@ -186,7 +239,7 @@ describe.runIf(needsChromium())('the views, on wasm', () => {
     expect(cells).toEqual([
       'H100',
       expect.stringMatching(/^captures/),
-      'Hopper',
+      'NVIDIA Hopper',
       '32',
       '-10',
       'none',

@@ -70,7 +70,7 @@ describe.runIf(needsChromium())('the views, on WebGPU', () => {
     const [first] = (await pageReport(page)).sweeps;
     expect(first.engine).toBe('webgpu');
     expect(essence(first)).toEqual(
-      essence(await sweep({ ...options, against: ['fma', 'exact'], samples: 500 })),
+      essence(await sweep({ ...options, against: ['mi355', 'fma', 'exact'], samples: 500 })),
     );
     await follow(page, '#/hunt?v=1&model=b200&against=exact&in=e2m1&ensemble=normal&k=4', 'explain');
     const { example } = await hunt({ ...options, against: 'exact', ensemble: 'normal' });

@@ -14,7 +14,15 @@ import { isScaled, SCALE_RULES, scaleFormatOf } from '../kit/formats.js';
 import { joinList, type Settings, splitList } from '../kit/link.js';
 import { type Choice, type Form, field, menu, row } from './form.js';
 
-const MIXED = ['e4m3,e5m2', 'e5m2,e4m3', 'e4m3fnuz,e5m2fnuz', 'e5m2fnuz,e4m3fnuz', 'mxfp8,mxfp4', 'mxfp4,mxfp8', 'mxfp8,mxfp8-e5m2'];
+const MIXED = [
+  'e4m3,e5m2',
+  'e5m2,e4m3',
+  'e4m3fnuz,e5m2fnuz',
+  'e5m2fnuz,e4m3fnuz',
+  'mxfp8,mxfp4',
+  'mxfp4,mxfp8',
+  'mxfp8,mxfp8-e5m2',
+];
 
 const ENSEMBLES = {
   narrow: 'uniform, moderate range',

@@ -50,7 +50,10 @@ function choicesOf(form: Form, { acrossFp8 }: Slot): Choice[] {
   const others = acrossFp8 ? entriesOnOtherFp8(form.catalogue, form.values) : [];
   const named = [
     ...own.map(choiceOf),
-    ...others.map((entry) => ({ ...choiceOf(entry), group: `${vendorOf(entry)}, in ${entry.in}: another format` })),
+    ...others.map((entry) => ({
+      ...choiceOf(entry),
+      group: `${vendorOf(entry)}, in ${entry.in}: another format`,
+    })),
   ];
   return form.values.in === 'fp64'
     ? named
@@ -114,12 +117,28 @@ function picker(form: Form, slot: Slot, label: string, extra: Choice[] = []): HT
 }
 
 /** With `none`, the label of the empty choice, the model may be left out. */
-export function modelField(form: Form, name: string, label: string, none?: string, { acrossFp8 = false } = {}): HTMLElement {
-  const slot: Slot = { key: name, acrossFp8, read: () => form.values[name], change: (model) => ({ [name]: model }) };
+export function modelField(
+  form: Form,
+  name: string,
+  label: string,
+  none?: string,
+  { acrossFp8 = false } = {},
+): HTMLElement {
+  const slot: Slot = {
+    key: name,
+    acrossFp8,
+    read: () => form.values[name],
+    change: (model) => ({ [name]: model }),
+  };
   return picker(form, slot, label, none === undefined ? [] : [{ value: '', label: none }]);
 }
 
-export function modelListField(form: Form, name: string, label: string, { acrossFp8 = false } = {}): HTMLElement[] {
+export function modelListField(
+  form: Form,
+  name: string,
+  label: string,
+  { acrossFp8 = false } = {},
+): HTMLElement[] {
   const list = (): string[] => splitList(form.values[name]);
   const pickers = list().map((_, i) => {
     const slot: Slot = {

@@ -136,7 +136,9 @@ function drawRuler(places: Places, cuts: readonly (number | null)[]): Child {
 
 export function bitGrid({ kind, rows, cutExponent }: TraceStep, places: Places): SVGElement {
   // Where c joins a staged sum, each of the two has its own cut.
-  const termCuts = rows.filter((row) => row.role === 'term').map((row) => (kind === 'staged' ? row.cutExponent : cutExponent));
+  const termCuts = rows
+    .filter((row) => row.role === 'term')
+    .map((row) => (kind === 'staged' ? row.cutExponent : cutExponent));
   const cuts = [...new Set(termCuts)].filter((cut) => cut !== null);
   const sumRow = rows.findLastIndex((row) => row.role === 'sum');
   const sumCut = rows[sumRow]?.cutExponent ?? null;
@@ -151,7 +153,15 @@ export function bitGrid({ kind, rows, cutExponent }: TraceStep, places: Places):
       viewBox: `0 0 ${width} ${RULER + rows.length * ROW_HEIGHT}`,
       style: `min-width: ${Math.round(0.62 * width)}px; max-width: ${Math.round(1.25 * width)}px`,
     },
-    cuts.map((cut) => drawCut(cut, places, termCuts.indexOf(cut), termCuts.filter((each) => each === cut).length, 'alignment')),
+    cuts.map((cut) =>
+      drawCut(
+        cut,
+        places,
+        termCuts.indexOf(cut),
+        termCuts.filter((each) => each === cut).length,
+        'alignment',
+      ),
+    ),
     drawCut(sumCut, places, sumRow, 1, 'rounding'),
     drawRuler(places, cuts.length > 0 ? cuts : [cutExponent ?? sumCut]),
     rows.map((row, i) => drawRow(row, kind, RULER + i * ROW_HEIGHT, places)),

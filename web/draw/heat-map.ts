@@ -34,26 +34,49 @@ export class HeatMap {
     );
     const vendors = entries.map(vendorOf);
     // A gap parts each vendor from the one before.
-    const parted = (i: number): string | undefined => (i > 0 && vendors[i] !== vendors[i - 1] ? 'parted' : undefined);
+    const parted = (i: number): string | undefined =>
+      i > 0 && vendors[i] !== vendors[i - 1] ? 'parted' : undefined;
     const head = (scope: string, i: number): HTMLElement =>
       h(
         'th',
         { scope, class: scope === 'col' ? parted(i) : undefined },
-        h('span', {}, this.names[i].split(/(?=\/)/).map((part) => [part, h('wbr')])),
+        h(
+          'span',
+          {},
+          this.names[i].split(/(?=\/)/).map((part) => [part, h('wbr')]),
+        ),
         vendors[i] !== 'Reference' && h('small', {}, generationLabel(entries[i])),
       );
-    const groups = distinct(vendors).map((vendor) => ({ vendor, places: [...vendors.keys()].filter((i) => vendors[i] === vendor) }));
+    const groups = distinct(vendors).map((vendor) => ({
+      vendor,
+      places: [...vendors.keys()].filter((i) => vendors[i] === vendor),
+    }));
     const bands = groups.map(({ vendor, places }) =>
       h('th', { scope: 'colgroup', colspan: places.length, class: parted(places[0]) }, h('span', {}, vendor)),
     );
     const line = (row: number): HTMLElement =>
-      h('tr', { class: parted(row) }, head('row', row), this.cells[row].map((cell, col) => h('td', { class: parted(col) }, cell)));
+      h(
+        'tr',
+        { class: parted(row) },
+        head('row', row),
+        this.cells[row].map((cell, col) => h('td', { class: parted(col) }, cell)),
+      );
     this.element = scroller(
       'Mismatch rates',
       h(
         'table',
         { class: 'heat' },
-        h('thead', {}, h('tr', {}, h('td'), bands), h('tr', {}, h('td'), entries.map((_, col) => head('col', col)))),
+        h(
+          'thead',
+          {},
+          h('tr', {}, h('td'), bands),
+          h(
+            'tr',
+            {},
+            h('td'),
+            entries.map((_, col) => head('col', col)),
+          ),
+        ),
         groups.map(({ places }) => h('tbody', {}, places.map(line))),
       ),
     );

@@ -3,7 +3,13 @@
 import type { ModelEntry, VectorRow } from 'tcemu';
 import { modelLabel } from '../kit/catalogue.js';
 import { alertOf, button, type Child, fill, h } from '../kit/dom.js';
-import { type FormatNames, formatSettings, operandSettings, otherFp8, type RowValues } from '../kit/formats.js';
+import {
+  type FormatNames,
+  formatSettings,
+  operandSettings,
+  otherFp8,
+  type RowValues,
+} from '../kit/formats.js';
 import { formatLink, type Settings } from '../kit/link.js';
 import { count } from './numbers.js';
 
@@ -97,9 +103,15 @@ export function commandBox(lines: readonly string[]): HTMLElement {
 }
 
 export const bothNaNNote = ({ bothNaN = 0 }: { bothNaN?: number }): Child =>
-  bothNaN > 0 && note(`Not counted: ${count(bothNaN)} where both give NaN, which each vendor writes with its own bits.`);
+  bothNaN > 0 &&
+  note(`Not counted: ${count(bothNaN)} where both give NaN, which each vendor writes with its own bits.`);
 
-export const otherFp8Note = (model: string, input: string, against: string, otherInput: string): HTMLElement =>
+export const otherFp8Note = (
+  model: string,
+  input: string,
+  against: string,
+  otherInput: string,
+): HTMLElement =>
   note(
     `${modelLabel(model)} takes ${input} and ${modelLabel(against)} takes ${otherInput}, which are different formats. The same numbers were rounded for each.`,
   );
@@ -109,7 +121,9 @@ export function fp8Note(input: string): Child {
   const other = otherFp8(input);
   if (other === undefined) return undefined;
   const whose = other.includes('fnuz') ? 'MI300’s fp8' : 'The fp8 of NVIDIA and of MI355';
-  return note(`${whose} is ${other}, a different format. Explain and Multiply can compare the two, by rounding the same numbers for each.`);
+  return note(
+    `${whose} is ${other}, a different format. Explain and Multiply can compare the two, by rounding the same numbers for each.`,
+  );
 }
 
 export const gradeTag = (grade: string): HTMLElement => h('span', { class: `grade ${grade}` }, grade);

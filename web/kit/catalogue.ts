@@ -10,10 +10,12 @@ export const baseOf = (model: string): string => model.split(',')[0];
 
 /** h100/mma.sync as H100/mma.sync. Reference models and parameters stay as they are typed. */
 export const modelLabel = (model: string): string =>
-  model.replace(/^[a-z]+\d+s?\b/, (gpu) => gpu.toUpperCase());
+  model.replace(/^(mi\d+[ax]|[a-z]+\d+s?)\b/, (gpu) => gpu.toUpperCase());
 
 export const generationLabel = ({ architecture }: ModelEntry): string =>
-  architecture === null ? 'Reference' : architecture.replace(/^cdna/, 'CDNA ').replace(/^./, (first) => first.toUpperCase());
+  architecture === null
+    ? 'Reference'
+    : architecture.replace(/^cdna/, 'CDNA ').replace(/^./, (first) => first.toUpperCase());
 
 export const inputFormats = ({ models }: ModelsReport): string[] => distinct(models.map((entry) => entry.in));
 
@@ -30,7 +32,9 @@ export function entriesOnOtherFp8(catalogue: ModelsReport, settings: Settings): 
   const input = otherFp8(settings.in);
   if (input === undefined || settings.sparse || settings.out === 'fp16') return [];
   const own = entriesFor(catalogue, settings).map(({ model }) => model);
-  return entriesFor(catalogue, { in: input }).filter(({ model, out }) => out === 'fp32' && !own.includes(model));
+  return entriesFor(catalogue, { in: input }).filter(
+    ({ model, out }) => out === 'fp32' && !own.includes(model),
+  );
 }
 
 /** AMD's take none. A model that is not listed, such as `custom` or a typed card, has those of the GPUs beside it. */

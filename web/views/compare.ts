@@ -43,7 +43,9 @@ export const compareView: View = {
     // Mismatch is symmetric, so each model meets only those after it.
     const sweeps = names.slice(0, -1).map((model, i) => ({ model, against: names.slice(i + 1) }));
     const map = new HeatMap(entries, (model, against) => formatLink('hunt', { model, against, ...formats }));
-    const graded = entries.filter((entry) => settings.sparse || isScaled(settings.in) || vendorOf(entry) === 'AMD');
+    const graded = entries.filter(
+      (entry) => settings.sparse || isScaled(settings.in) || vendorOf(entry) === 'AMD',
+    );
     const reports: SweepReport[] = [];
     run.showCommands(
       ...sweeps.map((pair) => commandLine('sweep', { ...pair, ...flagsOfSettings(settings), engine })),
@@ -57,6 +59,7 @@ export const compareView: View = {
         map.element,
         note(
           'exact is the true sum, rounded once. fma is a chain of IEEE fused multiply-adds, as a CPU computes it.',
+          names.includes('mi210') && ' MI210 and MI250X have the same unit.',
         ),
         fp8Note(entries[0].in),
         graded.length > 0 && note('Evidence: ', gradeList(graded)),

@@ -118,7 +118,7 @@ export const explainView: View = {
   name: 'explain',
   tab: 'Explain',
   title: 'Explain',
-  lead: 'Follow one inner product, d = a·b + c, bit by bit. A tensor core lines up its terms under the largest exponent, and loses what falls beyond the cut. AMD’s units have steps of their own.',
+  lead: 'Follow one inner product, d = a·b + c, bit by bit. Each unit takes its own steps, and what falls beyond a cut is lost.',
   resultFirst: true,
   defaults: {
     model: 'a100',

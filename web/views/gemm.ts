@@ -35,7 +35,10 @@ function accuracyCard(report: GemmReport): HTMLElement {
   const rows = comparisons.map(({ against, mismatches, rate, bothNaN, worst, example, error: own }) => [
     modelLabel(against),
     ...errors(own),
-    [`${count(mismatches)} (${percent(rate, 3)})`, bothNaN !== undefined && note(`and ${count(bothNaN)} both NaN`)],
+    [
+      `${count(mismatches)} (${percent(rate, 3)})`,
+      bothNaN !== undefined && note(`and ${count(bothNaN)} both NaN`),
+    ],
     worst && [
       `${worst.ulps === null ? 'NaN' : plural(Math.abs(worst.ulps), 'ulp')} at ${place(worst)} `,
       example && explainLink({ ...report, against }, example),
@@ -55,7 +58,10 @@ function accuracyCard(report: GemmReport): HTMLElement {
       'Errors are measured from the binary64 product of the values as given. Rows and columns count from 0.',
     ),
     comparisons.map(({ against, in: input }) => input && otherFp8Note(model, report.in, against, input)),
-    comparisons.some(({ bothNaN }) => bothNaN) && note('Where both give NaN, each vendor writes it with its own bits. That is not counted as a difference.'),
+    comparisons.some(({ bothNaN }) => bothNaN) &&
+      note(
+        'Where both give NaN, each vendor writes it with its own bits. That is not counted as a difference.',
+      ),
     parts.length > 0 &&
       note(
         'Quantising alone is the binary64 product of the quantised values. The unit alone is D against that.',

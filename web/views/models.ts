@@ -24,7 +24,8 @@ const GROUPINGS: Record<string, string> = { parity: 'even and odd products apart
 
 /** What the columns leave unsaid: how a model departs from `usual`. */
 function remarksOn({ kind, parameters }: ModelEntry, usual: ModelEntry['parameters']): string {
-  if (kind !== 'block') return [KINDS[kind], GROUPINGS[String(Reflect.get(parameters, 'grouping'))]].filter(Boolean).join('; ');
+  if (kind !== 'block')
+    return [KINDS[kind], GROUPINGS[String(Reflect.get(parameters, 'grouping'))]].filter(Boolean).join('; ');
   const unusual = PARAMETERS.slice(COLUMNS.length).filter(({ name }) => parameters[name] !== usual[name]);
   return unusual.map(({ name }) => `${name}=${parameters[name]}`).join(' ');
 }
@@ -48,11 +49,26 @@ function draw(report: ModelsReport, usual: ModelEntry['parameters']): Child {
         ),
         [
           gradeTag(evidence.grade),
-          h('sup', {}, evidence.notes.map((text) => notes.indexOf(text) + 1).join(',')),
+          h(
+            'sup',
+            {},
+            evidence.notes
+              .map((text) => notes.indexOf(text) + 1)
+              .sort((x, y) => x - y)
+              .join(','),
+          ),
         ],
-        entry.architecture === null ? generationLabel(entry) : [h('small', {}, vendorOf(entry), ' '), generationLabel(entry)],
+        entry.architecture === null
+          ? generationLabel(entry)
+          : [h('small', {}, vendorOf(entry), ' '), generationLabel(entry)],
         ...columns.map((name) => String(parameters[name] ?? (name in parameters ? 'none' : ''))),
-        h('small', { class: 'remarks' }, [AMD_CARDS[entry.model], entry.instructions.join(', '), remarksOn(entry, usual)].filter(Boolean).join('; ')),
+        h(
+          'small',
+          { class: 'remarks' },
+          [AMD_CARDS[entry.model], entry.instructions.join(', '), remarksOn(entry, usual)]
+            .filter(Boolean)
+            .join('; '),
+        ),
       ];
     });
   const rest = PARAMETERS.slice(COLUMNS.length).map(({ name }) => `${name}=${usual[name]}`);
@@ -66,7 +82,8 @@ function draw(report: ModelsReport, usual: ModelEntry['parameters']): Child {
         `lll${'r'.repeat(columns.length - 1)}`,
       ),
       !isFp4 && note('Unless a row says otherwise: ', code(rest.join(' '))),
-      models.some((entry) => vendorOf(entry) === 'AMD') && note('AMD’s units are of other kinds: their parameters are fixed, and those defaults do not apply.'),
+      models.some((entry) => vendorOf(entry) === 'AMD') &&
+        note('AMD’s units are of other kinds: their parameters are fixed, and those defaults do not apply.'),
       fp8Note(models[0].in),
       models[0].sparse &&
         note('The positions that A does not store are dropped first, so a block counts stored products.'),
@@ -98,7 +115,7 @@ export const modelsView: View = {
   title: 'Models',
   lead: 'How each GPU adds a block of products, and what has been measured to support it.',
   defaults: { in: 'fp16', out: 'fp32', model: '', ...unset(FORMAT_SETTINGS) },
-  controls: (form) => [formatFields(form), form.text('model', 'Your card', 'all; or such as RTX 3090 or MI300X')],
+  controls: (form) => [formatFields(form), form.text('model', 'Your card', 'all; RTX 3090; MI300X')],
 
   async run(run) {
     const { settings, work } = run;

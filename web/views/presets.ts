@@ -103,7 +103,12 @@ const SMALL_BESIDE_LARGE = ['6 × 6', '-6 × 6', '0.5 × 0.5'];
 const SMALL_C = '0x1.000002p-1';
 
 const AMD = [
-  preset('MI100 adds a block exactly', ['mi100', 'mi250', 'fp16'], ['1 × 1', ZERO, '3*2^-12 × 2^-12'], '3*2^-24'),
+  preset(
+    'MI100 adds a block exactly',
+    ['mi100', 'mi250', 'fp16'],
+    ['1 × 1', ZERO, '3*2^-12 × 2^-12'],
+    '3*2^-24',
+  ),
   preset('MI250 flushes a subnormal input', ['mi250', 'a100', 'fp16'], ['1 × 1', '2^-15 × 1024']),
   preset('MI300 cuts a negative c toward −Inf', ['mi300', 'h100', 'fp16'], ['1 × 1'], '-2^-30'),
   preset('MI300’s fp8 ends at 240, H100’s at 448', ['h100', 'mi300', 'e4m3'], ['288 × 1', '1.5 × 3']),

@@ -5,7 +5,17 @@ import { Chart } from '../draw/chart.js';
 import { wordStrip } from '../draw/explanation.js';
 import { drawHistogram } from '../draw/histogram.js';
 import { count, percent, plural } from '../draw/numbers.js';
-import { actions, bothNaNNote, card, code, explainLink, facts, note, reportButton, table } from '../draw/parts.js';
+import {
+  actions,
+  bothNaNNote,
+  card,
+  code,
+  explainLink,
+  facts,
+  note,
+  reportButton,
+  table,
+} from '../draw/parts.js';
 import { modelLabel } from '../kit/catalogue.js';
 import { fill, h } from '../kit/dom.js';
 import { inputLabel } from '../kit/formats.js';

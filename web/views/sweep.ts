@@ -52,8 +52,9 @@ async function showWhy({ work }: Run, report: SweepReport, place: HTMLElement): 
   if (example === null) return;
   const explanation = await work.explain(explainSettings(pair, example));
   const address = formatLink('explain', explainSettings(pair, example, explanation.values));
-  const story = [model, against].some(isAmdName) ? 'Each unit cuts and rounds in its own places. In this small case, ' :
-    'A tensor core lines up its terms under the largest one, and drops the bits beyond a cut before it adds. In this small case, ';
+  const story = [model, against].some(isAmdName)
+    ? 'Each unit cuts and rounds in its own places. In this small case, '
+    : 'A tensor core lines up its terms under the largest one, and drops the bits beyond a cut before it adds. In this small case, ';
   fill(
     place,
     card(

@@ -34,7 +34,12 @@ function mismatchCard(set: VerifyReport['sets'][number]): HTMLElement {
         ? `These rows match ${matching.map(modelLabel).join(', ')}.`
         : 'No other known model matches all the rows tried.',
     ),
-    bothNaN !== undefined && h('p', {}, `In ${bothNaN === mismatches ? 'every one' : count(bothNaN)} of these, both results are NaN, and only the NaN’s bits differ.`),
+    bothNaN !== undefined &&
+      h(
+        'p',
+        {},
+        `In ${bothNaN === mismatches ? 'every one' : count(bothNaN)} of these, both results are NaN, and only the NaN’s bits differ.`,
+      ),
     table('Mismatches', ['Line', 'Recorded', modelLabel(model), 'Bits'], rows, 'r'),
   );
 }
@@ -44,7 +49,10 @@ function summaryCard(report: VerifyReport): HTMLElement {
   const rows = sets.map((set) => [
     set.mismatches === 0
       ? h('span', { class: 'good' }, '✓ match')
-      : [h('span', { class: 'bad' }, `✗ ${count(set.mismatches)} wrong`), set.bothNaN !== undefined && note(`${count(set.bothNaN)} of them both NaN`)],
+      : [
+          h('span', { class: 'bad' }, `✗ ${count(set.mismatches)} wrong`),
+          set.bothNaN !== undefined && note(`${count(set.bothNaN)} of them both NaN`),
+        ],
     count(set.samples),
     modelLabel(set.model),
     `${inputLabel(set)} → ${set.out}`,
