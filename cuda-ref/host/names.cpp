@@ -65,6 +65,10 @@ const ScaledName* findScaled(const std::string& text) {
 // Of a block-scaled input, the elements'.
 Format parseFormat(const std::string& text, bool isInput) {
   if (isInput && findScaled(text)) return FORMATS[int(findScaled(text)->element)].format;
+  if (lowerCase(text).find("fnuz") != std::string::npos) {
+    throw Failure{BAD_INPUT, quote(text) + " is a format of AMD's MI300, which no NVIDIA GPU has. NVIDIA's fp8 is e4m3 or e5m2, " +
+                                 "in which the same bits are other numbers."};
+  }
   std::vector<std::string> usualNames;
   for (const auto& [format, names] : FORMATS) {
     if (std::count(names.begin(), names.end(), lowerCase(text))) return format;

@@ -1,6 +1,6 @@
 import type { Formats } from '../../src/arithmetic/formats/format.js';
 import { type FormatNames, formatsOf } from '../../src/arithmetic/formats/formats.js';
-import { type ModelParameters, settingsOf } from '../../src/arithmetic/models/model.js';
+import { type ModelParameters, settingsOf, type Unit } from '../../src/arithmetic/models/model.js';
 import { integerIn } from '../../src/base/checks.js';
 import { InputError } from '../../src/base/errors.js';
 import { positionsOf, resolveSampling } from '../../src/data/sampling/ensembles.js';
@@ -8,7 +8,7 @@ import { type Conclusions, conclude, valuesLeft } from '../../src/jobs/fit/concl
 import { type Effort, investigate } from '../../src/jobs/fit/investigate.js';
 import { solveNearKnownUnit } from '../../src/jobs/fit/neighbours.js';
 import { solve } from '../../src/jobs/fit/solve.js';
-import { reportedPart } from '../../src/jobs/fit/space.js';
+import { isBlockUnit, isFixedUnit, plainestOf, reportedPart } from '../../src/jobs/fit/space.js';
 import { Transcript } from '../../src/jobs/fit/transcript.js';
 import { unexplainedCases } from '../../src/jobs/fit/unexplained.js';
 import { enginesUsed } from '../engines/engine.js';
@@ -36,6 +36,8 @@ export interface FitReport extends Conclusions {
   parameters: Partial<ModelParameters>;
   /** The presets that reproduce every sample. */
   presets: string[];
+  /** Beside an AMD unit: a block model that reproduces every sample too, if there is one. */
+  blockModel?: string;
   /** The recorded files that were used, and the formats of the sets that were not. */
   files: string[];
   skipped: (FormatNames & { out: string })[];
@@ -56,6 +58,11 @@ function effortOf(formats: Formats, options: FitOptions): Effort {
     most,
   );
   return { k, seed, samples, huntBudget: HUNT_BUDGET };
+}
+
+function reportedParameters(unit: Unit): Partial<ModelParameters> {
+  if (isBlockUnit(unit)) return reportedPart<ModelParameters>(unit.formats, unit.model);
+  return isFixedUnit(unit) ? {} : settingsOf(unit.model);
 }
 
 /** Finds the model that gives a device's results, or recorded ones, and says what they leave undetermined. */
@@ -81,7 +88,8 @@ export async function fit(options: FitOptions): Promise<FitReport> {
     const solution = await (host
       ? investigate(host, transcript, effort)
       : (formats.scaleKind ? solveNearKnownUnit : solve)(transcript, () => pacer.breathe()));
-    const { name, model } = solution.best;
+    const { best, witnesses, misses } = solution;
+    const hasBlockRival = isFixedUnit(best) && witnesses.length > 0 && misses.length === 0;
     return {
       ...conclude(
         solution,
@@ -89,9 +97,10 @@ export async function fit(options: FitOptions): Promise<FitReport> {
         enginesUsed(engine),
         await unexplainedCases(solution, host),
       ),
-      model: name,
-      parameters: model.kind === 'block' ? reportedPart<ModelParameters>(formats, model) : settingsOf(model),
+      model: best.name,
+      parameters: reportedParameters(best),
       presets: solution.presets.map((preset) => preset.name),
+      ...(hasBlockRival && { blockModel: plainestOf(witnesses).name }),
       files,
       skipped,
     };

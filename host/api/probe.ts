@@ -4,7 +4,7 @@ import { InputError } from '../../src/base/errors.js';
 import { resolveSampling } from '../../src/data/sampling/ensembles.js';
 import { type Conclusions, conclude, valuesLeft } from '../../src/jobs/fit/conclusions.js';
 import { investigate } from '../../src/jobs/fit/investigate.js';
-import { parameterNamesFor, reportedPart, VALUES } from '../../src/jobs/fit/space.js';
+import { isFixedUnit, parameterNamesFor, reportedPart, VALUES } from '../../src/jobs/fit/space.js';
 import { Transcript } from '../../src/jobs/fit/transcript.js';
 import { unexplainedCases } from '../../src/jobs/fit/unexplained.js';
 import { type Finding, findingsOf } from '../../src/jobs/probe/findings.js';
@@ -21,7 +21,10 @@ export interface ProbeReport extends Conclusions {
   parameters: { [Name in Exclude<ParameterName, 'widenInputs'>]: ModelParameters[Name] | null } & {
     widenInputs?: boolean | null;
   };
+  /** None for an AMD unit: the features are those of block models. */
   findings: Finding[];
+  /** Only if `base` is an AMD unit: the presets that give every answer. */
+  presets?: string[];
 }
 
 const HUNT_BUDGET = 2 ** 22;
@@ -53,6 +56,7 @@ export async function probe(options: ProbeOptions): Promise<ProbeReport> {
       ...conclude(solution, values, enginesUsed(engine), await unexplainedCases(solution)),
       parameters: Object.fromEntries(pinned),
       findings,
+      ...(isFixedUnit(solution.best) && { presets: solution.presets.map(({ name }) => name) }),
     };
   });
 }

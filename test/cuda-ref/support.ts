@@ -24,29 +24,24 @@ export const CARDS = [
   [121, '121a', '12.9 or later', 'rtxpro6000'],
 ].map(([capability, target, toolkits, model]) => ({ capability, target, toolkits, model }));
 
-/** Builds in a folder of its own before the tests of the current suite, and gives the path of a file there. */
-export function built(makeArguments) {
+/** tcemu-ref with the CPU in place of the GPU, and the program that prints its samples, built in a folder of their own. */
+export function builtStandIn() {
   let folder = '';
   const pathOf = (name) => join(folder, name);
+  const make = (settings) => void execFileSync('make', ['-s', '-C', cudaRef, `BUILD=${folder}`, ...settings]);
   beforeAll(() => {
     folder = mkdtempSync(join(tmpdir(), 'tcemu-ref-'));
-    execFileSync('make', ['-s', '-C', cudaRef, `BUILD=${folder}`, ...makeArguments(pathOf)]);
+    make([
+      `--file=${join(root, 'test/cuda-ref/stand-in/Makefile')}`,
+      'CXXFLAGS=-O1 -Wall -Wextra -Werror',
+      pathOf('stand-in'),
+      pathOf('draw'),
+    ]);
   });
   afterAll(() => rmSync(folder, { recursive: true, force: true }));
-  return pathOf;
-}
-
-/** tcemu-ref with the CPU in place of the GPU, and the program that prints its samples. */
-export function builtStandIn() {
-  const pathOf = built((path) => [
-    `--file=${join(root, 'test/cuda-ref/stand-in/Makefile')}`,
-    'CXXFLAGS=-O1 -Wall -Wextra -Werror',
-    path('stand-in'),
-    path('draw'),
-  ]);
   const command = (capability, flags, fault = '') =>
     `STAND_IN_CAPABILITY=${capability} STAND_IN_FAULT=${fault} '${pathOf('stand-in')}' ${flags}`;
-  return { pathOf, command };
+  return { pathOf, command, make };
 }
 
 export function shell(command, input = '') {

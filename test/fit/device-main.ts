@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { resolveFormats } from '../../src/arithmetic/formats/formats.js';
 import { roundTo } from '../../src/arithmetic/formats/round.js';
 import { decode, encode, parseHex, toHex, type Word } from '../../src/arithmetic/formats/words.js';
+import { encodeResult } from '../../src/arithmetic/models/model.js';
 import { resolveUnit } from '../../src/arithmetic/models/resolve.js';
 import { innerProduct } from '../../src/arithmetic/reference/inner-product.js';
 import type { Step } from '../../src/arithmetic/reference/steps.js';
@@ -17,7 +18,7 @@ type Answer = (a: number[], b: number[], c: number) => Word;
 const adjusted =
   (adjust: (d: number, a: number[], b: number[], c: number) => number): Answer =>
   (a, b, c) =>
-    encode(out, adjust(innerProduct(unit, a, b, c), a, b, c));
+    encodeResult(unit, adjust(innerProduct(unit, a, b, c), a, b, c));
 
 /** Blocks of 16 at F = 25, summed in a signed 32-bit integer. */
 function wrapping(a: number[], b: number[], c: number): number {
@@ -61,15 +62,22 @@ const QUIRKS: Record<string, Answer> = {
     ),
 };
 
+/** Most words of a feature test are the same few. */
+const readers = [formats.a, formats.b].map((format) => {
+  const values = new Map<string, number>();
+  return (word: string): number => {
+    if (!values.has(word)) values.set(word, decode(format, parseHex(format, word)));
+    return values.get(word) as number;
+  };
+});
+
 const answers = readFileSync(0, 'utf8')
   .trimEnd()
   .split('\n')
   .map((line) => {
     const words = line.split(' ');
     const k = words.length >> 1;
-    const [a, b] = [formats.a, formats.b].map((format, part) =>
-      words.slice(part * k, (part + 1) * k).map((word) => decode(format, parseHex(format, word))),
-    );
+    const [a, b] = readers.map((read, part) => words.slice(part * k, (part + 1) * k).map(read));
     return toHex(out, QUIRKS[quirk](a, b, decode(out, parseHex(out, words[2 * k]))));
   });
 process.stdout.write(`${answers.join('\n')}\n`);

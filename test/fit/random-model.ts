@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { FORMATS, type Formats } from '../../src/arithmetic/formats/format.js';
 import { outputsFor, resolveFormats } from '../../src/arithmetic/formats/formats.js';
-import { FORMAT_NAMES } from '../../src/arithmetic/formats/names.js';
+import { FORMAT_NAMES, type FormatName } from '../../src/arithmetic/formats/names.js';
 import { type ModelParameters, PARAMETER_NAMES, type Unit } from '../../src/arithmetic/models/model.js';
 import { customUnit, presetUnits } from '../../src/arithmetic/models/resolve.js';
 import { canWiden } from '../../src/arithmetic/reference/widening.js';
@@ -11,14 +11,15 @@ import { VALUES } from '../../src/jobs/fit/space.js';
 
 /** Every combination of formats. */
 export const ALL_FORMATS: Formats[] = FORMAT_NAMES.filter((name) => name !== 'fp32').flatMap((a) => {
-  const partners = FORMATS[a].width > 8 ? [a] : FORMAT_NAMES.filter((b) => FORMATS[b].width <= 8);
+  const mixes = (b: FormatName): boolean => FORMATS[b].width <= 8 && FORMATS[b].isFnuz === FORMATS[a].isFnuz;
+  const partners = FORMATS[a].width > 8 ? [a] : FORMAT_NAMES.filter(mixes);
   return partners.flatMap((b) => outputsFor(FORMATS[a]).map((out) => resolveFormats(`${a},${b}`, out)));
 });
 
 export function randomUnit(seed: number, index: number): Unit {
   const stream = openStream(seed, index, 0);
   const pick = <T>(values: readonly T[]): T => values[stream.next() % values.length];
-  const custom = ALL_FORMATS.filter(({ a }) => a.name !== 'fp64');
+  const custom = ALL_FORMATS.filter(({ a }) => a.name !== 'fp64' && !a.isFnuz);
   // Mixed formats are most of the combinations, but not most of the use.
   const formats = pick(
     pick([custom, custom.filter(({ a, b }) => a === b), custom.filter(({ a }) => a.width > 8)]),

@@ -1,10 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { fit as fitModel } from '../../host/api/fit.js';
-import { probe } from '../../host/api/probe.js';
-import { sample } from '../../host/api/sample.js';
-import { verifyDevice } from '../../host/api/verify-device.js';
+import { fit as fitModel, probe, sample, verifyDevice } from '../../dist/index.js';
 import { describeTerms } from '../../host/cli/commands/fit-text.js';
 import { scratch, tcemu, tcemuJson } from '../support/cli.js';
 

@@ -18,7 +18,8 @@ function describeFit(report: FitReport): string[] {
     const values = candidates[name as ParameterName];
     return [name, String(value ?? 'none'), values ? `undetermined: ${describeCandidates(values)}` : ''];
   });
-  const model = ['', ...indent(table(rows)), '', `Model: ${report.model}`];
+  const settings = rows.length > 0 ? table(rows) : ["It is one of AMD's units, which have no parameters."];
+  const model = ['', ...indent(settings), '', `Model: ${report.model}`];
   if (mismatches > 0) {
     const searched = formatsOf(report).scaleKind
       ? ['It is not the known unit, with any extraBits, rounding or minExponent up to 0.']
@@ -35,13 +36,19 @@ function describeFit(report: FitReport): string[] {
     `This model explains all ${formatCount(report.samples)} samples (${formats}):`,
     ...model,
     `Matching presets: ${presets.join(', ') || 'none'}`,
+    ...(report.blockModel ? [`A block model explains them too: ${report.blockModel}`] : []),
   ];
 }
 
 function modelFileOf(report: FitReport): ModelFile {
   const { base, parameters, samples, mismatches, undetermined } = report;
   const verdict = mismatches > 0 ? `Only the closest model: it misses ${mismatches} of` : 'Fitted to';
-  const note = `${verdict} ${samples} samples. Undetermined: ${undetermined.join(', ') || 'nothing'}.`;
+  const others = [...report.presets.filter((name) => name !== base), report.blockModel ?? []].flat();
+  const open =
+    Object.keys(parameters).length > 0
+      ? `Undetermined: ${undetermined.join(', ') || 'nothing'}`
+      : `Also fitting: ${others.join('; ') || 'nothing'}`;
+  const note = `${verdict} ${samples} samples. ${open}.`;
   return { version: MODEL_FILE_VERSION, base, ...formatNames(formatsOf(report)), note, parameters };
 }
 

@@ -10,7 +10,7 @@ import { formatCount, indent, printReport } from '../output.js';
 import { withProgress } from '../progress.js';
 import { describeCandidates, describeTerms, describeUnexplained } from './fit-text.js';
 
-const KINDS: Record<ProbeReport['base'], string[]> = {
+const KINDS: Record<string, string[]> = {
   custom: [],
   fma: ['It is a chain of IEEE fused multiply-adds, so it has no blocks.'],
   exact: ['It adds exactly and rounds once, so it has no blocks.'],
@@ -29,7 +29,19 @@ function describeFinding(report: ProbeReport, { feature, value, vector, against,
   ];
 }
 
+function describeAmdUnit(report: ProbeReport): string[] {
+  const { base, presets = [], mismatches } = report;
+  const kind = "AMD's units are of other kinds than the block model, so its features do not describe them.";
+  return [
+    `${formatCount(report.samples)} test vectors (${inputText(report)} in, ${report.out} out).`,
+    ...(mismatches > 0
+      ? [`No model explains every answer. The closest is ${base}.`, kind, '', ...describeUnexplained(report)]
+      : [`Every answer is that of ${presets.join(', ')}.`, kind]),
+  ];
+}
+
 function describeProbe(report: ProbeReport): string[] {
+  if (report.findings.length === 0) return describeAmdUnit(report);
   const caveat = 'No model explains every answer. These findings are read from the others.';
   return [
     `${formatCount(report.samples)} test vectors (${inputText(report)} in, ${report.out} out). Products not named are zero.${report.sparse ? ' Only stored ones are numbered.' : ''}`,

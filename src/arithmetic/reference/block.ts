@@ -57,12 +57,11 @@ function topExponent(model: Summing, terms: readonly Term[]): number {
   return top;
 }
 
-/** 4. Align: cut a term to a multiple of 2^(E-F). */
-function align(model: Summing, value: number, topExp: number): number {
-  const grid = powerOfTwo(topExp - keptBits(model));
+/** 4. Align: cut a term to a multiple of the grid, 2^(E-F). */
+function align(rounding: Summing['alignRounding'], value: number, grid: number): number {
   const steps = value / grid;
-  if (model.alignRounding === 'sticky') return ((Math.floor(steps) + Math.ceil(steps)) / 2) * grid;
-  return roundToInteger(steps, model.alignRounding) * grid;
+  if (rounding === 'sticky') return ((Math.floor(steps) + Math.ceil(steps)) / 2) * grid;
+  return roundToInteger(steps, rounding) * grid;
 }
 
 /** 6. Round once. Beyond the range is Inf in every mode, and a zero is +0. */
@@ -84,7 +83,9 @@ export function block(
     value: flushed(model.subnormalOutputs, out, c),
     exp: exponentIn(out, c),
   };
-  const terms = [...products, carried].filter((term) => term.value !== 0 || term.competes);
+  const terms: Term[] = [];
+  for (const product of products) if (product.value !== 0 || product.competes) terms.push(product);
+  if (carried.value !== 0) terms.push(carried);
 
   // 1. Specials. IEEE addition has the same rules for NaN and Inf, and finite terms cannot overflow it.
   let plainSum = 0;
@@ -95,15 +96,16 @@ export function block(
   }
 
   const topExp = topExponent(model, terms);
+  const grid = powerOfTwo(topExp - keptBits(model));
+  const aligned: number[] = [];
   // 5. Add exactly.
   let sum = 0;
-  for (const { value } of terms) sum += align(model, value, topExp);
+  for (const { value } of terms) {
+    const cut = align(model.alignRounding, value, grid);
+    if (steps) aligned.push(cut);
+    sum += cut;
+  }
   const result = round(model, out, sum);
-  steps?.push({
-    kind: 'block',
-    terms,
-    alignment: { topExp, aligned: terms.map(({ value }) => align(model, value, topExp)), sum },
-    result,
-  });
+  steps?.push({ kind: 'block', terms, alignment: { topExp, aligned, sum }, result });
   return result;
 }

@@ -15,7 +15,13 @@ import { treeBlock } from './tree.js';
 const PLAIN_STEPS = { alignRounding: 'rz', subnormalOutputs: 'keep' } as const;
 
 /** One step along k: a block, or two interleaved ones, and the addition of a late c. */
-function advance(model: BlockModel, { out }: Formats, products: Term[], c: number, steps?: Step[]): number {
+export function advance(
+  model: BlockModel,
+  { out }: Formats,
+  products: Term[],
+  c: number,
+  steps?: Step[],
+): number {
   if (model.addC === 'early') return block(model, out, products, c, steps);
   const groups = model.interleave
     ? [products.filter((_, i) => i % 4 < 2), products.filter((_, i) => i % 4 >= 2)]

@@ -7,6 +7,7 @@ import {
   type BlockUnit,
   integers,
   isBlockUnit,
+  isFixedUnit,
   PATTERNS,
   parameterNamesFor,
   VALUES,
@@ -68,7 +69,7 @@ export function thinned(transcript: Transcript): Transcript {
   return transcript.filter(({ set, row }) => row % Math.ceil(set.batch.a.length / PRODUCTS_PER_SET) === 0);
 }
 
-/** Of equally close models, the one from the earliest start. */
+/** Of equally close models, the one from the earliest start. A fixed unit must be closer than all others. */
 export async function closestUnit(transcript: Transcript, starts: readonly Unit[]): Promise<Unit> {
   const sample = thinned(transcript);
   const reached: Unit[] = [];
@@ -76,5 +77,11 @@ export async function closestUnit(transcript: Transcript, starts: readonly Unit[
     ({ misses }, i, all) => misses !== all[i - 1]?.misses,
   );
   for (const start of distinct.slice(0, STARTS_FOLLOWED)) reached.push(await descend(sample, start));
-  return (await ranked(transcript, [...starts, ...reached]))[0].unit;
+  const finalists = [...starts, ...reached].sort((x, y) => Number(isFixedUnit(x)) - Number(isFixedUnit(y)));
+  let best = { unit: finalists[0], misses: Infinity };
+  for (const unit of finalists) {
+    const misses = (await transcript.misses(unit, best.misses - 1)).length;
+    if (misses < best.misses) best = { unit, misses };
+  }
+  return best.unit;
 }

@@ -10,12 +10,14 @@ import { type Answered, observe, productExponents, type Transcript } from './tra
 
 /** A grid g is the multiples of 2^g. This one is coarser than any that can hold an fp32 result. */
 const NO_GRID = 130;
+const WORD = 0x1_0000_0000;
 
 /** The weight of the last 1 of a value that is finite and not zero. */
 export function lowestBit(value: number): number {
-  let bit = powerOfTwo(exponentOf(value));
-  while (!Number.isInteger(value / bit)) bit /= 2;
-  return bit;
+  const unit = powerOfTwo(Math.max(exponentOf(value) - 52, -1074));
+  const significand = Math.abs(value) / unit;
+  const [low, high] = [significand | 0, (significand / WORD) | 0];
+  return unit * (low === 0 ? (high & -high) * WORD : (low & -low) >>> 0);
 }
 
 /**
@@ -47,13 +49,17 @@ const KNOWN_LIMITS = new WeakMap<Answered, SetLimits>();
 function limitsOf(formats: Formats, set: Answered): SetLimits {
   const known = KNOWN_LIMITS.get(set);
   if (known) return known;
-  // Exponents are lowest in a model that widens its inputs.
+  // Widening the inputs lowers most exponents, but raises the least of e5m2fnuz.
   const widest = canWiden(formats) ? { ...formats, a: FORMATS.fp16, b: FORMATS.fp16 } : formats;
   const limits = { lowest: Infinity, highest: -Infinity, late: NO_GRID, early: NO_GRID };
   for (let row = 0; row < set.d.length; row++) {
     const seen = observe(formats, { set, row });
-    for (const exp of productExponents(formats, seen)) limits.highest = Math.max(limits.highest, exp);
-    for (const exp of productExponents(widest, seen)) limits.lowest = Math.min(limits.lowest, exp);
+    for (const exp of productExponents(formats, seen)) {
+      limits.highest = Math.max(limits.highest, exp);
+      limits.lowest = Math.min(limits.lowest, exp);
+    }
+    if (widest !== formats)
+      for (const exp of productExponents(widest, seen)) limits.lowest = Math.min(limits.lowest, exp);
     if (seen.c !== 0) limits.lowest = Math.min(limits.lowest, exponentIn(formats.out, seen.c));
     const d = decode(formats.out, seen.d);
     limits.late = coarsestGrid(seen.c, d, limits.late);

@@ -1,27 +1,14 @@
 // Refutes a block model for search.ts: finds a row of the transcript that the model gets wrong, and works out which
 // other models must get it wrong too. A few rows refute nearly every model, so those are kept at hand and run on the
 // reference. Only a model that passes them all meets the whole transcript, on an engine.
-import { exponentOf } from '../../arithmetic/formats/binary64.js';
 import { exponentIn } from '../../arithmetic/formats/round.js';
-import { encode } from '../../arithmetic/formats/words.js';
-import { keptBits } from '../../arithmetic/models/model.js';
-import { innerProduct } from '../../arithmetic/reference/inner-product.js';
-import type { BlockStep, Step } from '../../arithmetic/reference/steps.js';
 import { EngineError } from '../../base/errors.js';
-import { lowestBit } from './exponent-limits.js';
+import { groupingOf, type Refutation, RowTrial } from './row-trial.js';
 import type { BlockUnit } from './space.js';
-import { type Observation, observe, type Place, productExponents, type Transcript } from './transcript.js';
-
-/** A wrong result also refutes every model that would have summed the row in just the same way. This says which. */
-export interface Refutation {
-  /** The products in the row. All models whose step is at least this long group them alike. */
-  readonly length: number;
-  /** The highest minExponent that gives the same wrong result: up to it, alignment cuts nothing more. */
-  readonly reach: number;
-}
+import { observe, type Place, productExponents, type Transcript } from './transcript.js';
 
 interface RefutingRow {
-  readonly seen: Observation;
+  readonly trial: RowTrial;
   readonly place: Place;
   /** Roughly how many runs it takes this row to refute all block sizes and minExponents. */
   readonly cost: number;
@@ -31,23 +18,6 @@ interface RefutingRow {
 const MISSES_COMPARED = 128;
 /** After this many thorough looks that found no new row, those at hand count as the best. */
 const FRUITLESS_LOOKS = 30;
-
-/** A number for each way of grouping products into blocks and adding c. */
-function groupingOf({ model }: BlockUnit): number {
-  return 3 * model.blockSize + Number(model.addC === 'late') + Number(model.interleave);
-}
-
-/** One block's reach: the highest top exponent at which each of its terms would align to the same value. */
-function reachOf({ terms, alignment }: BlockStep, kept: number): number {
-  if (alignment === undefined) return Infinity;
-  // A term that was cut to zero stays zero on any coarser grid.
-  const left = terms.filter((_, i) => alignment.aligned[i] !== 0);
-  if (terms.some(({ value }, i) => alignment.aligned[i] !== 0 && alignment.aligned[i] !== value))
-    return alignment.topExp;
-  if (left.length === 0) return Infinity;
-  const lowest = left.reduce((least, { value }) => Math.min(least, lowestBit(value)), Infinity);
-  return Math.max(alignment.topExp, exponentOf(lowest) + kept);
-}
 
 export class Refuter {
   private readonly transcript: Transcript;
@@ -70,7 +40,7 @@ export class Refuter {
 
   /** Tries the rows at hand: the cheapest first, or with `isSimilar` the one that last worked on such a model. */
   quickly(unit: BlockUnit, isSimilar: boolean): Refutation | undefined {
-    const latest = isSimilar && this.latest.get(groupingOf(unit));
+    const latest = isSimilar && this.latest.get(groupingOf(unit.model));
     const again = latest && this.refuteBy(unit, latest);
     if (again) return again;
     for (const row of this.atHand) {
@@ -109,19 +79,17 @@ export class Refuter {
     const top =
       exponents.length > 0 ? exponents.reduce((x, y) => Math.max(x, y)) : exponentIn(formats.out, seen.c);
     const { length } = seen.a;
-    return { seen, place, cost: length * (length + Math.max(this.highestExponent - top, 0)) };
+    return {
+      trial: new RowTrial(formats, seen),
+      place,
+      cost: length * (length + Math.max(this.highestExponent - top, 0)),
+    };
   }
 
   /** Undefined if the model gets the row right. */
   private refuteBy(unit: BlockUnit, row: RefutingRow): Refutation | undefined {
-    const { a, b, c, d } = row.seen;
-    const steps: Step[] = [];
-    if (encode(unit.formats.out, innerProduct(unit, a, b, c, steps)) === d) return undefined;
-    this.latest.set(groupingOf(unit), row);
-    let reach = Infinity;
-    for (const step of steps) {
-      if (step.kind === 'block') reach = Math.min(reach, reachOf(step, keptBits(unit.model)));
-    }
-    return { length: a.length, reach };
+    const refutation = row.trial.refute(unit.model);
+    if (refutation) this.latest.set(groupingOf(unit.model), row);
+    return refutation;
   }
 }

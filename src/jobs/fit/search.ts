@@ -43,15 +43,39 @@ const ENUMERATED = [
 /** A step length that no model has. */
 const NOT_REFUTED = 2 ** 30;
 
+/** Written out, so that all the models of a search have one shape and the reference stays fast. */
+function variant(model: ModelParameters, blockSize: number, minExponent: number | null): BlockModel {
+  return {
+    kind: 'block',
+    blockSize,
+    extraBits: model.extraBits,
+    rounding: model.rounding,
+    alignRounding: model.alignRounding,
+    products: model.products,
+    minExponent,
+    addC: model.addC,
+    interleave: model.interleave,
+    subnormalInputs: model.subnormalInputs,
+    subnormalOutputs: model.subnormalOutputs,
+    widenInputs: model.widenInputs,
+  };
+}
+
 /** Every combination of the patterns and the enumerated parameters that `within` allows, with a blockSize of 1. */
 function combinations(base: ModelParameters, within: Candidates): BlockModel[] {
   const patterns = PATTERNS.filter(
     ({ addC, interleave }) => within.addC.includes(addC) && within.interleave.includes(interleave),
   );
-  return ENUMERATED.reduce(
-    (models, name) => models.flatMap((model) => within[name].map((value) => ({ ...model, [name]: value }))),
-    patterns.map((pattern): BlockModel => ({ ...base, ...pattern, blockSize: 1, kind: 'block' })),
-  );
+  const models: BlockModel[] = [];
+  const vary = (model: Record<ParameterName, ParameterValue>, depth: number): void => {
+    if (depth === ENUMERATED.length) return void models.push(variant(model as ModelParameters, 1, null));
+    for (const value of within[ENUMERATED[depth]]) {
+      model[ENUMERATED[depth]] = value;
+      vary(model, depth + 1);
+    }
+  };
+  for (const pattern of patterns) vary({ ...base, ...pattern }, 0);
+  return models;
 }
 
 class ModelSearch {
@@ -103,13 +127,13 @@ class ModelSearch {
     for (const blockSize of blockSizes) {
       const step = blockSize * stepLength(base);
       if (step >= allRefutedFrom) continue;
-      const sized = { ...base, blockSize };
+      const sized = variant(base, blockSize, null);
       let needsWitness = this.hasNewValue(sized);
       if (!needsWitness && step >= allSettledFrom) continue;
       [allRefutedFrom, allSettledFrom] = [0, 0];
       for (let exp = lowestTried; exp <= highest; exp++) {
         if (step < refutedFrom[exp - lowestTried] && (needsWitness || !this.witnessed.minExponent.has(exp))) {
-          const model = { ...sized, minExponent: exp === lowestTried ? null : exp };
+          const model = variant(base, blockSize, exp === lowestTried ? null : exp);
           const unit = { name: 'custom', model, formats: this.transcript.formats };
           const quick = this.refuter.quickly(unit, !isFirst);
           // A long row, or one of short reach, would leave many models to run. A better one may be worth a full look.

@@ -9,6 +9,7 @@ import {
   type BlockUnit,
   hasBlockModels,
   isBlockUnit,
+  isFixedUnit,
   oddness,
   type ParameterValue,
   plainestOf,
@@ -72,9 +73,9 @@ async function solveExactly(
     breathe,
     within,
   );
-  // Several presets may match, so the model does not take the name of the first.
+  // Several presets may match, so a block model does not take the name of the first. A fixed unit has no other.
   const preset = presets.find(isBlockUnit);
-  const known = preset ? customUnit(preset.model, formats) : references[0];
+  const known = preset ? customUnit(preset.model, formats) : (references[0] ?? presets.find(isFixedUnit));
   if (known === undefined && survivors.witnesses.length === 0) return undefined;
   const best = known ?? (await plainest(transcript, survivors));
   return { ...survivors, best, misses: [], reproduced: transcript, presets, references };

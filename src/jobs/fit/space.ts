@@ -4,6 +4,7 @@ import type { Formats } from '../../arithmetic/formats/format.js';
 import { ROUNDINGS } from '../../arithmetic/formats/round.js';
 import {
   CHOICES,
+  isCdna,
   type ModelParameters,
   PARAMETER_NAMES,
   type ParameterName,
@@ -52,6 +53,11 @@ export const PATTERNS = [
 
 export function isBlockUnit(unit: Unit): unit is BlockUnit {
   return unit.model.kind === 'block';
+}
+
+/** One of AMD's. They have no parameters, so each is a single candidate beside the space. */
+export function isFixedUnit({ model }: Unit): boolean {
+  return isCdna(model);
 }
 
 export function hasBlockModels({ a }: Formats): boolean {

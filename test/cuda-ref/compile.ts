@@ -1,8 +1,7 @@
 // No GPU is needed: nvcc and ptxas must accept every kernel, and the PTX must hold what was meant.
 import { readdirSync, readFileSync } from 'node:fs';
-import { describe, expect, it } from 'vitest';
-import { needsProgram } from '../support/needs.js';
-import { built, shell } from './support.js';
+import { beforeAll, expect, it } from 'vitest';
+import { shell } from './support.js';
 
 const FP8 = ['e4m3', 'e5m2'];
 const NARROW = [...FP8, 'e3m2', 'e2m3', 'e2m1'];
@@ -84,13 +83,15 @@ const PRODUCTS = {
   ],
 };
 
-describe.runIf(['nvcc', 'make', 'g++'].every(needsProgram))('tcemu-ref, built by its Makefile', () => {
-  const pathOf = built((path) => [
-    `ARCHS=${Object.keys(PRODUCTS).join(' ')}`,
-    `PROGRAM=${path('tcemu-ref')}`,
-    `NVCCFLAGS=-Werror all-warnings --keep --keep-dir ${path('')}`,
-    'CXXFLAGS=-O0',
-  ]);
+export function testCompiling({ pathOf, make }) {
+  // It links the host objects that the stand-in was built from.
+  beforeAll(() =>
+    make([
+      `ARCHS=${Object.keys(PRODUCTS).join(' ')}`,
+      `PROGRAM=${pathOf('tcemu-ref')}`,
+      `NVCCFLAGS=-Werror all-warnings --keep --keep-dir ${pathOf('')}`,
+    ]),
+  );
   const ptxOf = (target) =>
     readdirSync(pathOf(''))
       .filter((name) => name.endsWith('.ptx'))
@@ -137,4 +138,4 @@ describe.runIf(['nvcc', 'make', 'g++'].every(needsProgram))('tcemu-ref, built by
       /^tcemu-ref: No usable NVIDIA GPU was found \(.+\)\. (No driver|This node|The driver|CUDA_VISIBLE).*\n$/,
     );
   });
-});
+}

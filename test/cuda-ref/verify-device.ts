@@ -2,16 +2,14 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { verifyDevice } from '../../host/api/verify-device.js';
+import { verifyDevice } from '../../dist/index.js';
 import { resolveFormats } from '../../src/arithmetic/formats/formats.js';
 import { createSampler } from '../../src/data/sampling/draw.js';
 import { resolveSampling } from '../../src/data/sampling/ensembles.js';
 import { cliPath, scratch, tcemu } from '../support/cli.js';
-import { needsProgram } from '../support/needs.js';
-import { builtStandIn, cudaRef, linesOf, shell } from './support.js';
+import { cudaRef, linesOf, shell } from './support.js';
 
-describe.runIf(['make', 'g++'].every(needsProgram))('verifying a stand-in GPU', () => {
-  const { pathOf, command } = builtStandIn();
+export function testVerifying({ pathOf, command }) {
   const a100 = (fault = '') => ({ device: command(80, '--in fp16', fault), model: 'a100', in: 'fp16' });
   const namesOf = (report) => report.sets.map((set) => set.name).join(' ');
 
@@ -144,4 +142,4 @@ describe.runIf(['make', 'g++'].every(needsProgram))('verifying a stand-in GPU', 
       expect(status).toBe(1);
     });
   });
-});
+}

@@ -14,12 +14,11 @@ import { ensemblesFor, resolveSampling, UNIFORM_ENSEMBLES } from '../../src/data
 import { digestText } from '../../src/data/tally/digest.js';
 import { tallyResults } from '../../src/data/tally/tally.js';
 import { toRow } from '../../src/data/vector-row.js';
-import { needsProgram } from '../support/needs.js';
-import { builtStandIn, CARDS, linesOf, shell } from './support.js';
+import { CARDS, linesOf, shell } from './support.js';
 
 const CAPABILITIES = { v100: 70, t4: 75, a100: 80, a40: 86, l40s: 89, h100: 90, b200: 100, rtxpro6000: 120 };
 const LACK_FP64 = ['a40', 'l40s'];
-const INPUTS = FORMAT_NAMES.filter((name) => name !== 'fp32');
+const INPUTS = FORMAT_NAMES.filter((name) => name !== 'fp32' && !FORMATS[name].isFnuz);
 const ALL_FORMATS = INPUTS.flatMap((a) =>
   INPUTS.filter((b) => a === b || Math.max(FORMATS[a].width, FORMATS[b].width) <= 8).flatMap((b) =>
     outputsFor(FORMATS[a]).map((out) => resolveFormats(`${a},${b}`, out)),
@@ -29,8 +28,7 @@ const flagsOf = (formats) => `--in ${formatNames(formats).in} --out ${formats.ou
 const draw = (formats, options, count) =>
   createSampler(resolveSampling(formats, options))({ start: 0, count });
 
-describe.runIf(['make', 'g++'].every(needsProgram))('tcemu-ref on a stand-in GPU', () => {
-  const { pathOf, command } = builtStandIn();
+export function testHost({ pathOf, command }) {
   const kernelsOf = (capability) =>
     linesOf(shell(command(capability, '--list')).stdout).map((line) => line.split(/ +/));
 
@@ -342,6 +340,8 @@ describe.runIf(['make', 'g++'].every(needsProgram))('tcemu-ref on a stand-in GPU
     [90, '--in', 2, /--in needs a value/],
     [90, '--in fp16 --fast', 2, /Unknown option "--fast"/],
     [90, '--in fp17', 2, /Unknown format "fp17"\. Choose from fp64/],
+    [90, '--in e4m3fnuz', 2, /"e4m3fnuz" is a format of AMD's MI300, which no NVIDIA GPU has/],
+    [90, '--in e4m3,float8_E5M2FNUZ', 2, /format of AMD's MI300/],
     [90, '--in fp32', 2, /Use tf32/],
     [90, '--in fp16,e4m3', 2, /8 bits or fewer/],
     [90, '--in bf16 --out fp16', 2, /bf16 input has fp32 output, not fp16/],
@@ -374,4 +374,4 @@ describe.runIf(['make', 'g++'].every(needsProgram))('tcemu-ref on a stand-in GPU
     expect(stderr).toMatch(/^tcemu-ref: line 3: /);
     expect(stderr).toMatch(message);
   });
-});
+}
