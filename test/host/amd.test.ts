@@ -55,6 +55,11 @@ describe('a trace', () => {
     expect(trace.steps[0].rows[3].aligned).toBe('0');
   });
 
+  test('names no product beyond the last in a short tree', () => {
+    const [trace] = explain([1, 2, 3], [1, 1, 1], 4, { model: 'mi250', in: 'fp16' }).traces;
+    expect(labels(trace).slice(2)).toEqual(['p1..2 p3 sum p1..3', 'c p1..3 sum d']);
+  });
+
   test('shows the groups of a staged block, and the floor of c', () => {
     const [trace] = explain([1, 1, 1], [1, 2, 4], -(2 ** -23), { model: 'mi300', in: 'e5m2fnuz' }).traces;
     expect(labels(trace)).toEqual(['p1 p3 g1', 'p2 g2', 'g1 g2 products', 'products c sum d']);

@@ -2,9 +2,12 @@ import { describe, expect, test } from 'vitest';
 import { gemm, match } from '../../host/index.js';
 import { FORMATS } from '../../src/arithmetic/formats/format.js';
 import { decodeAll } from '../../src/arithmetic/formats/words.js';
+import { flushesInputs } from '../../src/arithmetic/models/model.js';
 import { evaluateBatch } from '../../src/arithmetic/reference/bulk.js';
 import { roundedSum } from '../../src/arithmetic/reference/ieee.js';
+import { finishNow } from '../../src/base/pausing.js';
 import { boundFor, boundingSize, isWithin } from '../../src/jobs/match/bound.js';
+import { flushedProducts } from '../../src/jobs/match/flushed.js';
 import { describePattern } from '../../src/jobs/match/pattern.js';
 import { hardBatch, label, PRESETS } from '../support/units.js';
 import { normalMatrix, randomProduct } from './random-product.js';
@@ -67,7 +70,9 @@ describe('a correct result has no suspect', () => {
             (sum, value, i) => sum + boundingSize(formats.a, value) * boundingSize(formats.b, y[i]),
             Math.abs(c[row]),
           );
-          return !isWithin(formats.out, d[row], exact, bound({ exact, total, factor: 1 }));
+          const problem = { a: { rows: 1, cols: k, data: x }, b: { rows: k, cols: 1, data: y } };
+          const flushed = flushesInputs(unit.model) ? finishNow(flushedProducts(problem, formats))(0, 0) : 0;
+          return !isWithin(formats.out, d[row], exact, bound({ exact, total, factor: 1 }) + flushed);
         });
         expect(beyond).toEqual([]);
       }

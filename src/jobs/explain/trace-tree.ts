@@ -12,11 +12,12 @@ function becoming(own: TraceRow, value: number, result: number): TraceRow {
     : { ...own, cutExponent: own.leadingExponent + 1, aligned: formatValue(result) };
 }
 
-const labelOf = (from: number, count: number): string =>
-  count === 1 ? `p${from + 1}` : `p${from + 1}..${from + count}`;
-
 export function traceTree(unit: Unit, subject: Subject, step: TreeStep, number: number): TraceStep[] {
   const { operations, firstSlot, c } = step;
+  const labelOf = (from: number, count: number): string => {
+    const last = Math.min(from + count, subject.a.length);
+    return last > from + 1 ? `p${from + 1}..${last}` : `p${from + 1}`;
+  };
   const heading = { kind: 'tree', topExponent: null, cutExponent: null } as const;
 
   const products = operations.flatMap(({ operator, slots, result }) => {
