@@ -117,10 +117,10 @@ export function exponentsIn(minExp: v128, v0: v128, v1: v128, v2: v128, v3: v128
   return v128.bitselect(i16x8.splat(ZERO_EXP), i16x8.max_s(exps, minExp), isZero);
 }
 
-/** The least exponent that an operand is aligned by: fp16's, if it is widened to that first. */
+/** The least exponent that an operand is aligned by: at most fp16's, if it is widened to that first. */
 // @inline
 export function leastExponent(format: Format, widens: bool): i32 {
-  return widens && format.width <= 8 ? FP16_MIN_EXP : format.minExp;
+  return widens && format.width <= 8 ? min(FP16_MIN_EXP, format.minExp) : format.minExp;
 }
 
 /** Completes slots that hold values: flushes subnormals if the model does, and sets the exponents. */

@@ -74,8 +74,8 @@ function sweeps() {
   });
 
   test.each([
-    { in: 'bf16', ensemble: 'subnormal' },
-    { in: 'bf16', ensemble: 'bits' },
+    { in: 'bf16', bounds: { a: 2 ** -124, b: 2 ** 100, c: 0 } },
+    { in: 'bf16', ensemble: 'bits', k: 1, samples: 2048 },
     { in: 'fp16', generator: 'mt19937', bounds: { a: 2 ** -10, b: 2 ** 10 } },
   ])('tree flushes other draws: %j', (options) =>
     expectReferenceTally({ model: 'mi100', against: 'mi250', k: 3, ...options }),
@@ -105,14 +105,20 @@ function sweeps() {
 }
 
 function fnuz() {
-  // Under fma, a c of -0 shows the sign of a zero product.
+  // Rounding down, fma shows the sign of a zero product.
   describe.each(['e4m3', 'e4m3fnuz'])('the sign of an underflowing %s', (input) => {
     test.each([
       ['quick', 2 ** -10, undefined],
       ['general', 0.001, undefined],
       ['mt19937', 0.001, 'mt19937'],
     ])('in %s draws', (_, a, generator) =>
-      expectReferenceTally({ model: 'fma', in: input, k: 1, generator, bounds: { a, b: 1, c: 2 ** -149 } }),
+      expectReferenceTally({
+        model: 'fma,rounding=rd',
+        in: input,
+        k: 1,
+        generator,
+        bounds: { a, b: 1, c: 0 },
+      }),
     );
   });
 

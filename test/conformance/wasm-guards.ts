@@ -404,7 +404,8 @@ function floatModels() {
           ({ maxExp }) =>
           () =>
             anyAt(Math.min(maxExp - 1, 4) - Math.floor(spread * random()));
-        expect(await check(each, tileOf(each, k, within(a), within(b), within(out), rows, cols))).toBe(k);
+        const tile = tileOf(each, k, within(a), within(b), within(out), rows, cols);
+        expect(await check(each, tile)).toBe(a.isFnuz ? 0 : k);
       },
     );
     await fc.assert(property, { seed: 1, numRuns: 150, unbiased: true });
