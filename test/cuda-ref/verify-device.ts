@@ -2,10 +2,10 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { verifyDevice } from '../../dist/index.js';
 import { resolveFormats } from '../../src/arithmetic/formats/formats.js';
 import { createSampler } from '../../src/data/sampling/draw.js';
 import { resolveSampling } from '../../src/data/sampling/ensembles.js';
+import { verifyDevice } from '../fit/built-library.mjs';
 import { cliPath, scratch, tcemu } from '../support/cli.js';
 import { cudaRef, linesOf, shell } from './support.js';
 

@@ -1,11 +1,11 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { fit as fitModel, probe, sweep, verifyDevice } from '../../dist/index.js';
 import { resolveFormats } from '../../src/arithmetic/formats/formats.js';
 import { resolveUnit } from '../../src/arithmetic/models/resolve.js';
 import { scratch, tcemu, tcemuJson } from '../support/cli.js';
 import { dataFolder, needsData } from '../support/needs.js';
+import { fit as fitModel, probe, sweep, verifyDevice } from './built-library.mjs';
 import { buildDevice } from './device.js';
 
 const deviceFor = (model, input, quirk) =>

@@ -1,8 +1,7 @@
 import { describe, expect, it } from 'vitest';
-// The bundle runs the search several times faster than the sources do under the test runner.
-import { fit as fitModel, hunt, InputError } from '../../dist/index.js';
 import { formatNames } from '../../src/arithmetic/formats/formats.js';
 import { parameterNamesFor } from '../../src/jobs/fit/space.js';
+import { fit as fitModel, hunt, InputError } from './built-library.mjs';
 import { randomUnit } from './random-model.js';
 
 describe('fit, with a model as the device', () => {

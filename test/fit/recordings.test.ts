@@ -1,9 +1,9 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { fit as fitModel } from '../../dist/index.js';
 import { scratch, tcemu } from '../support/cli.js';
 import { dataFolder, needsData } from '../support/needs.js';
+import { fit as fitModel } from './built-library.mjs';
 
 describe.runIf(needsData())('fit from the published captures', () => {
   const captures = (set) => join(dataFolder, 'captures', set);

@@ -1,9 +1,9 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { fit as fitModel, probe, sample, verifyDevice } from '../../dist/index.js';
 import { describeTerms } from '../../host/cli/commands/fit-text.js';
 import { scratch, tcemu, tcemuJson } from '../support/cli.js';
+import { fit as fitModel, probe, sample, verifyDevice } from './built-library.mjs';
 
 async function record(...sets) {
   const [file, rows] = [join(scratch(), 'rows.jsonl'), []];

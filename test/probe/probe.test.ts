@@ -1,11 +1,11 @@
 import { describe, expect, it } from 'vitest';
-import { probe } from '../../dist/index.js';
 import { formatNames, resolveFormats } from '../../src/arithmetic/formats/formats.js';
 import { toHex } from '../../src/arithmetic/formats/words.js';
 import { resolveUnit } from '../../src/arithmetic/models/resolve.js';
 import { evaluateBatch } from '../../src/arithmetic/reference/bulk.js';
 import { parseRow } from '../../src/data/vector-row.js';
 import { parameterNamesFor } from '../../src/jobs/fit/space.js';
+import { probe } from '../fit/built-library.mjs';
 import { buildDevice } from '../fit/device.js';
 import { randomUnit } from '../fit/random-model.js';
 import { scratch, tcemu } from '../support/cli.js';

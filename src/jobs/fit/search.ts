@@ -40,6 +40,9 @@ const ENUMERATED = [
   'widenInputs',
 ] as const;
 
+/** Most take only microseconds, so a breath after each would be much of the work. */
+const COMBINATIONS_PER_BREATH = 32;
+
 /** A step length that no model has. */
 const NOT_REFUTED = 2 ** 30;
 
@@ -208,11 +211,12 @@ export async function searchModels(
   for (const hint of hints) await search.consider(hint);
   const blockSizes = within.blockSize.map(Number).reverse();
   const { formats } = transcript;
+  let searched = 0;
   for (const base of hasBlockModels(formats) ? combinations(defaultParameters(formats), within) : []) {
     // The same model without widening stands for one in which it cannot show.
     if (base.widenInputs && !wideningCanShow(base, formats)) continue;
     await search.searchSizesAndFloors(base, blockSizes);
-    await breathe();
+    if (++searched % COMBINATIONS_PER_BREATH === 0) await breathe();
   }
   const candidates = Object.fromEntries(PARAMETER_NAMES.map((name) => [name, search.candidates(name)]));
   return { witnesses: search.witnesses, candidates: candidates as unknown as Candidates };
