@@ -1,7 +1,7 @@
 // The kernels of matrix products whose instructions are counted. Decoding comes once for a whole row or column of a
 // window, and is left out.
 import { type BlockPlan, planBlocks } from '../host/engines/webgpu/gemm/block-plan.js';
-import { blocksSource, fp4Source } from '../host/engines/webgpu/gemm/kernels.js';
+import { blocksSource, fp4Source, generalSource } from '../host/engines/webgpu/gemm/kernels.js';
 import { resolveFormats } from '../src/arithmetic/formats/formats.js';
 import { stepLength } from '../src/arithmetic/models/model.js';
 import { resolveUnit } from '../src/arithmetic/models/resolve.js';
@@ -36,6 +36,19 @@ function fp4Kernel(format: string): CostedKernel {
   };
 }
 
+/** One element a thread. Its decoding is in the kernel, and so is counted. */
+function generalKernel(model: string, format: string): CostedKernel {
+  const unit = resolveUnit(model, resolveFormats(format));
+  return {
+    name: `GEMM ${format}, ${model}`,
+    source: () => generalSource(unit),
+    // Clearing its memory; pieces of 32 products; and within one, two words each of A and of B, and the steps.
+    trips: [2, SEGMENT / 32, 2, 2, 32 / stepLength(unit.model)],
+    per: 'product',
+    count: SEGMENT,
+  };
+}
+
 export const GEMM_KERNELS = [
   gemmKernel('h100', 'bf16'),
   gemmKernel('h100', 'e4m3'),
@@ -49,4 +62,5 @@ export const GEMM_KERNELS = [
   gemmKernel('b200', 'mxfp8'),
   fp4Kernel('nvfp4'),
   fp4Kernel('mxfp4'),
+  generalKernel('mi300', 'bf16'),
 ];

@@ -8,24 +8,26 @@ fn flushed_M(word: u32) -> u32 {
   return select(word, 0u, (MODEL_M.flushesOutputs != 0u) & (outputMagnitude(word) < power(FORMAT_OUT.fractionBits)));
 }
 
-// Interleaved blocks take alternate pairs of a step's products.
-fn blockTerm_M(first: u32, half: u32, place: u32) -> Term {
-  let offset = select(place, 2u * place - (place & 1u) + 2u * half, MODEL_M.interleaves != 0u);
-  return term(select(first + offset, NO_SLOT, offset >= MODEL_M.stepLength));
-}
-
 // The product as this model forms it. Widening keeps its value and lowers its exponent; the host never asks for
 // it together with flushing. A flushed operand makes its product zero, or NaN if the other is infinite.
-fn formed_M(product: Term) -> Term {
-  if (MODEL_M.widensInputs != 0u) {
-    let shift = product.flags >> WIDENING_PLACE;
-    let signedSig = (product.signedSig & SIGN) | ((product.signedSig & ~SIGN) << shift);
-    return Term(signedSig, 0u, product.exp - i32(shift), product.flags);
+fn product_M(first: u32, half: u32, place: u32) -> Term {
+  var slot = first + place;
+  if (MODEL_M.interleaves != 0u) {
+    // Interleaved blocks take alternate pairs of a step's products.
+    let offset = 2u * place - (place & 1u) + 2u * half;
+    slot = select(first + offset, NO_SLOT, offset >= MODEL_M.stepLength);
   }
-  if (MODEL_M.flushesInputs == 0u) { return product; }
-  let isFlushed = (product.flags & SUBNORMAL) != 0u;
-  let flags = select(product.flags, NAN, isFlushed & ((product.flags & NAN) != 0u));
-  return Term(select(product.signedSig, 0u, isFlushed), 0u, select(product.exp, ZERO_EXP, isFlushed), flags);
+  let x = term(slot);
+  if (MODEL_M.widensInputs != 0u) {
+    let shift = x.flags >> WIDENING_PLACE;
+    return Term((x.signedSig & SIGN) | ((x.signedSig & ~SIGN) << shift), 0u, x.exp - i32(shift), x.flags);
+  } else if (MODEL_M.flushesInputs != 0u) {
+    let isFlushed = (x.flags & SUBNORMAL) != 0u;
+    let flags = select(x.flags, NAN, isFlushed & ((x.flags & NAN) != 0u));
+    return Term(select(x.signedSig, 0u, isFlushed), 0u, select(x.exp, ZERO_EXP, isFlushed), flags);
+  } else {
+    return x;
+  }
 }
 
 fn exponent_M(product: Term) -> i32 {
@@ -36,12 +38,12 @@ fn exponent_M(product: Term) -> i32 {
 // magnitudes. Otherwise it is one signed 64-bit sum, in quarter steps so that a sticky bit has a place.
 fn addAligned_M(sum: Wide, addend: Term, top: i32) -> Wide {
   let sig = addend.signedSig & ~SIGN;
-  let negative = isNegative(addend);
   let drop = (top + TERM_POINT - MODEL_M.keptBits) - addend.exp;
   if (SUM_FITS_WORD_M) {
     let aligned = sig >> u32(min(drop, 31));
     return Wide(sum.x + aligned, sum.y + (aligned & u32(i32(addend.signedSig) >> 31u)));
   }
+  let negative = isNegative(addend);
   let quarters = wideShiftRightJam(Wide(0u, sig), drop + 30);
   var rounded = wideAdd(quarters, Wide(increment(MODEL_M.alignRounding, negative, quarters.x), 0u));
   rounded.x = (rounded.x & ~3u) | select(0u, 2u, (MODEL_M.alignRounding == STICKY) & ((quarters.x & 3u) != 0u));
@@ -75,13 +77,13 @@ fn block_M(first: u32, half: u32, cWord: u32) -> u32 {
   var top = max(c.exp, MODEL_M.minExponent);
   var flags = c.flags;
   for (var place = 0u; place < SLOTS_M; place++) { // @unroll
-    let product = formed_M(blockTerm_M(first, half, place));
+    let product = product_M(first, half, place);
     top = max(top, exponent_M(product));
     flags |= product.flags;
   }
   var sum = addAligned_M(Wide(), c, top);
   for (var place = 0u; place < SLOTS_M; place++) { // @unroll
-    sum = addAligned_M(sum, formed_M(blockTerm_M(first, half, place)), top);
+    sum = addAligned_M(sum, product_M(first, half, place), top);
   }
   return select(round_M(sum, top), specialWord(flags), (flags & NAN) != 0u);
 }

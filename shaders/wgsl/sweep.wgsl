@@ -16,7 +16,10 @@ fn keepTerm(slot: u32, x: Term) {
 
 fn term(slot: u32) -> Term {
   let at = min(slot, K - 1u);
-  return termIf(slot < K, Term(signedSigs[at], select(0u, lows[at], HAS_LOWS), exps[at], select(0u, flags[at], HAS_FLAGS)));
+  var x = Term(select(0u, signedSigs[at], slot < K), 0u, select(ZERO_EXP, exps[at], slot < K), 0u);
+  if (HAS_LOWS) { x.low = lows[at]; }
+  if (HAS_FLAGS) { x.flags = select(0u, flags[at], slot < K); }
+  return x;
 }
 
 // @each-model

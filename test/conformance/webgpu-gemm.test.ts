@@ -177,6 +177,24 @@ describe.runIf(hasWebgpu)('a whole schedule on the device', () => {
     await check(limited({ maxWords: 5000, maxGroups: 2 }), e4m3, operands, given);
   });
 
+  test.each([{}, { splitK: 2, kTile: 8 }, { promote: 8 }, { epilogue: true }, { store: 'bf16' }])(
+    "AMD's NaN stays only if the unit has the last word: %j",
+    async (given) => {
+      const each = unit('mi300', 'bf16');
+      const operands = { ...factors(each, 9, 16, 9, 'edges'), c: drawn(each.formats, 'c', 9, 9, 'edges') };
+      operands.a.data[0] = 0x7fc0;
+      await check(device, each, operands, given);
+    },
+  );
+
+  test('the fast kernel decodes every fnuz word', async () => {
+    const each = unit('custom,blockSize=2', 'e4m3fnuz,e5m2fnuz');
+    const data = Uint8Array.from({ length: 256 }, (_, word) => word);
+    const tile = { rows: 256, cols: 256, k: 1, a: data, b: data, c: new Uint32Array(256 * 256) };
+    expect(planBlocks(each)).toBeDefined();
+    expectSame(await multiply(device, each, tile), await scalarEngine.multiply(each, tile));
+  });
+
   test.each([
     [511, {}],
     [512, {}],

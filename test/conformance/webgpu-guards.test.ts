@@ -98,6 +98,15 @@ describe.runIf(hasWebgpu)('on the kernels for hardware', () => {
     checkSweep({ model: 'exact,rounding=ru', in: 'bf16', k: 5, bounds: { a: bound, b: bound, c: 1 } }),
   );
 
+  // 1 + 2^-24 is a tie, which the second product decides, from within the window or from far below it.
+  test.each([2 ** -40, 2 ** -55, 2 ** -56, 2 ** -120])("fused's window, with a tie and %d", async (tiny) => {
+    const each = unit('mi100', 'bf16');
+    const words = (...values) => Uint16Array.from(values, (value) => encode(each.formats.a, value));
+    const a = words(2 ** -24, tiny, 2 ** -24, -tiny);
+    const batch = { k: 2, a, b: words(1, 1, 1, 1), c: Uint32Array.of(0x3f800000, 0x3f800000) };
+    expect([...(await evaluate(device, each, batch))]).toEqual([0x3f800001, 0x3f800000]);
+  });
+
   test("exact's window holds 33 of the largest terms", () => {
     const largest = {
       presentShare: 256,
@@ -116,6 +125,7 @@ describe.runIf(hasWebgpu)('on the kernels for hardware', () => {
 
   test.each([
     ['the headline', { model: 'h100', against: 'a100', in: 'fp16', samples: 5000 }],
+    ["AMD's kinds", { model: 'mi300', against: ['mi210', 'mi100'], in: 'bf16', ensemble: 'edges', k: 4 }],
     ['against exact', { model: 'h100', against: 'exact', in: 'bf16', k: 8 }],
     [
       'the first k past the registers',
