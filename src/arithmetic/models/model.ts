@@ -188,7 +188,9 @@ export function flushesInputs(model: Model): boolean {
 
 /** The format whose least exponent an operand goes by: fp16, if the model widens narrow inputs to that first. */
 export function operandFormat(model: Model, format: Format): Format {
-  return model.kind === 'block' && model.widenInputs && format.width <= 8 ? FORMATS.fp16 : format;
+  const isWidened = model.kind === 'block' && model.widenInputs && format.width <= 8;
+  // e5m2fnuz reaches lower than fp16 already.
+  return isWidened && format.minExp > FORMATS.fp16.minExp ? FORMATS.fp16 : format;
 }
 
 /** The most that the unit which takes these formats can be given. */
