@@ -30,7 +30,11 @@ async function askDawn(drivers: Drivers, flags: string[]): Promise<AdapterHandle
     throw new EngineError(packageAdvice(messageOf(error), process));
   });
   const ask = async (): Promise<AdapterHandle | undefined> => {
-    const instance = dawn.create(flags);
+    const instance = dawn.create(
+      drivers === 'swiftshader'
+        ? [...flags, 'disable-dawn-features=use_vulkan_zero_initialize_workgroup_memory_extension']
+        : flags,
+    );
     const adapter = await instance.requestAdapter({ powerPreference: 'high-performance' });
     return adapter ? { adapter, instance } : undefined;
   };

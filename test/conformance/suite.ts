@@ -181,6 +181,7 @@ export function conformance(name) {
       ['extraBits=-16,alignRounding=ru', 'e2m1'],
       ['extraBits=-12,subnormalInputs=flush', 'e4m3'],
       ['extraBits=-12', 'bf16'],
+      ['extraBits=-16', 'e5m2fnuz,e4m3fnuz'],
     ])('widening with %s on %s', async (settings, input) => {
       const each = unit(`custom,blockSize=4,widenInputs=true,${settings}`, input);
       await checkRows(each, hardBatch(each.formats, 9, rows, 4));
