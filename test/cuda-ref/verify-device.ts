@@ -119,7 +119,7 @@ export function testVerifying({ pathOf, command }) {
   describe('the script behind make check', () => {
     const check = (settings) =>
       shell(
-        `STAND_IN_CAPABILITY=75 SAMPLES=50 DIGEST_SAMPLES=50 ${settings} sh '${join(cudaRef, 'check.sh')}' '${pathOf('stand-in')}'`,
+        `NODE_EXTRA_CA_CERTS= STAND_IN_CAPABILITY=75 SAMPLES=50 DIGEST_SAMPLES=50 ${settings} sh '${join(cudaRef, 'check.sh')}' '${pathOf('stand-in')}'`,
       );
 
     it('passes a good GPU', () => {

@@ -9,8 +9,9 @@ export function buildDevice(folder: string): (unit: Unit, quirk?: string) => str
   const outfile = join(folder, 'device.mjs');
   const entryPoints = [join(import.meta.dirname, 'device-main.ts')];
   buildSync({ entryPoints, outfile, bundle: true, format: 'esm', platform: 'node' });
-  return ({ name, formats }, quirk = 'none') =>
-    [process.execPath, outfile, name, formatNames(formats).in, formats.out.name, quirk]
-      .map(shellWord)
-      .join(' ');
+  return ({ name, formats }, quirk = 'none') => {
+    const words = [process.execPath, outfile, name, formatNames(formats).in, formats.out.name, quirk];
+    // A fit starts it up to 25 times, and Node would parse any extra certificates at each.
+    return `NODE_EXTRA_CA_CERTS= ${words.map(shellWord).join(' ')}`;
+  };
 }
