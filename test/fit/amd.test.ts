@@ -44,6 +44,15 @@ describe("fit with AMD's units", () => {
     expect(await fitModel({ paths, in: input })).toMatchObject({ model, mismatches: 0 });
   });
 
+  it('still finds a block model in the fnuz formats', async () => {
+    const model = 'custom,blockSize=5,minExponent=-20,widenInputs=true';
+    expect(await fitModel({ model, in: 'e4m3fnuz,e5m2fnuz', samples: 200 })).toMatchObject({
+      base: 'custom',
+      mismatches: 0,
+      parameters: { blockSize: 5, minExponent: -20, widenInputs: true },
+    });
+  });
+
   it('says when the rows leave a block model possible too', async () => {
     const paths = join(scratch(), 'rows.jsonl');
     await tcemu(['sample', ...'--model mi300 --in fp16 --ensemble normal -n 12 -o'.split(' '), paths]);

@@ -1,7 +1,7 @@
 // Bounds on the values of minExponent that a search must try. It has a thousand, but those below every term of the
 // transcript all act as none, those far above all act alike, and a result with fine bits rules out the high ones.
 import { exponentOf, powerOfTwo } from '../../arithmetic/formats/binary64.js';
-import { FORMATS, type Formats } from '../../arithmetic/formats/format.js';
+import { FORMATS, type Format, type Formats } from '../../arithmetic/formats/format.js';
 import { exponentIn } from '../../arithmetic/formats/round.js';
 import { decode } from '../../arithmetic/formats/words.js';
 import { keptBits, type ModelParameters, RANGES } from '../../arithmetic/models/model.js';
@@ -49,17 +49,14 @@ const KNOWN_LIMITS = new WeakMap<Answered, SetLimits>();
 function limitsOf(formats: Formats, set: Answered): SetLimits {
   const known = KNOWN_LIMITS.get(set);
   if (known) return known;
-  // Widening the inputs lowers most exponents, but raises the least of e5m2fnuz.
-  const widest = canWiden(formats) ? { ...formats, a: FORMATS.fp16, b: FORMATS.fp16 } : formats;
+  // Exponents are lowest in a model that widens its inputs. e5m2fnuz reaches lower than fp16 as it is.
+  const widened = (format: Format): Format => (format.minExp < FORMATS.fp16.minExp ? format : FORMATS.fp16);
+  const widest = canWiden(formats) ? { ...formats, a: widened(formats.a), b: widened(formats.b) } : formats;
   const limits = { lowest: Infinity, highest: -Infinity, late: NO_GRID, early: NO_GRID };
   for (let row = 0; row < set.d.length; row++) {
     const seen = observe(formats, { set, row });
-    for (const exp of productExponents(formats, seen)) {
-      limits.highest = Math.max(limits.highest, exp);
-      limits.lowest = Math.min(limits.lowest, exp);
-    }
-    if (widest !== formats)
-      for (const exp of productExponents(widest, seen)) limits.lowest = Math.min(limits.lowest, exp);
+    for (const exp of productExponents(formats, seen)) limits.highest = Math.max(limits.highest, exp);
+    for (const exp of productExponents(widest, seen)) limits.lowest = Math.min(limits.lowest, exp);
     if (seen.c !== 0) limits.lowest = Math.min(limits.lowest, exponentIn(formats.out, seen.c));
     const d = decode(formats.out, seen.d);
     limits.late = coarsestGrid(seen.c, d, limits.late);

@@ -59,9 +59,7 @@ export class RowTrial {
     const { a, b, c } = seen;
     this.formats = formats;
     this.seen = seen;
-    this.hasSmallOperand =
-      Boolean(formats.a.isFnuz) ||
-      a.some((x, i) => isSubnormal(formats.a, x) || isSubnormal(formats.b, b[i]));
+    this.hasSmallOperand = a.some((x, i) => isSubnormal(formats.a, x) || isSubnormal(formats.b, b[i]));
     this.mayUnderflow = [c, ...a.map((x, i) => x * b[i])].some(
       (term) => term !== 0 && Number.isFinite(term) && lowestBit(term) < powerOfTwo(formats.out.minExp),
     );
