@@ -24,17 +24,16 @@ function allDrivers(): Drivers[] {
   return mayHaveHardware() ? ['system', 'swiftshader'] : ['swiftshader', 'system'];
 }
 
+/** SwiftShader takes seconds to compile its zeroing of workgroup memory. With this, Dawn writes a loop for that. */
+const OWN_ZEROING = 'disable-dawn-features=use_vulkan_zero_initialize_workgroup_memory_extension';
+
 /** Rejects with Dawn's own error, or with an EngineError if Dawn does not load. */
 async function askDawn(drivers: Drivers, flags: string[]): Promise<AdapterHandle | undefined> {
   const dawn = await import('webgpu').catch((error) => {
     throw new EngineError(packageAdvice(messageOf(error), process));
   });
   const ask = async (): Promise<AdapterHandle | undefined> => {
-    const instance = dawn.create(
-      drivers === 'swiftshader'
-        ? [...flags, 'disable-dawn-features=use_vulkan_zero_initialize_workgroup_memory_extension']
-        : flags,
-    );
+    const instance = dawn.create(drivers === 'swiftshader' ? [...flags, OWN_ZEROING] : flags);
     const adapter = await instance.requestAdapter({ powerPreference: 'high-performance' });
     return adapter ? { adapter, instance } : undefined;
   };

@@ -27,6 +27,9 @@ const REPORTS = {
   models: 'models --model h100',
   engines: 'engines',
   'dot, scaled': 'dot --model b200 --in mxfp4 --scale-kind mxf8f6f4 --sparse --a 1,0 --b 2,3 --explain',
+  'sweep, two vendors': 'sweep --model h100 --against mi300 --in fp16 --ensemble bits -n 50',
+  'dot, two vendors': 'dot --model h100 --against mi300 --in e4m3 --a 1 --b 1',
+  'gemm, two vendors': 'gemm m.csv m.csv --model h100 --against mi300 --in e4m3',
   'gemm, scaled': 'gemm m.csv m.csv --model b200 --in nvfp4',
 };
 

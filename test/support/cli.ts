@@ -25,7 +25,9 @@ export function start(program, args, options = {}) {
 /** Runs the built command. A string is split at spaces. */
 export function tcemu(args, options = {}) {
   const words = typeof args === 'string' ? args.split(' ') : args;
-  return start(process.execPath, [cliPath, ...words], options).done;
+  // Extra certificates triple the time that Node takes to start, and the command needs none.
+  const env = { ...(options.env ?? process.env), NODE_EXTRA_CA_CERTS: undefined };
+  return start(process.execPath, [cliPath, ...words], { ...options, env }).done;
 }
 
 export async function tcemuJson(args, options = {}) {
