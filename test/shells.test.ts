@@ -4,7 +4,7 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command } from 'commander';
 import { describe, expect, test } from 'vitest';
-import { COMMANDS } from '../host/cli/commands.js';
+import { registerCommands } from '../host/cli/commands.js';
 import { explainCommand } from '../host/cli/describe-row.js';
 import { doubtAboutCaret, expandWildcards } from '../host/cli/shells.js';
 import { loadUnit } from '../host/options/units.js';
@@ -17,7 +17,7 @@ import { throughCmd, throughSh, WINDOWS_SHELLS } from './support/shells.js';
 
 function program() {
   const made = new Command('tcemu').exitOverride().configureOutput({ writeErr: () => undefined });
-  for (const register of COMMANDS) register(made);
+  registerCommands(made);
   return made;
 }
 

@@ -1,7 +1,7 @@
 // Vector files: JSON Lines, or a JSON list of rows, which may be the "rows" of an object.
 import { checkVersion, isRecord } from '../../src/base/checks.js';
 import { at, InputError } from '../../src/base/errors.js';
-import { parseRow, VECTOR_VERSION } from '../../src/data/vector-row.js';
+import { parseRow } from '../../src/data/vector-row.js';
 import { JsonCursor } from './json-cursor.js';
 import { parseJson, refusalIn } from './json-fault.js';
 import { plainRowReader } from './plain-rows/read.js';
@@ -22,8 +22,11 @@ const LIST_START = /^(?:\{\s*(?:"version"\s*:\s*(\d+)\s*,\s*)?"rows"\s*:\s*)?\[/
 /** A first line that leaves its object open, as a pretty-printer writes it. */
 const OPEN_LINE = /^\{(?:.*[,[{])?[ \t]*[\r\n]/;
 
+/** That of the object around a list. Its rows have versions of their own. */
+const LIST_VERSION = 1;
+
 function checkListVersion(path: string, version: unknown): void {
-  if (typeof version === 'number') at(path, () => checkVersion('vector file', version, VECTOR_VERSION));
+  if (typeof version === 'number') at(path, () => checkVersion('vector file', version, LIST_VERSION));
 }
 
 /** A value as the rows that it holds: itself, unless it is an object around a list of them. */
@@ -71,7 +74,7 @@ async function* documentEntries(path: string, chunks: AsyncIterable<Uint8Array>)
       yield unwrap(path, await cursor.value(), line);
       continue;
     }
-    checkListVersion(path, Number(list[1] ?? VECTOR_VERSION));
+    checkListVersion(path, Number(list[1] ?? LIST_VERSION));
     yield* listEntries(cursor);
     if (list[0] !== '[')
       checkListVersion(path, ((await cursor.value('{"":""')) as { version?: unknown }).version);

@@ -10,7 +10,7 @@ import { at, InputError, quote } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 
 /** The newest. A row without `version` has version 1, which ignores the keys of version 2. */
-export const VECTOR_VERSION = 2;
+const VECTOR_VERSION = 2;
 
 /** An inner product and its result, as hex bit patterns. */
 export interface VectorRow {

@@ -86,7 +86,9 @@ export function scaledConformance(name) {
       }
     });
 
-    test.runIf(!isScalar)('matrix products', async () => {
+    // The scalar engine is what the others are held to here.
+    if (isScalar) return;
+    test('matrix products', async () => {
       const shapes = [
         [1, 1, 1, 'bits'],
         [7, 37, 70, 'edges'],
@@ -102,7 +104,7 @@ export function scaledConformance(name) {
     });
   });
 
-  test.runIf(!isScalar).each(SWEEPS.map((job) => [JSON.stringify(job), job]))('sweep %s', async (_, job) => {
+  test.each((isScalar ? [] : SWEEPS).map((job) => [JSON.stringify(job), job]))('sweep %s', async (_, job) => {
     const options = { model: 'b200', samples: 1500, ...job };
     const report = await sweep({ ...options, engine: name });
     expect(report.engine).toBe(name);

@@ -7,7 +7,7 @@ describe.runIf(needsChromium())("a sweep's histogram", () => {
 
   test('has the bands and findings of the terminal, on a phone', async () => {
     const page = await open('#/sweep?v=1&against=exact&in=e4m3&k=4096&samples=1000', {
-      viewport: { width: 360, height: 800 },
+      ownTab: { viewport: { width: 360, height: 800 } },
     });
     const report = await sweep({
       model: 'h100',
