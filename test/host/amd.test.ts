@@ -98,6 +98,14 @@ describe('a cause between kinds', () => {
       0,
       'Only the bits of NaN differ: h100 gives 7fffffff, while mi300 gives ffc00000.',
     ],
+    [
+      'h100',
+      'mi300',
+      [-1],
+      [1],
+      2 ** -25,
+      'h100 rounds the sum toward zero, while mi300 cuts c toward -Inf 24 bits below the top exponent.',
+    ],
   ])('%s against %s', (model, against, a, b, c, sentence) => {
     expect(explain(a, b, c, { model, against, in: 'bf16' }).cause.sentence).toBe(sentence);
   });

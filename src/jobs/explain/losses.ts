@@ -69,7 +69,7 @@ function inStages(unit: Unit, subject: Case, { terms, c, stages, result }: Stage
     products !== flooredProducts &&
       `cuts the products' sum toward -Inf ${STAGED_BITS.products} bits below the exponent of c`,
     c !== flooredC &&
-      (flooredC === 0
+      (flooredC === 0 && c < 0
         ? 'drops a small c'
         : `cuts c toward -Inf ${STAGED_BITS.c} bits below the top exponent`),
     total !== flooredTotal && `cuts the sum toward -Inf to ${STAGED_BITS.total + 1} bits`,
