@@ -5,7 +5,7 @@ import type { Batch } from '../../arithmetic/formats/batch.js';
 import type { Format } from '../../arithmetic/formats/format.js';
 import type { Words } from '../../arithmetic/formats/words.js';
 import type { Unit } from '../../arithmetic/models/model.js';
-import { isTensorCore } from '../../arithmetic/models/model.js';
+import { isCdna, isTensorCore } from '../../arithmetic/models/model.js';
 import { groupBy } from '../../base/lists.js';
 import { Accumulator, stored } from '../gemm/accumulator.js';
 import { storedLength, storedOrder } from '../gemm/closed-rows.js';
@@ -84,11 +84,12 @@ export class Screen {
     space: { cuts: readonly Cut[]; variants: readonly Variant[]; k: number; scaleD?: number },
     evaluate: Screen['evaluate'],
   ) {
-    // Beside tensor cores, the IEEE chain is only there for a plain kernel on CUDA cores.
-    const hasBlocks = space.variants.some(({ unit }) => isTensorCore(unit.model));
-    const suits = ({ unit }: Variant, { order }: Cut): boolean =>
-      !hasBlocks ||
-      isTensorCore(unit.model) ||
+    // Beside NVIDIA's units, the IEEE chain and AMD's units are tried on plain kernels alone, which bounds the time.
+    const rankOf = ({ unit: { model } }: Variant): number =>
+      isCdna(model) ? 1 : isTensorCore(model) ? 0 : 2;
+    const first = Math.min(...space.variants.map(rankOf));
+    const suits = (variant: Variant, { order }: Cut): boolean =>
+      rankOf(variant) === first ||
       (order.slices === 1 && !order.promote && order.splitLayout === 'contiguous');
     this.families = space.cuts
       .flatMap((cut) =>
