@@ -1,14 +1,15 @@
 // A few elements of a long product, done again on the reference. It catches a device or a driver that goes wrong.
-import { allocateWords, decode, type Word } from '../../../src/arithmetic/formats/words.js';
+
+import { decode, type Word } from '../../../src/arithmetic/formats/words.js';
 import type { Unit } from '../../../src/arithmetic/models/model.js';
 import { evaluateBatch } from '../../../src/arithmetic/reference/bulk.js';
 import type { Pausing } from '../../../src/base/pausing.js';
 import type { WordMatrix } from '../../../src/data/matrix/pack.js';
 import { mix } from '../../../src/data/sampling/generators.js';
 import { Accumulator, floatsOf, storedWords } from '../../../src/jobs/gemm/accumulator.js';
-import { elementsOf, type Operands, takeAddends, takeFactors } from '../../../src/jobs/gemm/operands.js';
+import { elementsOf, type Operands, takeRun } from '../../../src/jobs/gemm/operands.js';
 import { runsOf } from '../../../src/jobs/gemm/order.js';
-import { type CheckedSchedule, startsFromC } from '../../../src/jobs/gemm/schedule.js';
+import type { CheckedSchedule } from '../../../src/jobs/gemm/schedule.js';
 import { type Engine, type Product, WrongBitsError } from '../../engines/engine.js';
 
 /** Products in all below which a product is not checked. */
@@ -27,9 +28,8 @@ function elementOnReference(
   const element = { top: Math.floor(index / d.cols), left: index % d.cols, rows: 1, cols: 1 };
   const accumulator = new Accumulator(schedule, elementsOf(operands, element));
   for (const run of runsOf(schedule, operands.a.cols)) {
-    const c = (startsFromC(schedule, run) && takeAddends(operands, element)) || allocateWords(out, 1);
-    const factors = takeFactors(operands, element, run.strand, run.from, run.to);
-    accumulator.add(run, floatsOf(out, evaluateBatch(unit, { ...factors, c })));
+    const batch = takeRun(unit.formats, operands, schedule, element, run);
+    accumulator.add(run, floatsOf(out, evaluateBatch(unit, batch)));
   }
   return storedWords(d.format, accumulator.finish())[0];
 }

@@ -21,12 +21,20 @@ export function storedOrder<Own extends Order>(formats: Formats, order: Own): Ow
   return { ...order, promote: promote && promote / 2, kTile: Math.ceil(kTile / 2) };
 }
 
+/** A row of A, and the positions that it stores. It refuses a row that is not sparse. */
+function storedIn(formats: Formats, a: WordMatrix, row: number): { words: Uint32Array; kept: Uint8Array } {
+  const words = a.data.subarray(row * a.cols, (row + 1) * a.cols) as Uint32Array;
+  return {
+    words,
+    kept: keptPositions(formats, words, undefined, (positions) => `row ${row}, columns ${positions}`),
+  };
+}
+
 /** The closed-up operands of a region of D that lies in one row. */
 export function closeRow(formats: Formats, operands: Operands, region: Region): Operands {
   const { a, b, c, scales } = operands;
   const { top, left, cols } = region;
-  const row = a.data.subarray(top * a.cols, (top + 1) * a.cols) as Uint32Array;
-  const kept = keptPositions(formats, row, undefined, (positions) => `row ${top}, columns ${positions}`);
+  const { words: row, kept } = storedIn(formats, a, top);
   const k = kept.length / 2;
   const own = (whole: WordMatrix, rows: number, width: number): WordMatrix => ({
     rows,
@@ -62,8 +70,5 @@ export function closeRow(formats: Formats, operands: Operands, region: Region): 
 
 /** Refuses an A that is not sparse, before any work is spent on it. */
 export function checkSparse(formats: Formats, { a }: Operands): void {
-  for (let row = 0; row < a.rows; row++) {
-    const words = a.data.subarray(row * a.cols, (row + 1) * a.cols) as Uint32Array;
-    keptPositions(formats, words, undefined, (positions) => `row ${row}, columns ${positions}`);
-  }
+  for (let row = 0; row < a.rows; row++) storedIn(formats, a, row);
 }

@@ -1,13 +1,6 @@
 // Where two models' products differ.
 
-import {
-  allocateWords,
-  areNaNs,
-  decode,
-  toHex,
-  ulpsBetween,
-  type Word,
-} from '../../arithmetic/formats/words.js';
+import { areNaNs, decode, toHex, ulpsBetween, type Word } from '../../arithmetic/formats/words.js';
 import type { Unit } from '../../arithmetic/models/model.js';
 import { evaluateBatch } from '../../arithmetic/reference/bulk.js';
 import type { Pausing } from '../../base/pausing.js';
@@ -16,10 +9,9 @@ import { CACHED_ELEMENTS } from '../../data/matrix/regions.js';
 import { type Example, toRow } from '../../data/vector-row.js';
 import { closeRow, storedOrder } from './closed-rows.js';
 import type { Operands } from './operands.js';
-import { takeAddends, takeFactors } from './operands.js';
+import { takeRun } from './operands.js';
 import { runsOf } from './order.js';
 import type { CheckedSchedule } from './schedule.js';
-import { startsFromC } from './schedule.js';
 
 export interface WorstElement {
   /** In a stack, the matrix's place in each dimension. Like the others, counted from 0. */
@@ -86,11 +78,7 @@ export function* exampleOf(
   const element = formats.sparse ? { ...place, top: 0, left: 0 } : place;
   const schedule = storedOrder(formats, givenSchedule);
   for (const run of runsOf(schedule, operands.a.cols)) {
-    const c = startsFromC(schedule, run) ? takeAddends(operands, element) : undefined;
-    const batch = {
-      ...takeFactors(operands, element, run.strand, run.from, run.to),
-      c: c ?? allocateWords(formats.out, 1),
-    };
+    const batch = takeRun(formats, operands, schedule, element, run);
     const [d, other] = units.map((unit) => evaluateBatch(unit, batch)[0]);
     if (d !== other && !areNaNs(formats.out, d, other))
       return { model: name, ...toRow(name, formats, batch, 0, d), other: toHex(formats.out, other) };

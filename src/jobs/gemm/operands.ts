@@ -1,17 +1,18 @@
 // A problem's matrices, rounded to a unit's formats.
+import type { Batch } from '../../arithmetic/formats/batch.js';
 import type { Format, Formats } from '../../arithmetic/formats/format.js';
 import { noRounding, type RoundingCounts } from '../../arithmetic/formats/quantise.js';
 import { defaultRounding, type InputRounding } from '../../arithmetic/formats/round.js';
-import type { Words } from '../../arithmetic/formats/words.js';
+import { allocateWords, type Words } from '../../arithmetic/formats/words.js';
 import { InputError } from '../../base/errors.js';
 import type { Pausing } from '../../base/pausing.js';
 import { pick, type Region, spreadRegion, takeRegion, type View } from '../../data/matrix/matrix.js';
 import { pack, type WordMatrix } from '../../data/matrix/pack.js';
 import { type Elements, floatsOf } from './accumulator.js';
-import { isUnbroken, placeOf, placesOf, type Strand } from './order.js';
+import { isUnbroken, placeOf, placesOf, type Run, type Strand } from './order.js';
 import type { Problem } from './problem.js';
 import type { Scales } from './scales.js';
-import type { CheckedSchedule } from './schedule.js';
+import { type CheckedSchedule, startsFromC } from './schedule.js';
 
 /** AB + C in bit patterns. Without c, it is zero. */
 export interface Operands {
@@ -133,6 +134,18 @@ export function takeFactors(
 
 export function takeAddends({ c }: Operands, tile: Region): Words | undefined {
   return c && spreadRegion(c, tile, (own) => takeRegion(c, own));
+}
+
+/** One run of one element, as a batch of one. */
+export function takeRun(
+  { out }: Formats,
+  operands: Operands,
+  schedule: CheckedSchedule,
+  element: Region,
+  run: Run,
+): Batch {
+  const c = startsFromC(schedule, run) ? takeAddends(operands, element) : undefined;
+  return { ...takeFactors(operands, element, run.strand, run.from, run.to), c: c ?? allocateWords(out, 1) };
 }
 
 /** A tile's elements, in row order, for an accumulator. */
