@@ -196,6 +196,13 @@ function runBlocks(
   } while (offset < stripBytes);
 }
 
+export function adderOf(model: Model): Adder {
+  // An aligned product is below 2^(F+2).
+  const sumBits = model.keptBits + 2 + (32 - clz(model.blockSize - 1));
+  if (RELAXED) return sumBits <= 31 ? Adder.Integer : Adder.Split;
+  return sumBits <= 23 ? Adder.Short : Adder.Split;
+}
+
 /** From `strips` strips of slots and of c, to the words of d. */
 export function runFloatBlocks(
   model: Model,
@@ -205,9 +212,7 @@ export function runFloatBlocks(
   c: usize,
   d: usize,
 ): void {
-  // An aligned product is below 2^(F+2).
-  const sumBits = model.keptBits + 2 + (32 - clz(model.blockSize - 1));
-  if (RELAXED && sumBits <= 31) runBlocks(Adder.Integer, model, sampling, slots, strips, c, d);
-  else if (!RELAXED && sumBits <= 23) runBlocks(Adder.Short, model, sampling, slots, strips, c, d);
-  else runBlocks(Adder.Split, model, sampling, slots, strips, c, d);
+  if (adderOf(model) === Adder.Split) runBlocks(Adder.Split, model, sampling, slots, strips, c, d);
+  else if (RELAXED) runBlocks(Adder.Integer, model, sampling, slots, strips, c, d);
+  else runBlocks(Adder.Short, model, sampling, slots, strips, c, d);
 }

@@ -39,7 +39,7 @@ function neverUnderflows(format: Format, scale: Scale): bool {
 }
 
 /** Whether no draw rounds to zero, and the scaled products are normal in f32. */
-function hasPlainProducts(sampling: Sampling): bool {
+export function hasPlainProducts(sampling: Sampling): bool {
   const exp = sampling.a.exp + sampling.b.exp;
   const fitsFloat = hasQuickProducts(sampling) && exp >= -126 && exp <= 127 - 48;
   return fitsFloat && neverUnderflows(formatA, sampling.a) && neverUnderflows(formatB, sampling.b);

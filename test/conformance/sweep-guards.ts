@@ -3,6 +3,9 @@
 import { expect, test } from 'vitest';
 import { scalarEngine } from '../../host/engines/scalar.js';
 import { withEngine } from '../../host/engines/select.js';
+import { compiledBuild } from '../../host/engines/wasm/builds.js';
+import { callKernels } from '../../host/engines/wasm/kernels.js';
+import { KernelMemory } from '../../host/engines/wasm/memory.js';
 import { resolveSweep } from '../../host/jobs/sweep/resolve.js';
 
 export async function expectReferenceTally(options) {
@@ -10,6 +13,29 @@ export async function expectReferenceTally(options) {
   const actual = await withEngine({ engine: 'wasm' }, undefined, (engine) => engine.tally(job, range));
   expect(actual, JSON.stringify(options)).toEqual(await scalarEngine.tally(job, range));
   return actual;
+}
+
+let instance = null;
+const [SHORT, INTEGER] = [0, 1];
+
+/** What each guard says of a job. A build has only one of the two quick adders. */
+async function verdictsOn(options) {
+  const { module, isRelaxed } = await compiledBuild();
+  instance ??= await WebAssembly.instantiate(module);
+  const wasm = instance.exports;
+  let verdicts = {};
+  const sweep = (sampling, _twists, models, count) => {
+    verdicts = {
+      hasQuickProducts: wasm.hasQuickProducts(sampling) === 1,
+      hasPlainProducts: wasm.hasPlainProducts(sampling) === 1,
+      hasPlainC: wasm.hasPlainC(sampling) === 1,
+      fitsFloats: wasm.fitsFloats(sampling, models, count) === 1,
+      [isRelaxed ? 'Adder.Integer' : 'Adder.Short']: wasm.adderOf(models) === (isRelaxed ? INTEGER : SHORT),
+    };
+  };
+  const { job, range } = resolveSweep({ ...options, samples: 8 });
+  callKernels(new KernelMemory({ exports: { ...wasm, sweep } }), 'tally', [job, range]);
+  return verdicts;
 }
 
 const powers = (a, b, c) => ({ a: 2 ** a, b: 2 ** b, c: 2 ** c });
@@ -98,6 +124,10 @@ const GUARDS = {
 export function sweepGuards() {
   test.each(Object.keys(GUARDS))('both sides of %s', async (name) => {
     const [values, optionsAt] = GUARDS[name];
-    for (const value of values) await expectReferenceTally(optionsAt(value));
+    for (const [i, value] of values.entries()) {
+      await expectReferenceTally(optionsAt(value));
+      const isInside = (await verdictsOn(optionsAt(value)))[name.split(':')[0]];
+      if (isInside !== undefined) expect(isInside, `the side of ${value}`).toBe(i === 0);
+    }
   });
 }

@@ -1,8 +1,8 @@
-// The guards that AMD's kinds and formats bring to the SIMD kernels. As in wasm-guards.ts, all lanes lie on one side.
+// The guards that AMD's kinds and formats bring to the SIMD kernels. As in wasm-tiles.ts, all lanes lie on one side.
 import { describe, expect, test } from 'vitest';
 import { unit } from '../support/units.js';
 import { expectReferenceTally } from './sweep-guards.js';
-import { check, tileOf } from './wasm-guards.js';
+import { check, tileOf } from './wasm-tiles.js';
 
 /** The same inner product in every lane. */
 function checkTerms(each, pairs, c) {

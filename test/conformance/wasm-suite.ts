@@ -6,7 +6,8 @@ import { withEngine } from '../../host/engines/select.js';
 import { resolveSweep } from '../../host/jobs/sweep/resolve.js';
 import { conformance } from './suite.js';
 import { amdGuards } from './wasm-amd-guards.js';
-import { guardConformance } from './wasm-guards.js';
+import { f32Guards } from './wasm-f32-guards.js';
+import { f64Guards } from './wasm-f64-guards.js';
 
 async function checkFloatSweeps() {
   const cutting = fc
@@ -48,7 +49,8 @@ async function checkFloatSweeps() {
 
 export function wasmConformance() {
   conformance('wasm');
-  guardConformance();
+  f64Guards();
+  f32Guards();
   amdGuards();
   test('sweeps in f32 lanes, and just beyond their bounds, give the reference tallies', checkFloatSweeps);
 }
