@@ -29,15 +29,10 @@ function histogram({ bands, signedZeros, nans }: SweepDistances, model: string):
   ];
 }
 
-/** Says 100% only of all. */
-function formatRate(rate: number): string {
-  return rate < 1 && formatPercent(rate) === '100%' ? '>99.99%' : formatPercent(rate);
-}
-
 function describeComparison(report: SweepReport, comparison: SweepComparison): string[] {
   const { against, mismatches, rate, interval, examples } = comparison;
-  const range = interval.map(formatRate).join(' to ');
-  const headline = `against ${against}: ${formatCount(mismatches)} mismatches, ${formatRate(rate)} (95% interval ${range})`;
+  const range = interval.map(formatPercent).join(' to ');
+  const headline = `against ${against}: ${formatCount(mismatches)} mismatches, ${formatPercent(rate)} (95% interval ${range})`;
   const head = ['', headline, ...indent(describeBothNaN(comparison))];
   if (mismatches === 0) return head;
   const distances = sweepDistances(report, comparison);

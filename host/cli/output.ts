@@ -26,8 +26,10 @@ export function formatCount(count: number): string {
   return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
 }
 
+/** Says 100% only of all. */
 export function formatPercent(fraction: number): string {
-  return `${Number((100 * fraction).toPrecision(4))}%`;
+  const percent = Number((100 * fraction).toPrecision(4));
+  return percent === 100 && fraction < 1 ? '>99.99%' : `${percent}%`;
 }
 
 /** 1.23 M, 45.6 k */
