@@ -11,7 +11,7 @@ import { allocateWords } from '../../src/arithmetic/formats/words.js';
 import { resolveUnit } from '../../src/arithmetic/models/resolve.js';
 import { stable } from '../support/engines.js';
 import { dataFolder, needsData } from '../support/needs.js';
-import { oracle } from '../support/oracle.js';
+import { byOracle } from '../support/oracle.js';
 import { draw, firstDifference } from '../support/units.js';
 
 const ENSEMBLES = ['narrow', 'normal', 'bits', 'edges'];
@@ -49,12 +49,6 @@ const SWEEPS = [
   { against: 'a100', in: 'fp16', sparse: true },
   { against: 'a100', in: 'tf32', sparse: true, ensemble: 'edges' },
 ];
-
-function byOracle({ model, formats }, { k, a, b, c }) {
-  const names = [formats.a.name, formats.b.name, formats.out.name, formats.a.scale.name];
-  const row = (words, i) => words.subarray(i * k, (i + 1) * k);
-  return [...c].map((word, i) => oracle(model, names, row(a, i), row(b, i), word));
-}
 
 /** Rows of A, and columns of B, are samples, so each keeps its groups. */
 function tileOf(formats, rows, cols, k, ensemble) {

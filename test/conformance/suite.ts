@@ -9,7 +9,7 @@ import { encode } from '../../src/arithmetic/formats/words.js';
 import { stepLength } from '../../src/arithmetic/models/model.js';
 import { stable } from '../support/engines.js';
 import { dataFolder, needsData } from '../support/needs.js';
-import { oracle } from '../support/oracle.js';
+import { byOracle } from '../support/oracle.js';
 import {
   draw,
   firstDifference,
@@ -21,12 +21,6 @@ import {
   unit,
 } from '../support/units.js';
 import { scheduleConformance } from './schedules.js';
-
-function byOracle({ model, formats }, { k, a, b, c }) {
-  const names = [formats.a.name, formats.b.name, formats.out.name];
-  const row = (words, i) => words.subarray(i * k, (i + 1) * k);
-  return [...c].map((word, i) => oracle(model, names, row(a, i), row(b, i), word));
-}
 
 /** A matrix product as one inner product for each element. */
 function elementsOf(formats, { rows, cols, k, a, b, c }) {

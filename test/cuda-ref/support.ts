@@ -3,6 +3,9 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll } from 'vitest';
+import { FORMATS } from '../../src/arithmetic/formats/format.js';
+import { formatNames, outputsFor, resolveFormats } from '../../src/arithmetic/formats/formats.js';
+import { FORMAT_NAMES } from '../../src/arithmetic/formats/names.js';
 import { root } from '../support/needs.js';
 
 export const cudaRef = join(root, 'cuda-ref');
@@ -23,6 +26,14 @@ export const CARDS = [
   [120, '120a', '12.8 or later', 'rtxpro6000'],
   [121, '121a', '12.9 or later', 'rtxpro6000'],
 ].map(([capability, target, toolkits, model]) => ({ capability, target, toolkits, model }));
+
+const INPUTS = FORMAT_NAMES.filter((name) => name !== 'fp32' && !FORMATS[name].isFnuz);
+export const ALL_FORMATS = INPUTS.flatMap((a) =>
+  INPUTS.filter((b) => a === b || Math.max(FORMATS[a].width, FORMATS[b].width) <= 8).flatMap((b) =>
+    outputsFor(FORMATS[a]).map((out) => resolveFormats(`${a},${b}`, out)),
+  ),
+);
+export const flagsOf = (formats) => `--in ${formatNames(formats).in} --out ${formats.out.name}`;
 
 /** tcemu-ref with the CPU in place of the GPU, and the program that prints its samples, built in a folder of their own. */
 export function builtStandIn() {

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
@@ -43,13 +43,15 @@ test.each([
   const cwd = scratch();
   const { child, done } = begin(cwd);
   const before = await until(() => saved(cwd));
+  // The signal may come before any further sample is done, so only a new file shows that it saved.
+  rmSync(join(cwd, 'c.json'));
   child.kill(signal);
   expect(await done).toMatchObject({
     status,
     stdout: '',
     stderr: expect.stringContaining('the same command resumes'),
   });
-  expect(saved(cwd)).toBeGreaterThan(before);
+  expect(saved(cwd)).toBeGreaterThanOrEqual(before);
   expect(readdirSync(cwd)).toEqual(['c.json']);
 });
 

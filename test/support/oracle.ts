@@ -238,3 +238,10 @@ export function oracle(model, [formatA, formatB, out, scale], a, b, c) {
   }
   return d;
 }
+
+/** The oracle on each row of a batch. */
+export function byOracle({ model, formats }, { k, a, b, c }) {
+  const names = [formats.a.name, formats.b.name, formats.out.name, formats.a.scale?.name];
+  const row = (words, i) => words.subarray(i * k, (i + 1) * k);
+  return [...c].map((word, i) => oracle(model, names, row(a, i), row(b, i), word));
+}
