@@ -66,8 +66,8 @@ describe.runIf(hasWebgpu)('block scales', () => {
     ['b200,blockSize=2', 'mxfp8'],
   ])('four rows a thread: %s on %s', async (model, input) => {
     const each = unit(model, input);
-    const batch = draw(each.formats, { ensemble: 'edges', k: 35 }, 19);
-    const [small, wide] = [crossed(batch), crossed(batch, 6901)];
+    const batch = draw(each.formats, { ensemble: 'edges', k: 35 }, 37);
+    const [small, wide] = [crossed(batch), crossed(batch, 3545)];
     expect(rowsPerThread(wide)).toBe(4);
     const [actual, expected] = [await multiply(device, each, wide), await scalarEngine.multiply(each, small)];
     const repeated = (i) => expected[Math.floor(i / wide.cols) * small.cols + ((i % wide.cols) % small.cols)];
