@@ -1,5 +1,6 @@
 // The whole build: kernels to host/generated, then the package to dist, with its page and types.
 // Kernels and the worker are embedded as text, so that no bundler has assets to find. --kernels stops after them.
+// `npm run build` strips this file's types and runs it on plain Node: under tsx, loading Binaryen takes 16 s, not one.
 import { execFileSync } from 'node:child_process';
 import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';

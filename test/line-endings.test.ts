@@ -1,9 +1,9 @@
 // Git for Windows checks files out with CRLF by default.
-import { execFileSync } from 'node:child_process';
+import { execFileSync, execSync } from 'node:child_process';
 import { cpSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { scratch } from './support/cli.js';
+import { envForNpm, scratch } from './support/cli.js';
 import { needsProgram, root } from './support/needs.js';
 
 const git = (cwd, ...words) => execFileSync('git', words, { cwd, encoding: 'utf8', stdio: 'pipe' });
@@ -28,7 +28,7 @@ describe.runIf(needsProgram('git'))('CRLF', () => {
       writeFileSync(join(copy, file), readFileSync(join(root, file), 'utf8').replace(/\r?\n/g, '\r\n'));
     }
     symlinkSync(join(root, 'node_modules'), join(copy, 'node_modules'), 'junction');
-    execFileSync(process.execPath, ['--import', 'tsx', 'build.config.ts', '--kernels'], { cwd: copy });
+    execSync('npm run build -- --kernels', { cwd: copy, env: envForNpm });
     for (const file of ['host/generated/wgsl.ts', 'host/generated/simd.ts'])
       expect(readFileSync(join(copy, file), 'utf8')).toBe(readFileSync(join(root, file), 'utf8'));
   });

@@ -4,14 +4,10 @@ import { cpSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, test } from 'vitest';
-import { scratch, start, tcemuJson } from './support/cli.js';
+import { envForNpm as env, scratch, start, tcemuJson } from './support/cli.js';
 import { needsWebgpu } from './support/engines.js';
 import { needs, needsProgram, root } from './support/needs.js';
 
-// The settings of the npm that runs these tests would point a nested one back at the checkout.
-const env = Object.fromEntries(
-  Object.entries(process.env).filter(([name]) => !/^npm_(config_local_prefix|package|lifecycle)/.test(name)),
-);
 const run = (cwd, program, ...args) =>
   execFileSync(program, args, { cwd, env, encoding: 'utf8', stdio: 'pipe' });
 

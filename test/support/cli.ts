@@ -50,3 +50,8 @@ export function scratch() {
 export async function commandNames() {
   return Array.from((await tcemu('--help')).stdout.matchAll(/^ {2}(?!help)(\w+)/gm), ([, name]) => name);
 }
+
+/** The settings of the npm that runs these tests would point a nested one back at the checkout. */
+export const envForNpm = Object.fromEntries(
+  Object.entries(process.env).filter(([name]) => !/^npm_(config_local_prefix|package|lifecycle)/.test(name)),
+);
