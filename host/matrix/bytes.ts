@@ -13,6 +13,8 @@ export interface Stream {
   skip(length: number): void;
   /** Checks a checksum, where there is one and little was skipped. */
   finish(): void;
+  /** Where the next byte is, if these are a file's own bytes on the disk. */
+  readonly place?: { readonly path: string; readonly offset: number };
 }
 
 /** A file, of which only the parts asked for are read: one tensor of a checkpoint, say. */
@@ -66,6 +68,16 @@ export async function sourceOfBlob(blob: BlobLike): Promise<ByteSource> {
   };
 }
 
+export function fillFromFile(path: string, file: number, offset: number, bytes: Uint8Array): void {
+  const { fs } = platform.node('Reading a matrix by its path');
+  for (let done = 0; done < bytes.length; ) {
+    const most = Math.min(bytes.length - done, MAX_READ_BYTES);
+    const count = onFile('read', path, () => fs.readSync(file, bytes, done, most, offset + done));
+    if (count === 0) throw damaged('it shrank while it was read');
+    done += count;
+  }
+}
+
 export function sourceOfPath(path: string): ByteSource {
   const { fs } = platform.node('Reading a matrix by its path');
   const stats = onFile('read', path, () => fs.statSync(path));
@@ -76,12 +88,7 @@ export function sourceOfPath(path: string): ByteSource {
     path,
     copy(offset, length) {
       const bytes = new Uint8Array(length);
-      for (let done = 0; done < length; ) {
-        const most = Math.min(length - done, MAX_READ_BYTES);
-        const count = onFile('read', path, () => fs.readSync(file, bytes, done, most, offset + done));
-        if (count === 0) throw damaged('it shrank while it was read');
-        done += count;
-      }
+      fillFromFile(path, file, offset, bytes);
       return bytes;
     },
     close: () => fs.closeSync(file),
@@ -95,6 +102,11 @@ export function streamOf(source: ByteSource, offset = 0, length = source.size - 
   return {
     get remaining() {
       return remaining;
+    },
+    get place() {
+      return source.path === undefined
+        ? undefined
+        : { path: source.path, offset: offset + length - remaining };
     },
     take(count) {
       checkRoom(count, remaining);

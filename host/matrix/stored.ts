@@ -6,7 +6,7 @@ import { SCALE_NAMES } from '../../src/arithmetic/formats/scale.js';
 import { checkWords, decode, type Words } from '../../src/arithmetic/formats/words.js';
 import { unknownName } from '../../src/base/checks.js';
 import { InputError } from '../../src/base/errors.js';
-import { WORD_FORMAT } from '../../src/data/matrix/given.js';
+import { FILE_VIEW, WORD_FORMAT } from '../../src/data/matrix/given.js';
 import {
   type BlockScaled,
   checkSize,
@@ -16,10 +16,15 @@ import {
 } from '../../src/data/matrix/matrix.js';
 import type { Stream } from './bytes.js';
 import { gather, inSliceOrder } from './gather.js';
+import { readerOfFile } from './in-file.js';
 import { type Span, spansOf } from './slice.js';
 import { fromExtended, fromInteger64 } from './wide.js';
 
 export const KEEPS_WORDS = Symbol('keeps words');
+export const STAYS_IN_FILE = Symbol('stays in file');
+
+/** A smaller matrix is loaded all the same. */
+export const LEAST_IN_FILE = 2 ** 20;
 
 export interface ReadOptions {
   /**
@@ -38,6 +43,8 @@ export interface ReadOptions {
 export interface OperandOptions extends ReadOptions {
   /** Leave floats of one or two bytes as words, marked with `WORD_FORMAT`. Only `gemm` takes such a matrix. */
   [KEEPS_WORDS]?: boolean;
+  /** Leave a matrix of floats in its file if it can be read from there, and give its `FILE_VIEW`. Likewise for `gemm`. */
+  [STAYS_IN_FILE]?: boolean;
 }
 
 export interface ArrayRequest extends OperandOptions {
@@ -79,7 +86,7 @@ export interface Layout {
   readonly bigEndian?: boolean;
 }
 
-const ARRAYS: Record<string, new (buffer: ArrayBuffer) => Numbers> = {
+const ARRAYS: Record<string, { new (buffer: ArrayBuffer): Numbers; new (length: number): Numbers }> = {
   f4: Float32Array,
   f8: Float64Array,
   i1: Int8Array,
@@ -169,6 +176,19 @@ export function spansFor(shape: readonly number[], { slice }: ArrayRequest): Spa
   throw new InputError(`The array has ${shape.length} dimensions, past the limit of ${MAX_DIMENSIONS}.`);
 }
 
+function leaveInFile(stream: Stream, layout: Layout, format: Format | undefined): FileMatrix | undefined {
+  const { kind, size } = layout.type;
+  const { place } = stream;
+  const [rows, cols] = layout.shape;
+  const Elements = ARRAYS[format ? `u${size}` : `f${size}`];
+  const isPlain = kind === 'f' && layout.shape.length === 2 && !layout.bigEndian && !layout.byColumns;
+  if (!(place && isPlain && Elements && rows * cols >= LEAST_IN_FILE)) return undefined;
+  stream.skip(rows * cols * size);
+  const empty = { rows, cols, data: new Elements(0) };
+  const view = { ...empty, format, readStored: readerOfFile(place, cols, Elements) };
+  return { ...empty, notes: [], ...{ [FILE_VIEW]: view } };
+}
+
 export function readElements(
   stream: Stream,
   layout: Layout,
@@ -180,6 +200,9 @@ export function readElements(
   const shape = stackShape(spans.filter(({ isDropped }) => !isDropped).map(({ count }) => count));
   checkSize(options.slice === undefined ? 'The array' : 'The slice', shape);
   const format = wordFormat(type, options);
+  const mayStay = options[STAYS_IN_FILE] && options.slice === undefined;
+  const inFile = mayStay && leaveInFile(stream, layout, format);
+  if (inFile) return inFile;
   const bytes = gather(stream, layout, spans, size);
   if (layout.bigEndian) swapBytes(bytes, size);
   const buffer = bytes.buffer as ArrayBuffer;

@@ -47,6 +47,7 @@ describe('the reference and the norms, read as stored', () => {
     [3, 37, 1100],
     [1100, 37, 2],
     [1, 2100, 1],
+    [2, 1100, 1030],
     [THIN_SIDE, 67, 21],
     [THIN_SIDE + 1, 67, 21],
   ])('keep every bit of the errors of %i×%i×%i', async (m, k, n) => {

@@ -11,7 +11,7 @@ import { readMatrix } from '../../api/matrix.js';
 import { checkWritable } from '../../files/write.js';
 import { splitAtExtension } from '../../matrix/names.js';
 import { namesIn } from '../../matrix/read.js';
-import { type FileMatrix, KEEPS_WORDS, type OperandOptions, type ReadOptions } from '../../matrix/stored.js';
+import type { FileMatrix, OperandOptions, ReadOptions } from '../../matrix/stored.js';
 import { checkTakesStack, targetOf } from '../../matrix/write.js';
 import { remark } from '../output.js';
 
@@ -26,11 +26,10 @@ export async function readOperand(
   path: string,
   format: Format | Scaling,
   { bits, decimal }: ReadFlags,
-  keepsWords = false,
+  forGemm: OperandOptions = {},
 ): Promise<FileMatrix> {
   const name = 'group' in format ? format.name : formatName(format);
-  const options: OperandOptions = { format: name, bits, decimal, [KEEPS_WORDS]: keepsWords };
-  const matrix = await readMatrix(path, options);
+  const matrix = await readMatrix(path, { format: name, bits, decimal, ...forGemm });
   for (const note of matrix.notes) remark(note);
   return matrix;
 }

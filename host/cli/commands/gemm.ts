@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { formatName } from '../../../src/arithmetic/formats/format.js';
+import { type Formats, formatName } from '../../../src/arithmetic/formats/format.js';
 import { describeRounding } from '../../../src/arithmetic/formats/quantise.js';
 import { InputError } from '../../../src/base/errors.js';
 import { portableCommand } from '../../../src/base/shell.js';
@@ -7,6 +7,8 @@ import { itemCount, type Matrix } from '../../../src/data/matrix/matrix.js';
 import { type GemmOptions, type GemmReport, gemm } from '../../api/gemm.js';
 import { writeMatrix } from '../../api/matrix.js';
 import { checkWritable, writeFileAtomically } from '../../files/write.js';
+import { THIN_SIDE } from '../../jobs/gemm/reference.js';
+import { KEEPS_WORDS, STAYS_IN_FILE } from '../../matrix/stored.js';
 import { loadRival, loadUnits, unitOf } from '../../options/units.js';
 import { describeGemm } from '../describe-gemm.js';
 import { interruptSignal } from '../interrupt.js';
@@ -16,6 +18,7 @@ import { withProgress } from '../progress.js';
 import type { ScheduleFlags } from '../schedule-options.js';
 import {
   describeLikeness,
+  isScaleFile,
   problemOptions,
   quantisingFlags,
   readScales,
@@ -49,6 +52,12 @@ function offerEstimate(a: Matrix, b: Matrix, flags: Flags): string | undefined {
   return `Measuring the error takes a second product, on the CPU. --reference-rows ${SUGGESTED_ROWS} estimates it far sooner.`;
 }
 
+/** Whether B's values are needed in just two passes, to round them and for the reference, as when a model decodes. */
+function passesOverB(a: Matrix, { b }: Formats, flags: Flags): boolean {
+  const isThin = !a.batch && (a.vector || (flags.transposeA ? a.cols : a.rows) <= THIN_SIDE);
+  return isThin && !b.scale && b.width < 64 && ![flags.scaleA, flags.scaleB].some(isScaleFile);
+}
+
 /** Saves the worst element of the first comparison that has one, and says what to do next. */
 function offerExample({ comparisons }: GemmReport, path: string | undefined): string[] {
   const differing = comparisons.find((comparison) => comparison.worst && comparison.in === undefined);
@@ -74,8 +83,11 @@ async function run(pathA: string, pathB: string, pathC: string | undefined, flag
   }
   // An example would show the payload of a file's NaN, which is no part of its value.
   const keepsWords = example === undefined;
-  const a = await readOperand(pathA, formats.a, flags, keepsWords);
-  const b = await readOperand(pathB, formats.b, flags, keepsWords);
+  const a = await readOperand(pathA, formats.a, flags, { [KEEPS_WORDS]: keepsWords });
+  const b = await readOperand(pathB, formats.b, flags, {
+    [KEEPS_WORDS]: keepsWords,
+    [STAYS_IN_FILE]: keepsWords && passesOverB(a, formats, flags),
+  });
   const c = pathC === undefined ? undefined : await readAddend(pathC, formats, flags);
   const scales = await readScales(flags, formats.a.scale);
   if (output !== undefined) await checkOutputFor(output, [a, b, c]);

@@ -1,74 +1,95 @@
-// Thin products and norms in binary64, with the large matrix read as it is stored: never widened, and never sent to a
-// worker, since copying it would take longer than the sums. The order of summation is that of reference.ts.
+// Binary64 sums that read a matrix as it is stored, in one pass: a thin product, and the infinity norm.
 import {
+  type Matrix,
   putRegion,
   type Region,
-  type Shape,
   takeRegion,
   transposed,
+  turnedRegion,
   type View,
   valuesOf,
 } from '../../../src/data/matrix/matrix.js';
-import { pieceOf, storedShape } from '../../../src/data/matrix/piece.js';
-import { regionsOf } from '../../../src/data/matrix/regions.js';
+import { type Piece, pieceReader, storedShape } from '../../../src/data/matrix/piece.js';
 import { largestOf } from '../../../src/jobs/gemm/accuracy.js';
+import type { Advance } from '../../engines/engine.js';
 import type { WasmEngine } from '../../engines/wasm/engine.js';
 import type { Pacer } from '../../pacing/pacer.js';
 
-/** A piece stays in the cache, and is read in long runs. */
-const PIECE = { elements: 2 ** 15, run: 2 ** 10 };
+/** The reference sums so many products at a time, and then adds those sums. */
+export const REFERENCE_DEPTH = 2 ** 10;
+/** A piece stays in the cache. */
+const PIECE_ELEMENTS = 2 ** 15;
 
-/** Covers a region of `view`, so that each column is met from the top down. */
-function* piecesIn({ byColumns }: View, whole: Region): Generator<Region> {
-  const run = Math.min(storedShape({ ...whole, byColumns }).cols, PIECE.run);
-  const shape: Shape = storedShape({ rows: Math.floor(PIECE.elements / run), cols: run, byColumns });
-  for (const region of regionsOf(whole, shape))
-    yield { ...region, top: whole.top + region.top, left: whole.left + region.left };
-}
-
-/** The product of the few rows of `thin` that start at `top`, and a region of `wide`, summed in rising k. */
-async function multiplyRows(
-  engine: WasmEngine,
-  thin: View,
-  { top, rows }: Pick<Region, 'top' | 'rows'>,
-  wide: View,
-  whole: Region,
-): Promise<Float64Array> {
-  const product = { rows, cols: whole.cols, data: new Float64Array(rows * whole.cols) };
-  let factors: Float64Array = new Float64Array();
-  for (const region of piecesIn(wide, whole)) {
-    if (region.left === whole.left)
-      factors = valuesOf(thin, { top, rows, left: region.top, cols: region.rows });
-    const part = { top: 0, rows, left: region.left - whole.left, cols: region.cols };
-    const sums = takeRegion(product, part);
-    putRegion(product, part, await engine.call(0, 'sumColumns', pieceOf(wide, region), { factors, sums }));
+/** Covers a view in stored order, with sides that are powers of two: no piece crosses a multiple of REFERENCE_DEPTH. */
+function* piecesOf(view: View): Generator<[Region, Piece]> {
+  const whole = storedShape(view);
+  const pieceAt = pieceReader(view);
+  const width = Math.min(2 ** Math.ceil(Math.log2(whole.cols)), REFERENCE_DEPTH);
+  const height = Math.min(PIECE_ELEMENTS / width, view.byColumns ? Infinity : REFERENCE_DEPTH);
+  for (let top = 0; top < whole.rows; top += height) {
+    for (let left = 0; left < whole.cols; left += width) {
+      const [rows, cols] = [Math.min(height, whole.rows - top), Math.min(width, whole.cols - left)];
+      const region = view.byColumns ? turnedRegion({ top, left, rows, cols }) : { top, left, rows, cols };
+      yield [region, pieceAt(region)];
+    }
   }
-  return product.data;
 }
 
-/** A tile of AB from `k` places that start at `from`. It suits a tile with few rows or few columns. */
-export async function multiplyThin(
+/** Adds a piece's finite magnitudes to the sums of its columns. */
+async function addMagnitudes(
   engine: WasmEngine,
-  { a, b }: { a: View; b: View },
-  tile: Region,
-  from: number,
-  k: number,
-): Promise<Float64Array> {
-  const { top, left, rows, cols } = tile;
-  if (rows <= cols) return multiplyRows(engine, a, tile, b, { top: from, rows: k, left, cols });
-  const whole = { top: from, rows: k, left: top, cols: rows };
-  const data = await multiplyRows(engine, transposed(b), { top: left, rows: cols }, transposed(a), whole);
-  return valuesOf({ rows, cols, data, byColumns: true }, { top: 0, left: 0, rows, cols });
+  all: Float64Array,
+  left: number,
+  piece: Piece,
+): Promise<void> {
+  const sums = all.subarray(left, left + piece.cols);
+  sums.set(await engine.call(0, 'sumColumns', piece, { sums }));
 }
 
 /** The largest sum of the finite magnitudes in a row. */
 export async function infinityNormInSimd(engine: WasmEngine, pacer: Pacer, view: View): Promise<number> {
-  const turned = transposed(view);
-  const all = new Float64Array(view.rows);
-  for (const region of piecesIn(turned, { top: 0, left: 0, rows: turned.rows, cols: turned.cols })) {
-    const sums = all.subarray(region.left, region.left + region.cols);
-    sums.set(await engine.call(0, 'sumColumns', pieceOf(turned, region), { sums }));
+  const sums = new Float64Array(view.rows);
+  for (const [{ left }, piece] of piecesOf(transposed(view))) {
+    await addMagnitudes(engine, sums, left, piece);
     await pacer.breathe();
   }
-  return largestOf(all);
+  return largestOf(sums);
+}
+
+export interface ThinProduct {
+  readonly product: Matrix<Float64Array>;
+  /** The infinity norm of the larger operand. */
+  readonly norms: { a?: number; b?: number };
+}
+
+/** AB, where A has few rows or B few columns. */
+export async function multiplyThin(
+  engine: WasmEngine,
+  { a, b }: { a: View; b: View },
+  advance: Advance,
+): Promise<ThinProduct> {
+  const isTurned = a.rows > b.cols;
+  const [thin, wide] = isTurned ? [transposed(b), transposed(a)] : [a, b];
+  const { rows } = thin;
+  const total = { rows, cols: wide.cols, data: new Float64Array(rows * wide.cols) };
+  const partial = { ...total, data: new Float64Array(total.data.length) };
+  const lineSums = new Float64Array(isTurned ? a.rows : b.rows);
+  for (const [{ top, left, rows: k, cols }, piece] of piecesOf(wide)) {
+    const part = { top: 0, left, rows, cols };
+    const factors = valuesOf(thin, { top: 0, left: top, rows, cols: k });
+    const sums = await engine.call(0, 'sumColumns', piece, { factors, sums: takeRegion(partial, part) });
+    if ((top + k) % REFERENCE_DEPTH === 0 || top + k === wide.rows) {
+      const before = takeRegion(total, part);
+      for (let i = 0; i < sums.length; i++) before[i] += sums[i];
+      putRegion(total, part, before);
+      sums.fill(0);
+    }
+    putRegion(partial, part, sums);
+    if (isTurned) await addMagnitudes(engine, lineSums, left, piece);
+    else await addMagnitudes(engine, lineSums, top, transposed(piece));
+    await advance(rows * cols * k);
+  }
+  const shape = { rows: a.rows, cols: b.cols };
+  const data = isTurned ? valuesOf(transposed(total), { top: 0, left: 0, ...shape }) : total.data;
+  return { product: { ...shape, data }, norms: { [isTurned ? 'a' : 'b']: largestOf(lineSums) } };
 }

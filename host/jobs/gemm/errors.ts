@@ -4,7 +4,7 @@ import { type Accuracy, ErrorMeter } from '../../../src/jobs/gemm/accuracy.js';
 import { narrowProblem, partOf, spreadOver } from '../../../src/jobs/gemm/excerpt.js';
 import type { Problem } from '../../../src/jobs/gemm/problem.js';
 import type { Multiplier } from './multiplier.js';
-import { referenceOf, sizeOf } from './reference.js';
+import { referenceOf } from './reference.js';
 
 /** Elements of the reference that may wait for the results: 128 MB. */
 const MOST_AHEAD = 2 ** 24;
@@ -53,12 +53,14 @@ export async function measureErrors(
 
   let [size, quantisedSize] = [0, 0];
   for (const [item, problem] of problems.entries()) {
-    size = Math.max(size, await sizeOf(multiplier, problem));
-    if (quantised) quantisedSize = Math.max(quantisedSize, await sizeOf(multiplier, quantised[item]));
+    const reference = await referenceOf(multiplier, problem);
+    const ofQuantised = quantised && (await referenceOf(multiplier, quantised[item]));
+    size = Math.max(size, await reference.size());
+    quantisedSize = Math.max(quantisedSize, (await ofQuantised?.size()) ?? 0);
     // It has the same regions, in the same order.
-    const second = quantised && referenceOf(multiplier, quantised[item]);
+    const second = ofQuantised?.tiles();
     try {
-      for await (const [region, values] of referenceOf(multiplier, problem)) {
+      for await (const [region, values] of reference.tiles()) {
         const between = (await second?.next())?.value[1];
         waiting.push([{ ...region, top: item * problem.a.rows + region.top }, values, between]);
         ahead += values.length + (between?.length ?? 0);

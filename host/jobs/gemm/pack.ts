@@ -4,8 +4,8 @@ import { quantise } from '../../../src/arithmetic/formats/quantise.js';
 import { allocateWords, decode } from '../../../src/arithmetic/formats/words.js';
 import { putRegion, type Region, valuesOf } from '../../../src/data/matrix/matrix.js';
 import { pack, scaleRegion, type WordMatrix, wordsInPlace } from '../../../src/data/matrix/pack.js';
-import { type Piece, pieceOf, pieceOfValues, storedShape } from '../../../src/data/matrix/piece.js';
-import { regionShape, regionsOf } from '../../../src/data/matrix/regions.js';
+import { type Piece, pieceOfValues, pieceReader, storedShape } from '../../../src/data/matrix/piece.js';
+import { regionShape, storedRegionsOf } from '../../../src/data/matrix/regions.js';
 import {
   blame,
   type PackedOperands,
@@ -62,8 +62,9 @@ async function packInSimd(engine: WasmEngine, pacer: Pacer, packing: Packing): P
     scaleRegion(scaled, scale, format, counts);
     return pieceOfValues(region, scaled);
   };
-  for (const region of regionsOf(view, shape)) {
-    const piece = scale === 1 ? pieceOf(view, region) : scaledPiece(region);
+  const pieceAt = scale === 1 ? pieceReader(view) : scaledPiece;
+  for (const region of storedRegionsOf(view, shape)) {
+    const piece = pieceAt(region);
     const space = words.subarray(0, region.rows * region.cols);
     const result = await engine.call(0, 'roundPiece', piece, { format, rounding, space });
     counts.total += space.length;

@@ -83,7 +83,7 @@ async function yardstickFor(
           visit(i++, (item * shape.rows + row) * shape.cols + col, row, col);
       }
     };
-    for await (const [tile, values] of referenceOf(multiplier, problem)) {
+    for await (const [tile, values] of (await referenceOf(multiplier, problem)).tiles()) {
       forEach(tile, (i, index) => {
         exact[index] = values[i];
       });

@@ -79,7 +79,7 @@ export async function* pointsOf(
   const measured = { ...problem, alpha: problem.alpha * (curves[0].schedule.scaleD ?? 1) };
   const size = await multiplier.finish(problemSize(measured));
   const reference: [Region, Float64Array][] = [];
-  for await (const tile of referenceOf(multiplier, measured)) reference.push(tile);
+  for await (const tile of (await referenceOf(multiplier, measured)).tiles()) reference.push(tile);
 
   const splitOf = ({ unit, words, splitAt }: CurvePlan): string =>
     `${unit.formats.a.name} ${words} ${splitAt(n)}`;

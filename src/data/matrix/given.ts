@@ -57,8 +57,13 @@ function checkShape(what: string, given: unknown): StackShape & { lists: ArrayLi
 /** Marks a matrix whose data is words of this format, as a file had them. Callers of the library never see it. */
 export const WORD_FORMAT = Symbol('word format');
 
+/** Holds the view of a matrix that was left in its file. That too is for the command alone. */
+export const FILE_VIEW = Symbol('file view');
+
 /** Checks a caller's values. A typed array is used in place. */
 export function viewOfValues(what: string, given: unknown): View {
+  const inFile = (given as { [FILE_VIEW]?: View } | undefined)?.[FILE_VIEW];
+  if (inFile) return inFile;
   const { lists, ...shape } = checkShape(what, given);
   if (lists.length === 1 && !Array.isArray(lists[0]) && typeof lists[0][0] === 'number') {
     const format = (given as { [WORD_FORMAT]?: Format })[WORD_FORMAT];

@@ -38,6 +38,11 @@ export type Numbers =
 export interface View extends Matrix<Numbers | Words> {
   readonly byColumns?: boolean;
   readonly format?: Format;
+  /**
+   * Of a matrix that was left in its file, whose `data` is empty: reads a region as the file lays it out, into the
+   * start of `space` if that has room. Only `valuesOf` and `pieceReader` take such a view.
+   */
+  readonly readStored?: (region: Region, space?: Numbers) => Numbers;
 }
 
 export interface Region extends Shape {
@@ -65,8 +70,13 @@ export function checkSize(what: string, shape: StackShape): void {
   }
 }
 
-export function transposed(view: View): View {
+export function transposed<Own extends View>(view: Own): Own {
   return { ...view, rows: view.cols, cols: view.rows, byColumns: !view.byColumns };
+}
+
+/** The same elements in the transposed matrix. */
+export function turnedRegion({ top, left, rows, cols }: Region): Region {
+  return { top: left, left: top, rows: cols, cols: rows };
 }
 
 /** Below this, a loop beats a call of `set` for each row. */
@@ -131,7 +141,17 @@ function tableOf(format: Format): Float64Array {
 /** A region's values in row order, in the start of `space` if that is given. */
 export function valuesOf(view: View, region: Region, space?: Float64Array): Float64Array {
   const { top, left, rows, cols } = region;
-  const { data, format, byColumns } = view;
+  const { data, format, byColumns, readStored } = view;
+  if (readStored) {
+    const own = {
+      rows,
+      cols,
+      format,
+      byColumns,
+      data: readStored(byColumns ? turnedRegion(region) : region),
+    };
+    return valuesOf(own, { top: 0, left: 0, rows, cols }, space);
+  }
   const values = space?.subarray(0, rows * cols) ?? new Float64Array(rows * cols);
   if (!byColumns && !format) {
     copyRows(region, startOf(view, region), view.cols, values, cols);

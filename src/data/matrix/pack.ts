@@ -36,8 +36,9 @@ export function scaleRegion(
 }
 
 /** The view's own memory, if that is the words wanted. */
-export function wordsInPlace({ data, byColumns, format: own }: View, format: Format): Words | undefined {
-  if (byColumns) return undefined;
+export function wordsInPlace(view: View, format: Format): Words | undefined {
+  const { data, format: own } = view;
+  if (view.byColumns || view.readStored) return undefined;
   if (own === format || (own?.scale && format.scale)) return data as Words;
   const isSame = format.width === 64 && data instanceof Float64Array;
   return isSame ? new BigUint64Array(data.buffer, data.byteOffset, data.length) : undefined;

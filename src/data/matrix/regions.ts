@@ -1,5 +1,5 @@
 // Ways to cut a matrix into regions.
-import type { Region, Shape } from './matrix.js';
+import { type Region, type Shape, transposed, turnedRegion, type View } from './matrix.js';
 
 /** Elements that a pass over a matrix takes at a time: few enough to stay in the cache. */
 export const CACHED_ELEMENTS = 2 ** 14;
@@ -26,6 +26,13 @@ export function* regionsOf(
     }
     top = bottom;
   }
+}
+
+/** `regionsOf`, in the order in which the view is stored. */
+export function* storedRegionsOf(view: View, most: Shape): Generator<Region> {
+  if (!view.byColumns) return yield* regionsOf(view, most);
+  for (const region of regionsOf(transposed(view), { rows: most.cols, cols: most.rows }))
+    yield turnedRegion(region);
 }
 
 /** Halving a tile below this area costs more in decoded operands than it gains in balance. */

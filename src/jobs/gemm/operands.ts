@@ -79,9 +79,9 @@ export function planPacking(
   };
 }
 
-/** Rounding refuses only a NaN. This says where it was. */
+/** Rounding refuses only a NaN. This says where it was. A failure to read the matrix has a `cause`. */
 export function blame({ name }: Packing, error: unknown): unknown {
-  if (!(error instanceof InputError)) return error;
+  if (!(error instanceof InputError) || error.cause !== undefined) return error;
   return new InputError(`${name.toUpperCase()} holds a NaN, but ${error.message}`);
 }
 
