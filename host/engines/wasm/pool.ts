@@ -5,6 +5,7 @@ import { EngineError, messageOf } from '../../../src/base/errors.js';
 import { WORKER_SOURCE } from '../../generated/worker.js';
 import type { Platform, WorkerHandle } from '../../platform/platform.js';
 import type { ArgumentsOf, Method, ResultOf } from './kernels.js';
+import { parcelled } from './parcels.js';
 import type { WorkerService } from './worker.js';
 
 const MAX_ATTEMPTS = 4;
@@ -17,22 +18,6 @@ interface Member {
 }
 
 class WorkerDeath extends Error {}
-
-/** Copies of the typed arrays, to hand over. Cloning a view would copy the whole buffer behind it. */
-function detachable<Args extends unknown[]>(args: Args): Args {
-  const buffers: ArrayBuffer[] = [];
-  const copy = (value: unknown): unknown => {
-    if (!ArrayBuffer.isView(value)) return value;
-    // Not value.slice(): on a Buffer that makes no copy.
-    const own: Uint8Array = Uint8Array.prototype.slice.call(value);
-    buffers.push(own.buffer as ArrayBuffer);
-    return own;
-  };
-  const copies = args.map((arg) =>
-    Object.fromEntries(Object.entries(arg as object).map(([key, value]) => [key, copy(value)])),
-  );
-  return transfer(copies, buffers) as Args;
-}
 
 /** A process answers with a view into its message. Callers expect an array with a buffer of its own. */
 function owned(result: unknown): unknown {
@@ -49,6 +34,7 @@ export interface PoolPlan {
 export class Pool {
   private readonly members = new Set<Member>();
   private readonly plan: PoolPlan;
+  private readonly spareParcels: ArrayBuffer[] = [];
 
   constructor(plan: PoolPlan) {
     this.plan = plan;
@@ -80,9 +66,13 @@ export class Pool {
       const onDeath = (cause: string): void => reject(new WorkerDeath(cause));
       calls.add(onDeath);
       handle.keepAlive(true);
+      const { copies, parcel } = parcelled(args, this.spareParcels.pop());
       service
-        .call(method, detachable(args))
-        .then(resolve, reject)
+        .call(method, transfer(copies, [parcel]))
+        .then(({ result, returned = parcel }) => {
+          if (returned.byteLength > 0) this.spareParcels.push(returned);
+          resolve(result);
+        }, reject)
         .finally(() => {
           calls.delete(onDeath);
           handle.keepAlive(calls.size > 0);

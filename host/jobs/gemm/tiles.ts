@@ -69,10 +69,12 @@ export async function multiplyByTiles(
     ? THIN_CALL / (shape.rows * shape.cols)
     : Math.max(IN_FLIGHT / slots / Math.max(shape.rows, shape.cols), LEAST_SHARE / (shape.rows * shape.cols));
 
+  // Memory that has been used costs no page faults.
+  const spare: ReturnType<typeof takeFactors>[] = [];
   const sumRun = async (tile: Region, run: Run, start?: Words): Promise<Words> => {
     const { rows, cols } = tile;
     let sum = start ?? allocateWords(formats.out, rows * cols);
-    let factors: ReturnType<typeof takeFactors> | undefined;
+    let factors = spare.pop();
     for (let from = run.from; from < run.to; ) {
       const depth = Math.min(callProducts / (rows * cols), maxDepth);
       const k = Math.min(Math.max(Math.floor(depth / step), 1) * step, run.to - from);
@@ -85,6 +87,7 @@ export async function multiplyByTiles(
       from += k;
       await advance(products);
     }
+    if (factors) spare.push(factors);
     return sum;
   };
 
