@@ -20,7 +20,7 @@ import {
   ROW_BYTES,
 } from './panels';
 
-/** Above this, the start of a short sum (panel-floats.ts) could overflow. No product is large enough to raise a sum here. */
+/** Above this, the start of a short sum (panel-short.ts) could overflow. No product is large enough to raise a sum here. */
 const HIGHEST_C_EXP = 111;
 /** fp16 sums pass through this on their way from and to words. */
 const STRIP = memory.data(SUMS_BYTES, 16);

@@ -1,9 +1,9 @@
 // Block models over a group of panels, in f32 lanes: block.ts within the guards of gemm-f32.ts. The steps are numbered
-// as in docs/models.md. Step 3 is in panel-tops.ts, and the rest in panel-integers.ts or panel-floats.ts, by the build.
+// as in docs/models.md. Step 3 is in panel-tops.ts, and the rest in panel-integers.ts or panel-short.ts.
 import { formatOut, Model } from './layout';
-import { addInParts, hasShortSums, prepareFloats, sumShort } from './panel-floats';
 import { prepareIntegers, sumAsIntegers } from './panel-integers';
-import { beginSums, prepareSums, roundSums, roundToHalf } from './panel-sums';
+import { hasShortSums, prepareShortSums, sumShort } from './panel-short';
+import { prepareSums, roundToHalf } from './panel-sums';
 import { findScales, prepareTops } from './panel-tops';
 import {
   GROUP,
@@ -24,8 +24,8 @@ let isShortModel = false;
 export function preparePanelBlocks(model: Model): void {
   prepareTops(model);
   prepareSums(model);
-  if (RELAXED) prepareIntegers(model);
-  else prepareFloats(model);
+  prepareIntegers(model);
+  prepareShortSums(model);
   isShortModel = hasShortSums(model);
 }
 
@@ -44,17 +44,13 @@ function block(
   bytes: usize,
 ): void {
   findScales(first, end, factors, skips, sums, bytes);
-  const isInParts = !RELAXED && !isShort;
-  if (isInParts) beginSums(sums, 0, bytes);
   let lane: usize = 0;
   do {
-    const offset = (lane / PANEL_SUMS_BYTES) * PANEL_BYTES + (lane % PANEL_SUMS_BYTES);
-    if (RELAXED) sumAsIntegers(first + offset, end + offset, factors, skips, sums, lane);
-    else if (isShort) sumShort(first + offset, end + offset, factors, skips, sums, lane);
-    else addInParts(first + offset, end + offset, factors, skips, lane);
-    lane += isInParts ? PANEL_SUMS_BYTES / 2 : PANEL_SUMS_BYTES;
+    const offset = (lane / PANEL_SUMS_BYTES) * PANEL_BYTES;
+    if (isShort) sumShort(first + offset, end + offset, factors, skips, sums, lane);
+    else sumAsIntegers(first + offset, end + offset, factors, skips, sums, lane);
+    lane += PANEL_SUMS_BYTES;
   } while (lane < bytes);
-  if (isInParts) roundSums(sums, 0, bytes);
 }
 
 /** The IEEE addition of a late c. For fp16, rounding first to f32 does no harm: it has over twice the bits. */

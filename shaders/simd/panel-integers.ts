@@ -1,4 +1,4 @@
-// Steps 4 to 6 of panel-block.ts with Relaxed SIMD, where one instruction both cuts a term and makes it an i32.
+// Steps 4 to 6 of panel-block.ts for any model: one conversion both cuts a term and makes it an i32.
 import { formatOut, Model } from './layout';
 import { beginSums, HIGHS, keptMask, LOW_BITS, LOWS, roundSums } from './panel-sums';
 import { gridAt, SCALES } from './panel-tops';
@@ -31,8 +31,8 @@ function aligned(terms: v128, scale: v128): v128 {
 
 /** 2. Multiply, and 5. add. */
 // @inline
-function addPair(sum: v128, first: v128, x: v128, second: v128, y: v128, scale: v128): v128 {
-  return i32x4.add(sum, i32x4.add(aligned(f32x4.mul(first, x), scale), aligned(f32x4.mul(second, y), scale)));
+function addProduct(sum: v128, values: v128, factor: v128, scale: v128): v128 {
+  return i32x4.add(sum, aligned(f32x4.mul(values, factor), scale));
 }
 
 /** 6. Round toward zero: with its 25th bit cleared, a magnitude's nearest f32 is the one below. */
@@ -91,15 +91,17 @@ export function sumAsIntegers(
     let sum1 = sum0;
     let sum2 = sum0;
     let sum3 = sum0;
+    // A slot a trip: with a pair's loads, V8 runs out of registers and keeps a sum on the stack.
+    let step = 1;
     do {
       const x = v128.load32_splat(factor);
-      const y = v128.load32_splat(factor, 4);
-      sum0 = addPair(sum0, v128.load(at), x, v128.load(at, PANEL_SLOT_BYTES), y, scale0);
-      sum1 = addPair(sum1, v128.load(at, 16), x, v128.load(at, PANEL_SLOT_BYTES + 16), y, scale1);
-      sum2 = addPair(sum2, v128.load(at, 32), x, v128.load(at, PANEL_SLOT_BYTES + 32), y, scale2);
-      sum3 = addPair(sum3, v128.load(at, 48), x, v128.load(at, PANEL_SLOT_BYTES + 48), y, scale3);
-      at += PANEL_PAIR_BYTES << skips;
-      factor += 8 << skips;
+      sum0 = addProduct(sum0, v128.load(at), x, scale0);
+      sum1 = addProduct(sum1, v128.load(at, 16), x, scale1);
+      sum2 = addProduct(sum2, v128.load(at, 32), x, scale2);
+      sum3 = addProduct(sum3, v128.load(at, 48), x, scale3);
+      at += PANEL_SLOT_BYTES * step;
+      factor += 4 * step;
+      step ^= 2 * skips;
     } while (at < stop);
     if (endsInI32 && roundIntegers(sum0, sum1, sum2, sum3, sums, lane)) return;
     if (isFirst) beginSums(sums, lane, lane + PANEL_SUMS_BYTES);
