@@ -2,38 +2,28 @@ import { describeCounterparts } from '../../src/arithmetic/formats/counterpart.j
 import { type Format, findFormat } from '../../src/arithmetic/formats/format.js';
 import { type FormatNames, formatNames } from '../../src/arithmetic/formats/formats.js';
 import type { Word, Words } from '../../src/arithmetic/formats/words.js';
-import type { Unit } from '../../src/arithmetic/models/model.js';
-import { integerIn, oneOf } from '../../src/base/checks.js';
-import { InputError } from '../../src/base/errors.js';
+import { oneOf } from '../../src/base/checks.js';
 import { viewOfValues, viewOfWords, withOwnScales } from '../../src/data/matrix/given.js';
 import type { Matrix, MatrixLike, View } from '../../src/data/matrix/matrix.js';
-import type { WordMatrix } from '../../src/data/matrix/pack.js';
 import { type Floats, floatsOf } from '../../src/jobs/gemm/accumulator.js';
 import type { Accuracy } from '../../src/jobs/gemm/accuracy.js';
 import type { Likeness } from '../../src/jobs/gemm/libraries.js';
-import {
-  type OperandCounts,
-  type Operands,
-  type PackedOperands,
-  roundedProblem,
-} from '../../src/jobs/gemm/operands.js';
-import { type Problem, type ProblemOptions, shapeOf } from '../../src/jobs/gemm/problem.js';
+import type { OperandCounts } from '../../src/jobs/gemm/operands.js';
+import { type ProblemOptions, shapeOf } from '../../src/jobs/gemm/problem.js';
 import { remarksOn, remarksOnScaled } from '../../src/jobs/gemm/remarks.js';
-import type { QuantisingOptions } from '../../src/jobs/gemm/scaled-operands.js';
+import type { QuantisingOptions, ScaledOperands } from '../../src/jobs/gemm/scaled-operands.js';
 import type { Schedule } from '../../src/jobs/gemm/schedule.js';
 import { scheduleOptions } from '../../src/jobs/gemm/schedule.js';
 import { setUpProduct } from '../../src/jobs/gemm/setup.js';
 import { enginesUsed } from '../engines/engine.js';
 import { withEngine } from '../engines/select.js';
 import { comparisonOf, type GemmComparison } from '../jobs/gemm/comparison.js';
-import { type Errors, estimateErrors, measureErrors } from '../jobs/gemm/errors.js';
+import type { Errors } from '../jobs/gemm/errors.js';
+import { productsIn, REFERENCES, runGemm, sampledRows } from '../jobs/gemm/job.js';
 import { finishAtPace, Multiplier } from '../jobs/gemm/multiplier.js';
-import { packOperandsQuickly } from '../jobs/gemm/pack.js';
 import type { EngineOptions, ProgressOptions } from '../options/running.js';
 import { loadRival, loadUnits, type ModelOptions, type ModelSpec, unitOf } from '../options/units.js';
 import { Pacer } from '../pacing/pacer.js';
-
-const REFERENCES = ['given', 'rounded', 'none'] as const;
 
 export interface GemmOptions<Element = number>
   extends ModelOptions,
@@ -100,12 +90,14 @@ export interface GemmResult<Data = Floats> extends Matrix<Data> {
   report: GemmReport;
 }
 
-/** The rows that an estimate takes, if it leaves any out. */
-function sampledRows(given: number | undefined, reference: string, rows: number): number | undefined {
-  if (given === undefined) return undefined;
-  if (reference === 'none')
-    throw new InputError('--reference-rows estimates the error, which --reference none turns off.');
-  return integerIn('referenceRows', given, 1, Number.MAX_SAFE_INTEGER) < rows ? given : undefined;
+function quantisingReport({ rule, a, b }: ScaledOperands, { results, parts }: Errors): QuantisingReport {
+  return {
+    rule: rule ?? null,
+    tensorScaleA: a.tensorScale,
+    tensorScaleB: b.tensorScale,
+    error: parts?.error ?? null,
+    unitError: parts?.unitError ?? results[0] ?? null,
+  };
 }
 
 async function multiply(
@@ -127,69 +119,18 @@ async function multiply(
   const { rows, cols } = shapeOf(items[0]);
   const stack = setup.batch.length > 0 ? { batch: [...setup.batch] } : {};
   const shape = { m: rows, n: cols, k: items[0].a.cols, ...stack };
-  const sampled = sampledRows(options.referenceRows, reference, rows);
-  const hasParts = reference === 'given' && scaled?.rule !== undefined;
-  const otherFormats = others.find((other) => other.formats.a.name !== formats.a.name)?.formats;
-  const isRoundedApart = reference === 'rounded' && otherFormats !== undefined;
-  const references = reference === 'none' ? 0 : hasParts || isRoundedApart ? 2 : 1;
-  const allRows = rows * (1 + others.length) + references * (sampled ?? rows);
+  const referenceRows = sampledRows(options.referenceRows, reference, rows);
+  const job = { setup, units: [unit, ...others], reference, referenceRows };
 
   return withEngine(options, formats, async (engine) => {
-    const multiplier = new Multiplier(engine, options, items.length * allRows * cols * shape.k);
-    const operands = await packOperandsQuickly(multiplier, items, formats, schedule);
-    let seconds = 0;
-    // A model with the other kind of fp8 has the same numbers rounded for it.
-    let otherOperands = operands;
-    const operandsOf = (other: Unit): Operands[] =>
-      (other.formats.a.name === formats.a.name ? operands : otherOperands).items;
-    const multiplyAll = async (): Promise<WordMatrix[]> => {
-      const all = [await multiplier.multiplyStack(unit, operands.items, schedule)];
-      seconds = setUpSeconds + multiplier.pacer.seconds;
-      if (otherFormats) otherOperands = await packOperandsQuickly(multiplier, items, otherFormats, schedule);
-      for (const other of others)
-        all.push(await multiplier.multiplyStack(other, operandsOf(other), schedule));
-      return all;
-    };
-    const measure = async (products: Promise<WordMatrix[]>): Promise<Errors> => {
-      if (reference === 'none') return { results: [] };
-      // Only a GPU leaves the CPU free meanwhile.
-      if (engine.name !== 'webgpu') await products;
-      const { scaleD = 1 } = schedule;
-      const withScaleD = (problems: readonly Problem[]): Problem[] =>
-        problems.map((problem) => ({
-          ...problem,
-          alpha: scaleD * problem.alpha,
-          beta: scaleD * problem.beta,
-        }));
-      const roundedOf = ({ items: own }: PackedOperands): Problem[] =>
-        withScaleD(own.map((item) => roundedProblem(item, schedule)));
-      const against = (problems: Problem[], quantised?: Problem[]): Promise<Errors> =>
-        sampled
-          ? estimateErrors(multiplier, problems, products, sampled, quantised)
-          : measureErrors(multiplier, problems, products, quantised);
-      if (reference === 'given')
-        return against(withScaleD(scaled?.unquantised ?? items), hasParts ? roundedOf(operands) : undefined);
-      const own = await against(roundedOf(operands));
-      if (!isRoundedApart) return own;
-      const apart = await against(roundedOf(otherOperands));
-      return {
-        results: [unit, ...others].map(
-          (each, i) => (operandsOf(each) === operands.items ? own : apart).results[i],
-        ),
-      };
-    };
-    const products = multiplyAll();
-    const measuring = measure(products);
-    // Neither may outlive the engine, even if the other fails.
-    await Promise.allSettled([products, measuring]);
-    const [results, { results: errors, parts }] = await Promise.all([products, measuring]);
-    const [d] = results;
+    const multiplier = new Multiplier(engine, options, productsIn(job));
+    const { outcomes, counts, errors, seconds } = await runGemm(multiplier, job);
+    const [own, ...rivals] = outcomes;
 
     const comparisons: GemmComparison[] = [];
-    for (const [index, other] of others.entries()) {
-      const outcome = { unit: other, operands: operandsOf(other), d: results[index + 1] };
-      const comparison = comparisonOf({ unit, operands: operands.items, d }, outcome, setup, options.example);
-      comparisons.push({ ...(await multiplier.finish(comparison)), error: errors[index + 1] ?? null });
+    for (const [index, rival] of rivals.entries()) {
+      const comparison = await multiplier.finish(comparisonOf(own, rival, setup, options.example));
+      comparisons.push({ ...comparison, error: errors.results[index + 1] ?? null });
     }
     const report: GemmReport = {
       version: 1,
@@ -200,30 +141,22 @@ async function multiply(
       schedule: scheduleOptions(schedule, formats),
       ...(like && { like }),
       shape,
-      seconds,
-      rounding: { ...operands.counts, ...(scaled && { a: scaled.a.counts, b: scaled.b.counts }) },
-      ...(scaled && {
-        quantising: {
-          rule: scaled.rule ?? null,
-          tensorScaleA: scaled.a.tensorScale,
-          tensorScaleB: scaled.b.tensorScale,
-          error: parts?.error ?? null,
-          unitError: parts?.unitError ?? errors[0] ?? null,
-        },
-      }),
+      seconds: setUpSeconds + seconds,
+      rounding: { ...counts, ...(scaled && { a: scaled.a.counts, b: scaled.b.counts }) },
+      ...(scaled && { quantising: quantisingReport(scaled, errors) }),
       reference,
-      ...(sampled && { referenceRows: sampled }),
-      error: errors[0] ?? null,
+      ...(referenceRows && { referenceRows }),
+      error: errors.results[0] ?? null,
       comparisons,
       remarks: [
-        ...remarksOn(formats, schedule, operands.counts),
+        ...remarksOn(formats, schedule, counts),
         ...remarksOnScaled(scaled, options),
         ...comparisons.flatMap((each) =>
           each.in ? [describeCounterparts(unit.name, formatNames(formats).in, each.against, each.in)] : [],
         ),
       ],
     };
-    return { rows, cols, ...stack, data: d.data, report };
+    return { rows, cols, ...stack, data: own.d.data, report };
   });
 }
 

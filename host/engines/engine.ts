@@ -50,6 +50,8 @@ export interface Engine {
   multiply(unit: Unit, tile: Tile): Promise<Words>;
   /** D, from an engine that runs schedules itself. Without this, or if it gives nothing, use `multiply`. */
   multiplyWhole?(product: Product, advance: Advance): Promise<Words | undefined>;
+  /** Starts the workers that so many products will need, while the caller prepares them. */
+  warmUp?(products: number): Promise<void>;
   /** Under `auto`, the engine for work that a GPU would do more slowly. */
   forSmallWork?(): Promise<Engine>;
   /**

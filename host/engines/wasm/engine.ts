@@ -17,6 +17,9 @@ export interface WasmEngine extends Engine {
 /** Calls of fewer products take a few milliseconds, less than starting a worker, and run on the caller's thread. */
 const POOL_THRESHOLD = 2 ** 22;
 
+/** Products that surely give one more worker something to do. */
+const WORKER_SHARE = 2 ** 27;
+
 /** Reading c and writing d cost about as much as this many products. */
 const PRODUCTS_PER_ELEMENT = 48;
 
@@ -49,21 +52,21 @@ export async function openWasm(threads: number): Promise<WasmEngine> {
     throw unavailable(error);
   }
 
+  function openPool(): Promise<Pool> {
+    const plan = startProcess
+      ? { size: threads, start: startProcess, code: build.bytes }
+      : { size: threads, start: platform.startWorker, code: build.module };
+    pool ??= import('./pool.js').then(({ Pool }) => new Pool(plan));
+    return pool;
+  }
+
   async function call<M extends Method>(
     products: number,
     method: M,
     ...args: ArgumentsOf<M>
   ): Promise<ResultOf<M>> {
     if (local && products < POOL_THRESHOLD) return callKernels(local, method, args);
-    pool ??= import('./pool.js').then(
-      ({ Pool }) =>
-        new Pool(
-          startProcess
-            ? { size: threads, start: startProcess, code: build.bytes }
-            : { size: threads, start: platform.startWorker, code: build.module },
-        ),
-    );
-    return (await pool).call(method, args);
+    return (await openPool()).call(method, args);
   }
 
   return {
@@ -74,6 +77,9 @@ export async function openWasm(threads: number): Promise<WasmEngine> {
     multiply: (unit, tile) => call(tile.c.length * (tile.k + PRODUCTS_PER_ELEMENT), 'multiply', unit, tile),
     multiplyBinary64: (tile) => call((tile.rows * tile.cols * tile.k) / 4, 'multiplyBinary64', tile),
     tally: (job, range) => call(range.count * job.sampling.k * job.units.length, 'tally', job, range),
+    async warmUp(products) {
+      if (products >= WORKER_SHARE) (await openPool()).grow(Math.floor(products / WORKER_SHARE));
+    },
     call,
     close,
   };

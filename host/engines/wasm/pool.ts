@@ -49,6 +49,11 @@ export class Pool {
     return member;
   }
 
+  /** Until it has a call, a worker does not keep the process alive. */
+  grow(size: number): void {
+    while (this.members.size < Math.min(size, this.plan.size)) this.spawn().handle.keepAlive(false);
+  }
+
   private retire(member: Member, cause: string): void {
     if (!this.members.delete(member)) return;
     member.handle.terminate();
