@@ -1,8 +1,8 @@
 // The runs of many cuts of one element, as the rows of a few batches.
 
-import { allocateBatch, type Batch } from '../../arithmetic/formats/batch.js';
+import type { Batch } from '../../arithmetic/formats/batch.js';
 import type { Formats } from '../../arithmetic/formats/format.js';
-import type { Words } from '../../arithmetic/formats/words.js';
+import { allocateWords, type Words } from '../../arithmetic/formats/words.js';
 import type { Floats } from '../gemm/accumulator.js';
 import { type Accumulator, floatsOf } from '../gemm/accumulator.js';
 import type { Operands } from '../gemm/operands.js';
@@ -38,6 +38,29 @@ function copyRun({ strand, from, to }: Run, { a, b }: Operands, batch: Batch, ro
   }
 }
 
+/** Memory for batches, used again and again: new arrays would spend a third of a search in the collector. */
+export class BatchSpace {
+  private buffer = new ArrayBuffer(0);
+  private used = 0;
+
+  /** All zeros, and good until the next `clear`. */
+  take(like: Words, length: number): Words {
+    const bytes = 8 * Math.ceil((length * like.BYTES_PER_ELEMENT) / 8);
+    if (this.used + bytes > this.buffer.byteLength) {
+      this.buffer = new ArrayBuffer(2 * (this.buffer.byteLength + bytes));
+      this.used = 0;
+    }
+    const Kind = like.constructor as new (buffer: ArrayBuffer, offset: number, length: number) => Words;
+    this.used += bytes;
+    return new Kind(this.buffer, this.used - bytes, length);
+  }
+
+  clear(): void {
+    new Uint8Array(this.buffer, 0, this.used).fill(0);
+    this.used = 0;
+  }
+}
+
 export class RunBatches {
   readonly batches: Batch[];
   private readonly formats: Formats;
@@ -51,6 +74,7 @@ export class RunBatches {
     operands: Operands,
     runs: readonly Run[],
     startsFromC: (index: number) => boolean,
+    space: BatchSpace,
   ) {
     const shapes = new Map<number, { index: number; rows: number }>();
     this.formats = formats;
@@ -63,7 +87,12 @@ export class RunBatches {
       this.batchOf[i] = shape.index;
       this.rowOf[i] = shape.rows++;
     }
-    this.batches = [...shapes].map(([k, { rows }]) => allocateBatch(formats, k, rows));
+    this.batches = [...shapes].map(([k, { rows }]) => ({
+      k,
+      a: space.take(operands.a.data, k * rows),
+      b: space.take(operands.b.data, k * rows),
+      c: allocateWords(formats.out, rows),
+    }));
     for (let i = 0; i < runs.length; i++) {
       const batch = this.batches[this.batchOf[i]];
       copyRun(runs[i], operands, batch, this.rowOf[i]);

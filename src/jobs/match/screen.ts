@@ -12,7 +12,7 @@ import { storedLength, storedOrder } from '../gemm/closed-rows.js';
 import { elementsOf, type Operands } from '../gemm/operands.js';
 import type { Order, Run } from '../gemm/order.js';
 import { type CheckedSchedule, startsFromC } from '../gemm/schedule.js';
-import { CutRuns, RunBatches } from './run-batches.js';
+import { BatchSpace, CutRuns, RunBatches } from './run-batches.js';
 import type { Candidate, Cut, Preparation } from './space.js';
 
 export interface Probe {
@@ -46,8 +46,8 @@ interface Family {
 }
 
 const ELEMENT = { top: 0, left: 0, rows: 1, cols: 1 };
-/** Products in the families that are screened together: few at first, then enough to keep an engine busy. */
-const CHUNK = { first: 2 ** 17, most: 2 ** 23 };
+/** Products in the families that are screened together: few at first, and never more than the cache holds. */
+const CHUNK = { first: 2 ** 17, most: 2 ** 19 };
 /** What a run costs beyond its products, counted in products. */
 const RUN_COST = 48;
 
@@ -76,6 +76,7 @@ export class Screen {
   /** Products computed so far. */
   spent = 0;
   private readonly families: Family[];
+  private readonly space = new BatchSpace();
   private readonly k: number;
   private readonly scaleD: number | undefined;
   private readonly evaluate: (unit: Unit, batch: Batch) => Promise<Words>;
@@ -151,6 +152,7 @@ export class Screen {
         runsByCut.set(cut, new CutRuns(storedOrder(formats, cut.order), storedLength(formats, this.k)));
     }
     await Promise.all(teams.map((team) => this.meetTeam(team, this.probes[probe], runsByCut, isDue)));
+    this.space.clear();
   }
 
   private async meetTeam(
@@ -170,7 +172,7 @@ export class Screen {
       starts.set(cut, runs.length);
       for (const run of rising) runs.push(run);
     }
-    const rows = new RunBatches(preparation.formats, operands, runs, (index) => withC.has(index));
+    const rows = new RunBatches(preparation.formats, operands, runs, (index) => withC.has(index), this.space);
 
     const meetOn = async (families: readonly Family[]): Promise<void> => {
       const { unit } = families[0].variant;
