@@ -1,4 +1,4 @@
-// One block of the MI300 and MI355, numbered as in docs/amd.md. A signed shift floors.
+// One block of the MI300 and MI355, numbered as in docs/models.md. A signed shift floors.
 
 // The fraction bits of the products' sum, and of c. 32 products, each below 4, then fit an i32.
 const POINT_M = 24;
