@@ -122,11 +122,11 @@ export class CutRuns {
     this.k = k;
   }
 
-  /** `sums` has the unit's result for each rising run, from `start` on. */
-  feed(accumulator: Accumulator, reduce: Order['reduce'], sums: Floats, start: number): void {
+  /** `sums` has the unit's result for each rising run, from `start` on; but that of the first is at `first`. */
+  feed(accumulator: Accumulator, reduce: Order['reduce'], sums: Floats, start: number, first: number): void {
     const { rising } = this;
     if (reduce !== 'pairwise') {
-      for (let i = 0; i < rising.length; i++) accumulator.add(rising[i], sums, start + i);
+      for (let i = 0; i < rising.length; i++) accumulator.add(rising[i], sums, i === 0 ? first : start + i);
       return;
     }
     if (this.pairwise === undefined) {
@@ -137,6 +137,7 @@ export class CutRuns {
         index: next[run.part]++,
       }));
     }
-    for (const { run, index } of this.pairwise) accumulator.add(run, sums, start + index);
+    for (const { run, index } of this.pairwise)
+      accumulator.add(run, sums, index === 0 ? first : start + index);
   }
 }

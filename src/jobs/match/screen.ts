@@ -60,6 +60,11 @@ function membersOf({ cut, variant }: Family): Member[] {
   );
 }
 
+/** Equal where the unit gets the same a and b. An epilogue changes them only by taking α out of A. */
+function factorsKey({ formats, inputRounding, epilogue }: Preparation): string {
+  return `${formats.out.name} ${inputRounding} ${epilogue?.alpha ?? 1}`;
+}
+
 export function scheduleOf(
   { order, inputRounding, epilogue, store }: Candidate,
   scaleD?: number,
@@ -142,7 +147,7 @@ export class Screen {
     const isDue = ({ met, misses }: Member): boolean => met === probe && misses <= allowed;
     // Units that are equally likely have the same cuts in a chunk, and gathering those costs more than summing them.
     const due = chunk.filter(({ members }) => members?.some(isDue));
-    const teams = groupBy(due, ({ variant }) => variant.preparation).flatMap((own) =>
+    const teams = groupBy(due, ({ variant }) => factorsKey(variant.preparation)).flatMap((own) =>
       groupBy(own, ({ variant }) => variant.oddness),
     );
     const runsByCut = new Map<Cut, CutRuns>();
@@ -161,24 +166,36 @@ export class Screen {
     runsByCut: ReadonlyMap<Cut, CutRuns>,
     isDue: (member: Member) => boolean,
   ): Promise<void> {
-    const { preparation } = team[0].variant;
-    const { epilogue } = preparation;
-    const operands = probe.operandsFor(preparation);
-    const elements = elementsOf(operands, ELEMENT);
-    const [runs, starts, withC] = [[] as Run[], new Map<Cut, number>(), new Set<number>()];
+    const operandsOf = ({ variant }: Family): Operands => probe.operandsFor(variant.preparation);
+    const takesC = (family: Family): boolean =>
+      operandsOf(family).c !== undefined &&
+      startsFromC(
+        { promote: family.cut.order.promote, epilogue: family.variant.preparation.epilogue },
+        (runsByCut.get(family.cut) as CutRuns).rising[0],
+      );
+    // Each cut's runs start from zero. Before them comes the first once more, from c, if a family needs that.
+    const withC = team.filter(takesC);
+    const [runs, starts, rowsWithC] = [[] as Run[], new Map<Cut, number>(), new Set<number>()];
     for (const cut of new Set(team.map((family) => family.cut))) {
       const { rising } = runsByCut.get(cut) as CutRuns;
-      if (startsFromC({ promote: cut.order.promote, epilogue }, rising[0])) withC.add(runs.length);
+      if (withC.some((family) => family.cut === cut)) rowsWithC.add(runs.push(rising[0]) - 1);
       starts.set(cut, runs.length);
       for (const run of rising) runs.push(run);
     }
-    const rows = new RunBatches(preparation.formats, operands, runs, (index) => withC.has(index), this.space);
+    const { formats } = team[0].variant.preparation;
+    const operands = operandsOf(withC[0] ?? team[0]);
+    const rows = new RunBatches(formats, operands, runs, (index) => rowsWithC.has(index), this.space);
 
     const meetOn = async (families: readonly Family[]): Promise<void> => {
       const { unit } = families[0].variant;
       for (const { a, c } of rows.batches) this.spent += a.length + RUN_COST * c.length;
       const sums = rows.sums(await Promise.all(rows.batches.map((batch) => this.evaluate(unit, batch))));
-      for (const { cut, members } of families) {
+      for (const family of families) {
+        const { cut, members, variant } = family;
+        const { epilogue } = variant.preparation;
+        const elements = elementsOf(operandsOf(family), ELEMENT);
+        const start = starts.get(cut) as number;
+        const first = withC.includes(family) ? start - 1 : start;
         const { promote, splitK, kTile, splitLayout, slices } = cut.order;
         for (const member of (members as Member[]).filter(isDue)) {
           const { reduce, store } = member;
@@ -195,12 +212,12 @@ export class Screen {
             scaleD: this.scaleD,
           };
           const accumulator = new Accumulator(schedule, elements);
-          (runsByCut.get(cut) as CutRuns).feed(accumulator, reduce, sums, starts.get(cut) as number);
+          (runsByCut.get(cut) as CutRuns).feed(accumulator, reduce, sums, start, first);
           if (!Object.is(stored(store, accumulator.finish()[0]), probe.d)) member.misses++;
           member.met++;
         }
       }
     };
-    await Promise.all(groupBy(team, ({ variant }) => variant).map(meetOn));
+    await Promise.all(groupBy(team, ({ variant }) => variant.unit.name).map(meetOn));
   }
 }
