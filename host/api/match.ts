@@ -17,8 +17,8 @@ import { placeIn, windowOf } from '../../src/jobs/match/target.js';
 import {
   describeCandidate,
   foundSentence,
-  looseRemark,
   quantisedRemark,
+  remarksOnUnmatched,
   unmatchedSentence,
 } from '../../src/jobs/match/verdict.js';
 import { enginesUsed } from '../engines/engine.js';
@@ -83,8 +83,6 @@ export interface MatchReport extends Omit<FormatNames, 'out'> {
 }
 
 const SUSPECTS_LISTED = 2 ** 16;
-/** A bound of this share of an element is worth a warning. */
-const LOOSE = 0.1;
 
 function describe(
   candidate: Candidate,
@@ -183,8 +181,13 @@ export async function matchReadings(
     const mayStoreParts =
       setup.knownOrder.splitK !== 1 && !['fp32', 'pairwise'].includes(setup.knownOrder.reduce ?? '');
     const judgement = closest && (await judge(trials, closest, variants, mayStoreParts));
-    if (judgement && judgement.looseness > LOOSE) remarks.push(looseRemark(judgement.looseness));
     const places = judgement ? placesMarked(judgement.suspects) : new Uint32Array(0);
+    if (judgement) {
+      const { data } = readings[0].d;
+      const holdsIntegers = !(data instanceof Float32Array || data instanceof Float64Array);
+      const share = places.length / elements;
+      remarks.push(...remarksOnUnmatched(closest.candidate, { ...judgement, share, holdsIntegers }));
+    }
     const diagnosis = judgement && {
       allowance: judgement.allowance,
       pattern: describePattern(places.length > 0 ? judgement.suspects : judgement.mismatches, item),

@@ -6,6 +6,7 @@ import { flushesInputs } from '../../src/arithmetic/models/model.js';
 import { evaluateBatch } from '../../src/arithmetic/reference/bulk.js';
 import { roundedSum } from '../../src/arithmetic/reference/ieee.js';
 import { finishNow } from '../../src/base/pausing.js';
+import { stored } from '../../src/jobs/gemm/accumulator.js';
 import { boundFor, boundingSize, isWithin } from '../../src/jobs/match/bound.js';
 import { flushedProducts } from '../../src/jobs/match/flushed.js';
 import { describePattern } from '../../src/jobs/match/pattern.js';
@@ -117,11 +118,122 @@ describe.each([
     ['D is transposed', async () => flip(await product(a, b, made)), {}],
     ['the scale α = 0.125 is missing', () => product(a, b, made), { scaleA: 0.5, scaleB: 0.25 }],
     ['a scale of about 4 is missing', () => product(a, b, { ...made, scaleA: 0.25 }), {}],
+    ['the sign is wrong', () => product(a, b, { ...made, scaleA: -1 }), {}],
     ['C is left out', () => product(a, b, made), { c: normalMatrix(1, SIDE, 3, 4) }],
   ])('is named: %s', async (slip, make, options) => {
     const report = await match(a, b, await make(), { ...told, ...options });
     expect(report.diagnosis.slip).toContain(slip);
     expect(report.suspectCount).toBeGreaterThan(0.8 * SIDE * SIDE);
+  });
+});
+
+describe('products as users have them', () => {
+  const [a, b] = [normalMatrix(64, 512, 21), normalMatrix(512, 32, 22)];
+  const torch = { model: 'a100', in: 'bf16', like: 'torch' };
+  const told = { in: 'bf16', ...NARROWED };
+  const changed = (matrix, change) => ({
+    ...matrix,
+    data: matrix.data.map((value, i) => change(value, Math.floor(i / matrix.cols), i % matrix.cols)),
+  });
+  const remarksOf = ({ remarks }) => remarks.join('\n');
+
+  test('a stack that begins with padding is found', async () => {
+    const stack = { ...changed(a, (value, row) => (row < 32 ? 0 : value)), rows: 32, batch: [2] };
+    const integers = changed(b, Math.round);
+    const d = await product(stack, integers, { model: 'a100', in: 'tf32', like: 'torch' });
+    expect(await match(stack, integers, d, { in: 'tf32', ...NARROWED })).toMatchObject({ found: true });
+  });
+
+  test('the rounding is searched if only a later product needs any', async () => {
+    const stack = {
+      ...changed(a, (value, row) => (row < 32 ? Math.round(9 * value) : value)),
+      rows: 32,
+      batch: [2],
+    };
+    const integers = changed(b, (value) => Math.round(9 * value));
+    const d = await product(stack, integers, { model: 'a100', in: 'tf32', like: 'torch' });
+    expect(
+      (await match(stack, integers, d, { in: 'tf32', model: 'a100', splitK: 1, ...NARROWED })).found,
+    ).toBe(true);
+  });
+
+  test('a few tiles that are split, as in stream-K, are no suspects', async () => {
+    const [whole, split] = [await product(a, b, torch), await product(a, b, { ...torch, splitK: 2 })];
+    const d = changed(whole, (value, row, col) => (row < 56 ? value : split.data[row * 32 + col]));
+    expect(await match(a, b, d, told)).toMatchObject({ found: false, suspects: [] });
+    expect((await match(a, b, d, { ...told, reduce: 'fp32' })).suspectCount).toBeGreaterThan(0);
+  });
+
+  test('rows of padding identify no schedule, and loosen no bound', async () => {
+    const padded = changed(a, (value, row) => (row < 4 ? value : 0));
+    const report = await match(padded, b, await product(padded, b, { ...torch, splitK: 28, kTile: 1 }), told);
+    expect(report).toMatchObject({ found: false, suspects: [] });
+    expect(report.diagnosis.allowance).toContain('up to 64 partial sums');
+    expect(remarksOf(report)).not.toContain('the worst order');
+  });
+
+  test('a bias that is added to the stored product gives no suspect', async () => {
+    const c = changed(normalMatrix(1, 32, 23), (value) => Math.round(16 * value) / 4);
+    const d = changed(await product(a, b, torch), (value, _, col) =>
+      stored(FORMATS.bf16, value + c.data[col]),
+    );
+    const report = await match(a, b, d, { ...told, c, model: 'a100', splitK: 1 });
+    expect(report).toMatchObject({ found: false, suspects: [] });
+    expect(remarksOf(report)).toContain('before a bias is added');
+  });
+
+  test('a dropped tile that stored sums could hide is remarked on', async () => {
+    const [x, y] = [normalMatrix(16, 4096, 24), normalMatrix(4096, 16, 25)];
+    const d = await product(
+      changed(x, (value, _, col) => (col >> 5 === 2 ? 0 : value)),
+      y,
+      torch,
+    );
+    const known = { ...told, model: 'a100', like: 'torch' };
+    expect(remarksOf(await match(x, y, d, known))).toMatch(/\d+ elements are within the bound only if/);
+    expect((await match(x, y, d, { ...known, reduce: 'fp32' })).suspectCount).toBeGreaterThan(128);
+  });
+
+  test.each([
+    [{ model: 'fma', in: 'fp32' }, 'tf32', '--in fp32'],
+    [{ model: 'a100', in: 'tf32' }, 'fp32', '--in tf32'],
+    [{ model: 'l40s', in: 'fp16', out: 'fp16', promote: 64, store: 'fp32' }, 'fp16', '--out fp16'],
+  ])('%j, taken as %s, points to %s', async (made, input, cure) => {
+    const [x, y] = [normalMatrix(16, 128, 26), normalMatrix(128, 16, 27)];
+    expect(remarksOf(await match(x, y, await product(x, y, made), { in: input, ...NARROWED }))).toContain(
+      cure,
+    );
+  });
+
+  test('a D of integers points to --bits', async () => {
+    const d = await product(a, b, torch);
+    const data = Uint16Array.from(new Uint32Array(d.data.buffer), (word) => word >>> 16);
+    expect(remarksOf(await match(a, b, { ...d, data }, { ...told, splitK: 1 }))).toContain('give --bits');
+  });
+
+  test('an unwritten column is named, even under a loose bound', async () => {
+    const [x, y] = [normalMatrix(16, 2048, 28), normalMatrix(2048, 16, 29)];
+    const known = { model: 'h100', in: 'e4m3', like: 'torch', splitK: 1 };
+    const d = changed(await product(x, y, known), (value, _, col) => (col === 15 ? 0 : value));
+    expect((await match(x, y, d, known)).verdict).toMatch(/only 16, in the last column; they are zero/);
+  });
+
+  test('no order turns a NaN into Inf', async () => {
+    const x = changed(a, (value, row, col) => (row + col === 0 ? Number.NaN : value));
+    const d = changed(await product(x, b, torch), (value, row) => (row === 0 ? Infinity : value));
+    expect((await match(x, b, d, { ...told, splitK: 1 })).suspectCount).toBe(32);
+  });
+
+  test('rivals that differ in the epilogue read differently', async () => {
+    const c = changed(normalMatrix(1, 32, 23), () => 0);
+    const { candidates } = await match(a, b, await product(a, b, torch), {
+      ...told,
+      c,
+      model: 'a100',
+      splitK: 1,
+    });
+    expect(new Set(candidates.map(({ description }) => description)).size).toBe(candidates.length);
+    expect(candidates.length).toBeGreaterThan(1);
   });
 });
 

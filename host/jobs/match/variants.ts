@@ -6,13 +6,14 @@ import type { Unit } from '../../../src/arithmetic/models/model.js';
 import { isCdna, isTensorCore } from '../../../src/arithmetic/models/model.js';
 import type { Floats } from '../../../src/jobs/gemm/accumulator.js';
 import { stored } from '../../../src/jobs/gemm/accumulator.js';
-import { packOperands } from '../../../src/jobs/gemm/operands.js';
 import { ONE_RUN } from '../../../src/jobs/gemm/order.js';
+import type { Problem } from '../../../src/jobs/gemm/problem.js';
 import type { CheckedSchedule } from '../../../src/jobs/gemm/schedule.js';
 import type { Variant } from '../../../src/jobs/match/screen.js';
 import type { Preparation } from '../../../src/jobs/match/space.js';
 import { type Excerpt, windowOf } from '../../../src/jobs/match/target.js';
 import { median } from '../../../src/jobs/match/terms.js';
+import { packOperandsQuickly } from '../gemm/pack.js';
 import type { Trials } from './trials.js';
 
 export interface Choices {
@@ -40,10 +41,15 @@ async function preparationsOf(
   const usual = defaultRounding(formats[0].a);
   const preparations: Preparation[] = [];
   for (const own of epilogues) {
-    const { counts } = await trials.multiplier.finish(
-      packOperands([window.problem], formats[0], { epilogue: own }),
-    );
-    const isOpen = known.inputRounding === undefined && counts.a.rounded + counts.b.rounded > 0;
+    const roundsAny = async (problems: readonly Problem[]): Promise<boolean> => {
+      const { counts } = await packOperandsQuickly(trials.multiplier, problems, formats[0], {
+        epilogue: own,
+      });
+      return counts.a.rounded + counts.b.rounded > 0;
+    };
+    const isOpen =
+      known.inputRounding === undefined &&
+      ((await roundsAny([window.problem])) || (await roundsAny(trials.target.items)));
     const modes: InputRounding[] = ['rne', 'rna', 'rz'];
     const roundings = isOpen
       ? modes.map((mode) => (mode === usual ? undefined : mode))

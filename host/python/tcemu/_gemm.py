@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from itertools import zip_longest
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar, overload
@@ -24,12 +23,12 @@ class _Tensor(Protocol):
 Tensor = TypeVar("Tensor", bound=_Tensor)
 
 
-def _result_shape(arrays: list[Any], m: int, n: int) -> list[int]:
-    """That of numpy.matmul. The command has checked that the stacks agree."""
-    a, b = arrays[:2]
-    stacks = zip_longest(*(reversed(array.shape[:-2]) for array in arrays), fillvalue=1)
-    sides = [side for side, array in ((m, a), (n, b)) if array.ndim > 1 or side > 1]
-    return [max(axis) for axis in stacks][::-1] + sides
+def _result_shape(a: Any, b: Any, others: list[Any], shape: dict[str, Any]) -> list[int]:
+    """That of numpy.matmul. The command's stack lacks the leading sides of 1 that an array has."""
+    stack = shape.get("batch", [])
+    depth = max(array.ndim - 2 for array in (a, b, *others))
+    sides = [side for side, array in ((shape["m"], a), (shape["n"], b)) if array.ndim > 1 or side > 1]
+    return [*[1] * (depth - len(stack)), *stack, *sides]
 
 
 def gemm_with_report(
@@ -44,7 +43,7 @@ def gemm_with_report(
         files = [str(save(folder, name, array)) for name, array in zip("ABC", arrays)]
         result = folder / result_name(like, name_of(known.get("store")) or "")
         report = run(["gemm", *files, *flags(known, folder), f"--output={result}"], folder)
-        shape = _result_shape(arrays, report["shape"]["m"], report["shape"]["n"])
+        shape = _result_shape(left, right, arrays[2:], report["shape"])
         return load(result, shape, like, report["store"]), report
 
 

@@ -106,7 +106,7 @@ def addend(c: object, a: Any, b: Any) -> Any:
 def _words_for(key: str, value: Any, folder: Path, is_block_scale: bool) -> list[str]:
     if (name := name_of(value)) is not None:
         return [name]
-    if isinstance(value, (list, tuple)) and all(map(name_of, value)):
+    if isinstance(value, (list, tuple)) and key not in SCALES and all(map(name_of, value)):
         names = [str(name_of(each)) for each in value]
         return [",".join(names)] if key == "in_" else names
     if key in ("in_", "out", "store"):

@@ -12,6 +12,8 @@ import { type Order, partCount, placeOf, strandsOf } from '../gemm/order.js';
 
 /** The most parts whose stores are allowed for, when the schedule is not known. */
 export const MOST_STORED_PARTS = 64;
+/** Those allowed for when one schedule gives nearly all of D. Stream-K splits a few tiles, and leaves the rest whole. */
+export const FEW_STORED_PARTS = 4;
 
 /** What one step of a unit can lose. */
 interface Loss {
@@ -95,22 +97,24 @@ export function boundFor(units: readonly Unit[], k: number): (sizes: Sizes) => n
 
 /** Whether `d` can be the stored form of a number within `bound` of `exact`. */
 export function isWithin(store: Format, d: number, exact: number, bound: number): boolean {
-  if (Number.isNaN(exact) && store.width < 64) return Number.isNaN(d) || Math.abs(d) === Infinity;
+  if (Number.isNaN(exact) && store.width < 64) return Number.isNaN(d);
   if (Math.abs(exact) === Infinity && store.width < 64) return Number.isNaN(d) || d === stored(store, exact);
   if (!(bound < Infinity)) return true;
   return stored(store, exact - bound) <= d && d <= stored(store, exact + bound);
 }
 
-/** The sizes of the sums that `order` stores on its way; or, with no order, that any split into consecutive parts can. */
-function storedSizes(order: Order | undefined, terms: Float64Array, start: number): number[] {
-  if (order === undefined) {
+/** The order whose partial sums are stored, or else how many of any consecutive parts may be. */
+export type StoredParts = Order | number;
+
+function storedSizes(order: StoredParts, terms: Float64Array, start: number): number[] {
+  if (typeof order === 'number') {
     let [sum, least, most] = [start, Math.min(start, 0), Math.max(start, 0)];
     for (let i = 0; i < terms.length; i++) {
       sum += terms[i];
       if (sum < least) least = sum;
       if (sum > most) most = sum;
     }
-    return new Array(Math.min(MOST_STORED_PARTS, terms.length)).fill(most - least);
+    return new Array(Math.min(order, terms.length + 1)).fill(most - least);
   }
   let sum = start;
   return Array.from({ length: partCount(order, terms.length) }, (_, part) => {
@@ -134,7 +138,7 @@ export function withStores(store: Format, sizes: readonly number[], bound: numbe
 /** `terms` are an element's scaled products, and `start` is what its sum starts from. */
 export function withStoredParts(
   store: Format,
-  order: Order | undefined,
+  order: StoredParts,
   { terms, start }: { terms: Float64Array; start: number },
   bound: number,
   factor: number,

@@ -113,8 +113,9 @@ function fittedSlips(elements: readonly WrongElement[], areSuspects: boolean): S
   const factor =
     all.reduce((sum, { exact, addend }, i) => sum + (exact - addend) * (elements[i].d - addend), 0) / weight;
   const isFactor = factor !== 0 && Number.isFinite(factor) && (areSuspects || factor < 0.6 || factor > 1.1);
+  const missing = Number((1 / factor).toPrecision(3));
   const scaled: Slip = {
-    sentence: `a scale of about ${Number((1 / factor).toPrecision(3))} is missing`,
+    sentence: Math.abs(missing + 1) < 0.02 ? 'the sign is wrong' : `a scale of about ${missing} is missing`,
     value: (_, i) => factor * (all[i].exact - all[i].addend) + all[i].addend,
   };
   return [dropping('last'), dropping('first'), ...(isFactor ? [scaled] : [])];
@@ -125,8 +126,9 @@ function fittedSlips(elements: readonly WrongElement[], areSuspects: boolean): S
  * is false if they only differ from the closest schedule: cutting toward zero can then look like a factor below 1.
  */
 export function findSlip(elements: readonly WrongElement[], areSuspects: boolean): string | undefined {
-  if (areSuspects && elements.every(({ d }) => d === 0)) return 'they are zero, as if never written';
-  if (areSuspects && elements.every(({ d }) => Number.isNaN(d)))
+  const areTelling = areSuspects || elements.length >= LEAST_TO_FIT;
+  if (areTelling && elements.every(({ d }) => d === 0)) return 'they are zero, as if never written';
+  if (areTelling && elements.every(({ d }) => Number.isNaN(d)))
     return 'they are NaN, as if never written, or summed from memory past an edge';
   // One or two elements would fit some slip by chance.
   if (elements.length < 3) return undefined;

@@ -77,9 +77,19 @@ export function elementOf(problems: Problems, index: number): Excerpt {
   return excerptOf(problems, item, [row], [col]);
 }
 
-/** About `area` elements from all over the first product. */
-export function windowOf(problems: Problems, area: number): Excerpt {
-  const { rows, cols } = shapeOf(problems.items[0]);
+/** Of some products of a stack, the one whose results vary most: another may be padding, which any schedule gives. */
+function mostTellingItem({ items, d }: Target): number {
+  const size = d.length / items.length;
+  const places = spreadOver(size, 64);
+  const some = spreadOver(items.length, 32);
+  const variety = some.map((item) => new Set(places.map((place) => d[item * size + place])).size);
+  return some[variety.findIndex((count) => 2 * count > Math.max(...variety))];
+}
+
+/** About `area` elements from all over one product. */
+export function windowOf(target: Target, area: number): Excerpt {
+  const { rows, cols } = shapeOf(target.items[0]);
   const width = Math.min(cols, Math.ceil(Math.max(Math.sqrt(area), area / rows)));
-  return excerptOf(problems, 0, spreadOver(rows, Math.ceil(area / width)), spreadOver(cols, width));
+  const [down, across] = [spreadOver(rows, Math.ceil(area / width)), spreadOver(cols, width)];
+  return excerptOf(target, mostTellingItem(target), down, across);
 }
