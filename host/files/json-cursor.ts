@@ -16,7 +16,7 @@ function closingOffset(text: string): number | undefined {
     else if (character === '{' || character === '[') depth++;
     else if (character === '}' || character === ']') depth--;
     if (depth <= 0 && !inString && /["\]},\s]/.test(character))
-      return character === ',' ? offset || 1 : offset + 1;
+      return character === ',' || depth < 0 ? offset || 1 : offset + 1;
   }
   return undefined;
 }

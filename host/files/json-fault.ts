@@ -35,7 +35,7 @@ const SLIPS: [RegExp, string][] = [
 const VALUE_SLIPS: [RegExp, string][] = [
   [/^[+-]?(?:nan|inf|infinity)$/i, 'JSON has no NaN or Infinity. Write null, or text in double quotes.'],
   [/^(?:true|false|null|none)$/i, 'JSON writes true, false and null, in lower case.'],
-  [/^(?:0x[\da-f]+|(?:[\da-f]{2})+)$/i, 'a hex word needs double quotes.'],
+  [/^(?:0x[\da-f]+|(?:[\da-f]{2})+)$/i, 'a hex word needs double quotes, and a number may not start with 0.'],
   [/^[\d.+-]/, 'this is no JSON number. Write it as 12, -0.5 or 1e-3.'],
   [/^\w/, 'text needs double quotes.'],
 ];

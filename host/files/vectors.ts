@@ -18,7 +18,7 @@ interface Entry {
 }
 
 const HEAD_BYTES = 4096;
-const LIST_START = /^(?:\{\s*(?:"version"\s*:\s*(\d+)\s*,\s*)?"rows"\s*:\s*)?\[/;
+const LIST_START = /^(?:\{\s*(?:"version"\s*:\s*(\d+)\s*,\s*)?"rows"\s*:\s*(?=\[\s*\{))?\[/;
 /** A first line that leaves its object open, as a pretty-printer writes it. */
 const OPEN_LINE = /^\{(?:.*[,[{])?[ \t]*[\r\n]/;
 

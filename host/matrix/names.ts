@@ -12,7 +12,7 @@ export interface ArrayName {
   readonly note?: string;
 }
 
-const EXTENSIONS = ['safetensors', 'npz', 'mat', 'npy'];
+const EXTENSIONS = ['safetensors', 'safetensors.index.json', 'npz', 'mat', 'npy'];
 
 /** The usual case, which needs no look at the file. */
 export function splitAtExtension(given: string): ArrayName | undefined {
@@ -42,6 +42,10 @@ function findArray(given: string): ArrayName {
       EXTENSIONS.map((extension) => ({ ...reading, file: `${reading.file}.${extension}` })),
     )
     .filter(({ file }) => fs.existsSync(file));
+  if (completed.length > 1)
+    throw new InputError(
+      `${given} may be ${completed.map(({ file }) => file).join(' or ')}. Give the extension.`,
+    );
   return completed.length === 1 ? { ...completed[0], note: `Read ${completed[0].file}.` } : { file: given };
 }
 

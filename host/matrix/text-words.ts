@@ -7,7 +7,7 @@ import { findSeparator, headOf, type Row, rowsFrom, rowsOf } from './text-rows.j
 
 export interface WordTable {
   readonly layout: TextLayout;
-  /** False if every cell could be a decimal number as well. */
+  /** False if every cell could be a decimal number as well, or a label such as A100 in the first row or column. */
   readonly isCertain: boolean;
   body(): Iterable<Row>;
 }
@@ -28,8 +28,11 @@ function isFullWord(cell: string, format: Format | undefined): boolean {
   );
 }
 
-function* cellsOf(rows: Iterable<Row>, { margin, label }: TextLayout): Generator<string> {
-  for (const { cells } of rows) yield* cells.slice(margin + (label ? 1 : 0));
+function* cellsOf(rows: Iterable<Row>, layout: TextLayout): Generator<[cell: string, mayBeLabel: boolean]> {
+  for (const { cells, line } of rows) {
+    for (const [column, cell] of cells.slice(layout.margin + (layout.label ? 1 : 0)).entries())
+      yield [cell, (column === 0 || line === layout.first.line) && /^[a-f]/i.test(cell)];
+  }
 }
 
 /**
@@ -54,13 +57,15 @@ export function findWordTable(
   }
   const { first } = layout;
   const body = (): Iterable<Row> => rowsFrom(first, text, separator);
-  let hasFullWord = false;
-  for (const cell of cellsOf(body(), layout)) {
+  let [hasFullWord, hasLetters] = [false, false];
+  for (const [cell, mayBeLabel] of cellsOf(body(), layout)) {
     const isFull = isFullWord(cell, format);
-    if (!HEX.test(cell) || !(expected || isFull || cell === '0')) return undefined;
-    if (!isNumber(cell)) return { layout, body, isCertain: true };
+    if (!HEX.test(cell) || !(expected || isFull || cell === '0'))
+      return hasLetters ? { layout, body, isCertain: false } : undefined;
+    if (!isNumber(cell) && !mayBeLabel) return { layout, body, isCertain: true };
+    hasLetters ||= !isNumber(cell);
     // Unasked, single digits are no sign of words, although fp4's have no more.
     hasFullWord ||= isFull && /[^0]/.test(cell) && (expected || cell.length > 1);
   }
-  return hasFullWord ? { layout, body, isCertain: false } : undefined;
+  return hasFullWord || hasLetters ? { layout, body, isCertain: false } : undefined;
 }

@@ -154,7 +154,7 @@ export function readText(source: ByteSource, options: ArrayRequest): FileMatrix 
     // One --bits serves all of a command's files, and some of them may hold plain values.
     if (!words)
       return withNote(readNumbers(text, mark), 'The cells are not hex words, so they were read as values.');
-    const note = `The cells were read as hex words of ${options.keepsBytes ? 'scales' : format?.name}, not as decimal numbers.`;
+    const note = `The cells were read as hex words of ${options.keepsBytes ? 'scales' : format?.name}, not as decimal numbers or labels.`;
     return withNote(readWords(words, format, options.keepsBytes), !words.isCertain && note);
   }
   const cure = 'If they are bit patterns, give --bits.';

@@ -159,13 +159,22 @@ function readNamed(tensors: Tensors, options: ArrayRequest): FileMatrix {
   return readWeight(tensors, parts, elements.shape, found.group, options);
 }
 
+/** A weight whose scales are left out is wrong by their whole size, so any that may be its own are named. */
 function readNoting(tensors: Tensors, options: ArrayRequest): FileMatrix {
   const matrix = readNamed(tensors, options);
-  const parts =
-    options.scaled || options.variable === undefined ? undefined : partsOf(tensors.names, options.variable);
-  if (parts === undefined) return matrix;
-  const note = `${shown(parts.scales)} was not used. If it holds block scales, give a format such as mxfp8 or nvfp4.`;
-  return { ...matrix, notes: [...matrix.notes, note] };
+  const { variable } = options;
+  if (matrix.scales || variable === undefined || variable.includes('scale')) return matrix;
+  const stem = variable.replace(/(?:weight(?:_packed)?|blocks)$/, '');
+  const isOwn = (name: string): boolean =>
+    name.startsWith(stem) && /^[._]?(?:weight_)?scale/.test(name.slice(stem.length));
+  const known = partsOf(tensors.names, variable)?.scales;
+  const scales = known ?? tensors.names.find(isOwn);
+  if (scales === undefined) return matrix;
+  const cure =
+    known && !options.scaled
+      ? 'If it holds block scales, give a format such as mxfp8 or nvfp4.'
+      : 'It applies only if you give it as --scale-a or --scale-b.';
+  return { ...matrix, notes: [...matrix.notes, `${shown(scales)} was not used. ${cure}`] };
 }
 
 export const readSafetensors = (source: ByteSource, options: ArrayRequest): FileMatrix =>

@@ -191,3 +191,12 @@ test.each([
     ['r.json'],
   ]);
 });
+
+test('valid JSON is never called invalid', async () => {
+  const row = '"model":"v100","in":"fp16","a":["3c00"],"b":["3c00"],"c":"00000000","d":"3f800000"';
+  const path = join(scratch(), 'rows.jsonl');
+  writeFileSync(path, `{"rows":[1],${row}}`);
+  expect(await verify([path])).toMatchObject({ samples: 1, mismatches: 0 });
+  writeFileSync(path, `[{${row}},null]`);
+  await expect(verify([path])).rejects.toThrow(/Row 2: .*object/);
+});

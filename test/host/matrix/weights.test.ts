@@ -28,6 +28,15 @@ function checkpoint(tensors) {
 }
 const file = (tensors, name) => ({ name: `m.safetensors:${name}`, bytes: checkpoint(tensors) });
 
+test.each(['l.weight_scale_inv', 'l.scales'])('names %s, which no known layout has', async (name) => {
+  const weight = ['F8_E4M3', [1, 32], list(32, () => 0x38)];
+  const tensors = { 'l.weight': weight, 'l2.scales': ['U8', [1, 1], [1]], [name]: ['U8', [1, 1], [120]] };
+  for (const format of ['mxfp8', 'e4m3']) {
+    const { notes } = await readMatrix(file(tensors, 'l.weight'), { format });
+    expect(notes).toEqual([expect.stringContaining(`${name} was not used`)]);
+  }
+});
+
 // Two rows of 64: the first is 1, 2, 1, 2… and the second -6, 0.5…
 const pairs = list(64, (i) => (i < 32 ? 0x42 : 0x1f));
 const nvScales = ['F8_E4M3', [2, 4], [0x38, 0x38, 0x40, 0x40, 0x30, 0x30, 0x30, 0x30]];

@@ -161,3 +161,12 @@ describe('ordinary files', () => {
     expect((await readMatrix(join(folder, `hidden:${variable}`))).notes[0]).toContain(`hidden.${extension}`);
   });
 });
+
+it.each([
+  ['c0,c1\n10,20\n', true],
+  ['a1,10\nb2,20\n', true],
+  ['10,20\n30,c1\n', false],
+])('remarks on the words of %j if they may be labels', async (content, remarks) => {
+  const { rows, cols, notes } = await readMatrix(text(content), { format: 'e4m3', bits: true });
+  expect([rows, cols, notes.some((note) => note.includes('labels'))]).toEqual([2, 2, remarks]);
+});
