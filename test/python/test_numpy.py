@@ -21,6 +21,13 @@ def integers(*shape):
 
 
 class Gemm(unittest.TestCase):
+    def test_a_stack_of_scales_makes_a_stack(self):
+        a, b = integers(2, 8), integers(8, 3)
+        scales = np.arange(1.0, 7.0).reshape(3, 2, 1)
+        assert_array_equal(tcemu.gemm(a, b, model="h100", scale_a=scales), scales * (a @ b))
+        with self.assertRaises(tcemu.InputError):
+            tcemu.gemm(a, b, model="h100", scale_a=[])
+
     def test_shapes_are_those_of_matmul(self):
         for left, right in [
             ((3,), (3,)),
