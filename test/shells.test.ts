@@ -199,3 +199,18 @@ test('a sum that may have lost its ^ gets a remark', async () => {
   );
   expect(count.stderr).toMatch(/--samples: "2\+1" was read as a sum/);
 });
+
+test("takes dot's scales with spaces for commas", async () => {
+  const ones = Array(17).fill(1).join();
+  const { stdout } = await tcemu(
+    `dot --model b200 --in nvfp4 --a ${ones} --b ${ones} --scale-a 1 2 --scale-b 1 2`,
+  );
+  expect(stdout).toMatch(/= 20$/m);
+});
+
+test.each([
+  ['sweep --model RTX 5070 Ti --in fp16', /"5070 Ti" belongs to no option.*double quotes/],
+  ['match A B D C --in fp16', /"C" belongs to no option.*--c/],
+])('names the stray words of %s', async (command, cause) => {
+  expect(await tcemu(command)).toMatchObject({ status: 2, stderr: expect.stringMatching(cause) });
+});

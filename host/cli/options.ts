@@ -2,7 +2,7 @@
 import { type Command, Option } from 'commander';
 import { parseCount, parseNumber } from '../../src/arithmetic/formats/literal.js';
 import { oneOf } from '../../src/base/checks.js';
-import { at } from '../../src/base/errors.js';
+import { at, InputError, quote } from '../../src/base/errors.js';
 import { type Bounds, ENSEMBLES } from '../../src/data/sampling/ensembles.js';
 import { doubtAboutCaret, joinLists, splitList } from './shells.js';
 
@@ -98,7 +98,10 @@ export const samplesOption = (description: string): Option =>
 export const seedOption = (): Option => countOption('--seed <seed>', 'seed of the samples (default: 0)');
 
 export const kOption = (): Option =>
-  countOption('--k <count>', 'products in a sample (default: 16; 8 for tf32; 32 for 8 bits or fewer)');
+  countOption(
+    '--k <count>',
+    'products in a sample (default: 16; 8 for tf32; 32 for 8 bits or fewer; 64 if scaled; twice that if sparse)',
+  );
 
 export const generatorOption = (): Option =>
   new Option('--generator <name>', "threefry, or the paper's mt19937 (default: threefry)");
@@ -124,6 +127,16 @@ export const outputOption = (description: string): Option => new Option('-o, --o
 
 export const jsonOption = (): Option => new Option('--json', 'print one JSON document and nothing else');
 
+function refuseStrayWords(command: Command): void {
+  const { args, registeredArguments: wanted } = command;
+  if (args.length <= wanted.length || wanted.at(-1)?.variadic) return;
+  const cure =
+    command.name() === 'match'
+      ? 'C goes after --c, and a name with spaces in double quotes.'
+      : 'Put a name with spaces in double quotes, and repeat a flag such as --against for each value.';
+  throw new InputError(`${quote(args.slice(wanted.length).join(' '))} belongs to no option. ${cure}`);
+}
+
 /** Adds a subcommand with its options, and an example under its help. */
 export function addCommand(
   program: Command,
@@ -132,6 +145,7 @@ export function addCommand(
   const command = program.command(definition.usage).description(definition.summary);
   for (const option of definition.options.flat()) command.addOption(option);
   const parseOptions = command.parseOptions.bind(command);
-  command.parseOptions = (words) => parseOptions(joinLists(words));
+  command.parseOptions = (words) => parseOptions(joinLists(words, command.name()));
+  command.allowExcessArguments().hook('preAction', refuseStrayWords);
   return command.addHelpText('after', `\nExample:\n  ${definition.example}`);
 }

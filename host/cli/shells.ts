@@ -46,6 +46,9 @@ const CONTINUES = new Map<string, (word: string) => boolean>([
   ['--against', isSetting],
 ]);
 
+/** In other commands these take a number or a file. */
+const SCALE_LISTS = ['--scale-a', '--scale-b'];
+
 const OPEN_SLICE = /.\[[-+\d:., ]*$/;
 const MORE_SLICE = /^[-+\d:., ]*\]?$/;
 
@@ -66,13 +69,13 @@ export function joinSlices(words: readonly string[]): string[] {
 }
 
 /** Makes one word of a list that came as several: `--in e4m3 e5m2` becomes `--in e4m3,e5m2`. */
-export function joinLists(given: readonly string[]): string[] {
+export function joinLists(given: readonly string[], command: string): string[] {
   const words = joinSlices(given);
   const joined: string[] = [];
   for (let i = 0; i < words.length; ) {
     if (words[i] === '--') return [...joined, ...words.slice(i)];
     const [flag] = words[i].split('=');
-    const continues = CONTINUES.get(flag);
+    const continues = command === 'dot' && SCALE_LISTS.includes(flag) ? isValue : CONTINUES.get(flag);
     if (continues && words[i] === flag && i + 1 < words.length) joined.push(words[i++]);
     let word = words[i++];
     while (i < words.length && continues?.(words[i])) {

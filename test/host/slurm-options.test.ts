@@ -67,3 +67,9 @@ test('any words are sorted or refused', () => {
   });
   fc.assert(property, { seed: 1, numRuns: 2000 });
 });
+
+test("refuses sbatch's own folder where Slurm could open no log", () => {
+  for (const words of [['-D', '/d%j'], ['--chdir=/a\\b']])
+    expect(() => sortOptions(words, {})).toThrow(/--dir/);
+  expect(sortOptions(['-D', '/plain'], {}).forSweep).toEqual(['-D', '/plain']);
+});

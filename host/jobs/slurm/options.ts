@@ -20,6 +20,7 @@ export interface SortedOptions {
 /** sbatch takes any unambiguous start of a long name. This is the shortest of each. */
 const SHORTEST = {
   array: 'ar',
+  chdir: 'chd',
   error: 'er',
   help: 'he',
   output: 'ou',
@@ -32,6 +33,7 @@ const SHORTEST = {
 };
 const LETTERS: Record<string, string> = {
   a: 'array',
+  D: 'chdir',
   e: 'error',
   h: 'help',
   o: 'output',
@@ -86,6 +88,11 @@ export function sortOptions(
   }
   const last = (wanted: string): SbatchOption | undefined =>
     options.filter(({ name }) => name === wanted).pop();
+  const folder = last('chdir')?.value ?? '';
+  if (/[%\\]/.test(folder))
+    throw new InputError(
+      `Slurm cannot open a log in ${quote(folder)}, which has % or \\. Give it as --dir instead.`,
+    );
   const without = (...names: string[]): string[] =>
     options.filter(({ name }) => !names.includes(name)).flatMap(({ words }) => words);
   const own = last('array');
