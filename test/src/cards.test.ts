@@ -172,3 +172,24 @@ describe('a format', () => {
     ['torch.int8', 'integer'],
   ])('%s is not guessed', (name, reason) => expect(() => findFormat(name)).toThrow(reason));
 });
+
+test.each([
+  ['NVIDIA GeForce RTX 3050 A Laptop GPU', 'l40s'],
+  ['NVIDIA RTX 2000E Ada Generation', 'l40s'],
+  ['NVIDIA RTX 6000D', 'rtxpro6000'],
+  ['GRID V100DX-32Q', 'v100'],
+  ['NVIDIA H100XM-80C', 'h100'],
+  ['DGX H100', 'h100'],
+  ['DGX Spark', 'rtxpro6000'],
+])('the less common %s has the unit of %s', (name, model) => expect(unit(name, 'fp16').name).toBe(model));
+
+test.each([
+  ['Titan', 'fp16', /ambiguous.*Titan V.*Titan RTX/],
+  ['TITAN X (Pascal)', 'fp16', /no tensor cores/],
+  ['RTX 5500', 'fp16', /names no generation/],
+  ['mi355', 'mxfp4', /AMD's are not modelled/],
+  ['mi300', 'fp64', /use the model fma/],
+  ['a100/m8n8k4', 'fp64', /For fp64, write a100 alone/],
+])('%s in %s is refused for a true reason', (name, input, cause) =>
+  expect(() => unit(name, input)).toThrow(cause),
+);

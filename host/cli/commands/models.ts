@@ -23,6 +23,20 @@ const KINDS: Record<Exclude<ModelEntry['kind'], 'block'>, string> = {
 
 const GROUPINGS = { one: '', parity: '; even and odd products apart', runs: '; runs of 8 apart' };
 
+const isOfAmd = ({ architecture }: ModelEntry): boolean => Boolean(architecture?.startsWith('cdna'));
+
+/** Each line under the table, with the rows that call for it. */
+const FOOTERS: Record<string, (entry: ModelEntry) => boolean> = {
+  'Unless its row says otherwise, a block model has: alignRounding=rz products=denormalised addC=early, no interleave or widening, subnormals kept.':
+    ({ kind }) => kind === 'block',
+  'A is sparse: blockSize counts the products that it stores.': ({ sparse }) => Boolean(sparse),
+  'The NVIDIA models are those of Khattak and Mikaitis, "Accurate Models of NVIDIA Tensor Cores" (arXiv 2512.07004).':
+    (entry) => !isOfAmd(entry),
+  'Block scales and sparsity extend them, by the results of others that docs/models.md lists.': (entry) =>
+    Boolean(entry.sparse || formatsOf(entry).scaleKind),
+  "The AMD models follow Khattak, Mikaitis and Graziani (arXiv 2609.14845), and AMD's own data.": isOfAmd,
+};
+
 /** What the columns leave unsaid. */
 function remarks({ kind, parameters, ...entry }: ModelEntry): string {
   const { grouping = 'one' } = parameters as Partial<StagedModel>;
@@ -71,14 +85,9 @@ function describeModels(report: ModelsReport): string[] {
     '',
     ...table([...used, ...notes.map((note, i) => [`[${i + 1}]`, note])]),
     '',
-    'Unless a row says otherwise: alignRounding=rz products=denormalised addC=early, no interleave or widening, subnormals kept.',
-    ...(report.models.some((entry) => entry.sparse)
-      ? ['A is sparse: blockSize counts the products that it stores.']
-      : []),
-    'The NVIDIA models are those of Khattak and Mikaitis, "Accurate Models of NVIDIA Tensor Cores" (arXiv 2512.07004).',
-    ...(report.models.some(({ architecture }) => architecture?.startsWith('cdna'))
-      ? ["The AMD models follow Khattak, Mikaitis and Graziani (arXiv 2609.14845), and AMD's own data."]
-      : []),
+    ...Object.entries(FOOTERS).flatMap(([footer, concerns]) =>
+      report.models.some(concerns) ? [footer] : [],
+    ),
   ];
 }
 

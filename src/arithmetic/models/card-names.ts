@@ -12,7 +12,7 @@ export interface NvidiaCard {
 
 /** Words of a name that say nothing about the chip: its maker, board, memory or casing. */
 const IDLE_WORD =
-  /^(nvidia|geforce|tesla|grid|r|tm|gpu|nvgpu|generation|gen|edition|with|design|max|q|maxq|server|workstation|laptop|mobile|notebook|embedded|founders|fe|oem|lhr|ceo|sff|active|superchip|developer|kit|dgxs|fhhl|hgx|pci|\d+gi?b?|hbm\d*e?|gddr\d+x?)$/;
+  /^(nvidia|geforce|tesla|grid|r|tm|gpu|nvgpu|generation|gen|edition|with|design|max|q|maxq|server|workstation|laptop|mobile|notebook|embedded|founders|fe|oem|lhr|ceo|sff|active|superchip|developer|kit|cnx|dgxs?|fhhl|hgx|pci|\d+gi?b?|hbm\d*e?|gddr\d+x?)$/;
 /** These are idle only after the chip's number, as in A10-24Q, H20-3e and A100-80. */
 const IDLE_AFTER_NUMBER = /^(\d{1,3}[abceq]?|[ehn]|ls|ac|pc|gb)$/;
 const IDLE_ENDING = /(pcie|sxm\d*|nvl\d*|laptop|mobile|maxq)$/;
@@ -36,7 +36,7 @@ const SPELLINGS: readonly [RegExp, string][] = [
 const GEFORCE_ENDING = /(?<=^rtx[2-5]0[5-9]0)(ti)?(super)?(d|dv2)?$/;
 
 const NO_TENSOR_CORES =
-  /^(gtx?\d|gtxtitan|16[356]0|10[5-8]0|mx\d|titan(x|xp|z|black)?$|(quadro)?([kmp]\d+|gp100|t(400|500|550|600|1000|1200|2000))$|jetson(nano|t[xk][12])|kepler|maxwell|pascal)/;
+  /^(gtx?\d|gtxtitan|16[356]0|10[5-8]0|mx\d|titan(x|xp|z|black)(pascal|maxwell)?$|(quadro)?([kmp]\d+|gp100|t(400|500|550|600|1000|1200|2000))$|jetson(nano|t[xk][12])|kepler|maxwell|pascal)/;
 
 /** A name in the form of the table's: lower case, and the chip alone. */
 export function compactName(given: string): string {
@@ -76,15 +76,17 @@ function cardNamed(name: string): NvidiaCard | undefined {
 /** NVIDIA has sold workstation cards of four generations under one number. */
 function refuseSharedNumber(given: string, name: string): void {
   const number = /^rtx(\d+)$/.exec(name)?.[1];
-  const spellings = [`Quadro RTX ${number}`, `RTX A${number}`, `RTX ${number} Ada`, `RTX PRO ${number}`];
+  const spellings =
+    name === 'titan'
+      ? ['Titan V', 'Titan RTX']
+      : [`Quadro RTX ${number}`, `RTX A${number}`, `RTX ${number} Ada`, `RTX PRO ${number}`];
   const meanings = spellings.flatMap((spelling) => {
     const card = cardNamed(compactName(spelling));
     return card ? [`${spelling} (${card.name})`] : [];
   });
   if (meanings.length === 0) return;
-  throw new InputError(
-    `${quote(given)} is ambiguous: its cards differ in arithmetic. Say which: ${meanings.join(', ')}.`,
-  );
+  const cause = meanings.length > 1 ? 'is ambiguous: its cards differ in arithmetic' : 'names no generation';
+  throw new InputError(`${quote(given)} ${cause}. Say which: ${meanings.join(', ')}.`);
 }
 
 /** Nothing for an unknown name. A name that is ambiguous, or a card without tensor cores, is refused. */

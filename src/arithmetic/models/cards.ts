@@ -16,7 +16,7 @@ const series = (prefix: string, numbers: string, suffix = ''): string[] =>
   numbers.split(' ').map((number) => prefix + number + suffix);
 
 export const CAPABILITIES: readonly Capability[] = [
-  { sm: 70, unit: 'v100', cards: ['v100', 'v100s', 'titanv', 'gv100'] },
+  { sm: 70, unit: 'v100', cards: ['v100', 'v100s', 'v100d', 'v100x', 'v100dx', 'titanv', 'gv100'] },
   { sm: 72, unit: 'v100', cards: ['xavier'], isUnmeasured: true },
   {
     sm: 75,
@@ -27,7 +27,7 @@ export const CAPABILITIES: readonly Capability[] = [
       ...series('quadrortx', '3000 4000 5000 6000 8000'),
     ],
   },
-  { sm: 80, unit: 'a100', cards: ['a100', 'a100x', 'a100d', 'a800', 'a30', 'a30x'] },
+  { sm: 80, unit: 'a100', cards: ['a100', 'a100x', 'a100d', 'a100dx', 'a800', 'a30', 'a30x'] },
   {
     sm: 86,
     unit: 'a40',
@@ -44,11 +44,12 @@ export const CAPABILITIES: readonly Capability[] = [
     unit: 'l40s',
     cards: [
       ...['l2', 'l4', 'l20', 'l40', 'l40g', 'l40s', 'rtx1000'],
-      ...series('rtx', '4050 4060 4070 4080 4090'),
-      ...series('rtx', '500 2000 3000 3500 4000 4500 5000 5880 6000', 'ada'),
+      // The RTX 3050 A is an Ada chip.
+      ...series('rtx', '3050a 4050 4060 4070 4080 4090'),
+      ...series('rtx', '500 2000 2000e 3000 3500 4000 4500 5000 5880 6000', 'ada'),
     ],
   },
-  { sm: 90, unit: 'h100', cards: ['h100', 'h200', 'h800', 'h20', 'gh200'] },
+  { sm: 90, unit: 'h100', cards: ['h100', 'h100l', 'h100xm', 'h200', 'h800', 'h20', 'gh200'] },
   { sm: 100, unit: 'b200', cards: ['b100', 'b200', 'gb200'] },
   { sm: 103, unit: 'b200', cards: ['b300', 'gb300'], isUnmeasured: true },
   { sm: 110, unit: 'b200', cards: ['thor'], isUnmeasured: true },
@@ -56,8 +57,8 @@ export const CAPABILITIES: readonly Capability[] = [
     sm: 120,
     unit: 'rtxpro6000',
     cards: [
-      ...series('rtx', '5050 5060 5070 5080 5090'),
-      ...series('rtxpro', '500 1000 2000 3000 4000 4500 5000 6000'),
+      ...series('rtx', '5050 5060 5070 5080 5090 6000d'),
+      ...series('rtxpro', '500 1000 2000 3000 4000 4500 5000 6000 6000d'),
     ],
   },
   { sm: 121, unit: 'rtxpro6000', cards: ['gb10'], isUnmeasured: true },

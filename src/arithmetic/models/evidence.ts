@@ -7,7 +7,8 @@ import { EARLIER_MODELS, type Gpu, isAmd, type Path } from './gpus.js';
 
 /** The best first. */
 export const GRADES = {
-  captures: 'matches recorded inner products: on NVIDIA GPUs thousands, all of normally distributed inputs',
+  captures:
+    'matches recorded inner products (for NVIDIA thousands, all of normally distributed inputs; for AMD 219)',
   hashes: 'matches the published hashes of whole outputs',
   vectors: 'matches single measured vectors',
   probes:
@@ -133,6 +134,6 @@ export function cardEvidence(card: Card, gpu: Gpu, shared: Evidence, formats: Fo
   }
   const reason = card.isUnmeasured
     ? `Nothing has been measured on any card of ${card.family}. It is taken to have the unit of the ${gpu.name}.`
-    : `The ${card.name} is taken to have the unit of the ${gpu.name}, as both are of ${card.family}. Every card tried so far has the arithmetic of its family.`;
+    : `The ${card.name} is taken to have the unit of the ${gpu.name}, as both are of ${card.family}.${isAmd(gpu) ? '' : ' Every card tried so far has the arithmetic of its family.'}`;
   return { grade: 'inferred', notes: [reason, `The ${gpu.name}'s own model ${GRADES[shared.grade]}.`] };
 }

@@ -84,7 +84,7 @@ export function findPath(gpu: Gpu, variant: string | undefined, formats: Formats
 function otherFp8(format: Format, inputs: readonly FormatName[]): string {
   const other = fp8Counterpart(format);
   if (other === undefined || !inputs.includes(other)) return '';
-  return `Its fp8 is ${other}, a different format, in which the same bits are other numbers. gemm and dot can round the same numbers for each. `;
+  return `Its fp8 is ${other}, a different format, in which the same bits are other numbers. gemm and dot can round the same numbers for each, if --in is the format of --model. `;
 }
 
 function gpuModel(name: string, gpu: Gpu, variant: string | undefined, formats: Formats): Model {
@@ -96,8 +96,10 @@ function gpuModel(name: string, gpu: Gpu, variant: string | undefined, formats: 
   if (path === undefined) {
     const inputs = [...new Set(pathsOf(gpu, variant).flatMap((other) => other.inputs))];
     const cure = formats.scaleKind
-      ? 'Block scales need b200 (through tcgen05), or an RTX 50 or RTX PRO card'
-      : `${otherFp8(formats.a, inputs)}It has ${inputs.join(', ')}`;
+      ? `Block scales need b200 (through tcgen05), or an RTX 50 or RTX PRO card${isAmd(gpu) ? ": AMD's are not modelled" : ''}`
+      : isAmd(gpu) && formats.a.fractionBits > 10
+        ? 'Its own is said to be IEEE arithmetic: use the model fma'
+        : `${otherFp8(formats.a, inputs)}It has ${inputs.join(', ')}`;
     throw new InputError(`${name} has no ${formatNames(formats).in} input. ${cure}.`);
   }
   const refusal = formats.sparse && sparseRefusal(gpu, variant, path);
@@ -114,7 +116,9 @@ function gpuModel(name: string, gpu: Gpu, variant: string | undefined, formats: 
 
 function findVariant(gpu: Gpu, given: string): string {
   if (given.trim().toLowerCase() === 'm8n8k4' && !variantsOf(gpu).includes('m8n8k4')) {
-    throw new InputError(`On the ${gpu.name}, as on all GPUs from sm_80, m8n8k4 uses no tensor core.`);
+    throw new InputError(
+      `On the ${gpu.name}, as on all GPUs from sm_80, m8n8k4 uses no tensor core for fp16. For fp64, write ${gpu.name} alone.`,
+    );
   }
   // Instructions differ in their arithmetic, so none is hinted at.
   const variant = variantsOf(gpu).find((name) => name === given.trim().toLowerCase());
