@@ -51,6 +51,8 @@ export interface DotReport extends VectorRow {
   against?: string;
   /** The second model's input formats, if it has the other kind of fp8. The same numbers were rounded for it. */
   againstIn?: string;
+  /** With `againstIn`, what that rounding did. */
+  againstRounding?: DotReport['rounding'];
   /** The second model's d. */
   other?: string;
 }
@@ -129,9 +131,9 @@ function prepare(
   const other = options.against === undefined ? undefined : loadRival(options.against, formats);
   const { batch, rounding } = readOperands(formats, a, b, c, options);
   const isOtherFormat = other !== undefined && other.formats.a.name !== formats.a.name;
-  const otherBatch = isOtherFormat
-    ? readOperands(other.formats, asNumbers(formats.a, a), asNumbers(formats.b, b), c, options).batch
-    : batch;
+  const { batch: otherBatch, rounding: againstRounding } = isOtherFormat
+    ? readOperands(other.formats, asNumbers(formats.a, a), asNumbers(formats.b, b), c, options)
+    : { batch, rounding };
   const [d] = evaluateBatch(unit, batch);
   const value = decode(formats.out, d);
   const report: DotReport = {
@@ -141,7 +143,7 @@ function prepare(
     ...toRow(undefined, formats, batch, 0, d),
     value: Number.isFinite(value) ? value : formatValue(value),
     ...(other && { against: other.name, other: toHex(formats.out, evaluateBatch(other, otherBatch)[0]) }),
-    ...(isOtherFormat && { againstIn: formatNames(other.formats).in }),
+    ...(isOtherFormat && { againstIn: formatNames(other.formats).in, againstRounding }),
     rounding,
   };
   return { report, runs: [{ unit, batch }, ...(other ? [{ unit: other, batch: otherBatch }] : [])] };

@@ -124,7 +124,7 @@ async function multiply(
 
   return withEngine(options, formats, async (engine) => {
     const multiplier = new Multiplier(engine, options, productsIn(job));
-    const { outcomes, counts, errors, seconds } = await runGemm(multiplier, job);
+    const { outcomes, counts, errors, seconds, remarks } = await runGemm(multiplier, job);
     const [own, ...rivals] = outcomes;
 
     const comparisons: GemmComparison[] = [];
@@ -154,6 +154,7 @@ async function multiply(
         ...comparisons.flatMap((each) =>
           each.in ? [describeCounterparts(unit.name, formatNames(formats).in, each.against, each.in)] : [],
         ),
+        ...remarks,
       ],
     };
     return { rows, cols, ...stack, data: own.d.data, report };

@@ -104,7 +104,7 @@ export async function plan(options: PlanOptions): Promise<PlanReport> {
   );
   const [totals, sweeps] = await runSeries(jobs, options);
   const skipped = own
-    .filter((formats) => !common.includes(formats))
+    .filter((formats) => !common.some(({ a, b }) => a === formats.a && b === formats.b))
     .map((formats) => formatNames(formats).in);
   const mismatches = sweeps.reduce((sum, report) => sum + report.comparisons[0].mismatches, 0);
   return { ...totals, mismatches, sweeps, skipped: [...new Set(skipped)] };

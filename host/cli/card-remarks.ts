@@ -1,4 +1,5 @@
 // Reports name a model by its unit, so a user who named a card is told which unit that is, and how well it is known.
+// A guess is remarked on for any GPU.
 
 import type { Command } from 'commander';
 import { platform } from '#platform';
@@ -22,8 +23,11 @@ function remarkOn(text: string, flags: Flags): string | undefined {
   // A path is left alone: it may be a pipe, which can be read only once.
   if (platform.exists(text)) return undefined;
   const unit = loadUnit(text, formatsOf({ ...flags, in: flags.in ?? 'fp16' }));
-  if (unit.card === undefined) return undefined;
   const { grade } = describeUnit(unit).evidence;
+  if (unit.card === undefined)
+    return grade === 'guess'
+      ? `In ${inputText(formatNames(unit.formats))} ${unit.name} ${GRADES.guess}.`
+      : undefined;
   const head = `${unit.card.name} is computed as ${unit.name}`;
   if (flags.in === undefined || grade === 'definition') return `${head}.`;
   return `${head}. In ${inputText(formatNames(unit.formats))} this card ${GRADES[grade]}.`;

@@ -60,13 +60,14 @@ function describeDistance({ ulpsFromExact: ulps, error }: Trace): string {
 }
 
 function drawTrace(explanation: Explanation, trace: Trace): string[] {
+  const isRoundedApart = explanation.againstIn !== undefined && trace === explanation.traces[1];
   return [
     trace.model,
     '',
     ...trace.steps.flatMap(drawStep),
     ...(trace.omitted > 0 ? [`${trace.omitted} more are not shown.`, ''] : []),
     `d = ${describeResult(explanation, trace.d)}`,
-    `    ${describeDistance(trace)}`,
+    `    ${describeDistance(trace)}${isRoundedApart ? ` (for its own ${explanation.againstIn} inputs)` : ''}`,
   ];
 }
 

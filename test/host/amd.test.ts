@@ -2,7 +2,18 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { explain, gemm, hunt, merge, models, readMatrix, sweep, toBits, verify } from '../../host/index.js';
+import {
+  explain,
+  gemm,
+  hunt,
+  merge,
+  models,
+  plan,
+  readMatrix,
+  sweep,
+  toBits,
+  verify,
+} from '../../host/index.js';
 import { caseOf, resultOf } from '../../src/data/case.js';
 import { findCause } from '../../src/jobs/explain/cause.js';
 import { scratch, tcemu } from '../support/cli.js';
@@ -256,4 +267,25 @@ describe('fp8 across the vendors', () => {
     expect(stdout).toContain('Against h100: 2 of 4 elements differ');
     expect(stderr).toContain('mi300 takes e4m3fnuz and h100 takes e4m3');
   });
+});
+
+test("counts what saturates in the other vendor's fp8 alone", async () => {
+  const { report } = await gemm([[448]], [[2]], { model: 'h100', against: 'mi300', in: 'e4m3' });
+  expect(report.remarks).toContain('A: 1 of 1 rounded to e4m3fnuz (1 overflowed, 0 became zero).');
+  const { stdout, stderr } = await tcemu(
+    'dot --model h100 --against mi300 --in e4m3 --a 448 --b 2 --explain',
+  );
+  expect(stderr).toContain('a: 1 of 1 rounded to e4m3fnuz (1 overflowed');
+  expect(stdout).toContain('equal to exact (for its own e4m3fnuz inputs)');
+});
+
+test('a plan skips only inputs that the other lacks, and takes block scales if they are named', async () => {
+  expect((await plan({ model: 'h100', against: 'mi300', in: 'fp16', samples: 10 })).skipped).toEqual([]);
+  const { sweeps } = await plan({ model: 'b200', against: 'exact', in: 'nvfp4', samples: 10 });
+  expect(sweeps.map(({ ensemble }) => ensemble)).toEqual(['narrow', 'normal', 'edges']);
+});
+
+test('a guess is remarked on, whatever the GPU is called', async () => {
+  const { stderr } = await tcemu('sweep --model h100 --against b200 --in fp16 --sparse -n 10');
+  expect(stderr.match(/\w+ is a guess/g)).toEqual(['h100 is a guess']);
 });

@@ -108,3 +108,20 @@ test('the command takes negative values, says what it rounded, and draws two mod
   expect(stdout).toMatch(/-\.{24}1\.\|.*│.*-\.{24}\|x +becomes 0/);
   expect(stdout).toContain('They differ: h100 keeps 25 fraction bits');
 });
+
+test.each([
+  ['fma', 'nvfp4', [1, 1], [1, -1], 2 ** -30, 1, /^b200 loses nothing here, while fma rounds/],
+  ['fma', 'mxfp4', [1, 1], [1, -1], 0, 2 ** 100, /while fma overflows/],
+  [
+    'exact',
+    'bf16',
+    [2 ** 30, 2 ** 30, 2 ** -14],
+    [1, -1, 1],
+    0,
+    undefined,
+    /^b200 keeps only 25 [^,]*exponent, while/,
+  ],
+])('blames no step that lost nothing, against %s in %s', (against, input, a, b, c, scale, sentence) => {
+  const scales = scale && { scaleA: [scale], scaleB: [scale] };
+  expect(explain(a, b, c, { model: 'b200', against, in: input, ...scales }).cause.sentence).toMatch(sentence);
+});

@@ -151,7 +151,7 @@ export function bitGrid({ kind, rows, cutExponent }: TraceStep, places: Places):
       role: 'img',
       'aria-label': rows.map((row) => captionOf(row, kind).join(' ').trim()).join('; '),
       viewBox: `0 0 ${width} ${RULER + rows.length * ROW_HEIGHT}`,
-      style: `min-width: ${Math.round(0.62 * width)}px; max-width: ${Math.round(1.25 * width)}px`,
+      style: `min-width: ${Math.round(0.8 * width)}px; max-width: ${Math.round(1.25 * width)}px`,
     },
     cuts.map((cut) =>
       drawCut(

@@ -65,11 +65,12 @@ function distanceOf({ ulpsFromExact: ulps }: Trace): string {
     : `${plural(Math.abs(ulps), 'ulp')} ${ulps > 0 ? 'above' : 'below'} exact`;
 }
 
-function drawTrace(trace: Trace, shared: Places | undefined): HTMLElement {
+function drawTrace(trace: Trace, shared: Places | undefined, isRoundedApart: boolean): HTMLElement {
+  const distance = `${distanceOf(trace)}${isRoundedApart ? ', for its own inputs' : ''}`;
   return h(
     'div',
     { class: 'trace' },
-    h('h3', {}, modelLabel(trace.model), h('span', {}, code(trace.d), ` · ${distanceOf(trace)}`)),
+    h('h3', {}, modelLabel(trace.model), h('span', {}, code(trace.d), ` · ${distance}`)),
     drawSteps(trace.steps.flatMap(partsOf), shared),
     trace.omitted > 0 && note(`${count(trace.omitted)} more are not shown.`),
   );
@@ -89,7 +90,7 @@ function legend(hasScales: boolean): HTMLElement {
   );
 }
 
-export function drawTraces({ traces }: Explanation): Child {
+export function drawTraces({ traces, againstIn }: Explanation): Child {
   const steps = traces.flatMap((trace) => trace.steps).filter(({ kind }) => kind !== 'sixteen');
   const all = steps.length <= ROWS_AT_ONCE ? placesFor(steps) : undefined;
   const shared = all && all.high - all.low < NARROW_PLACES ? all : undefined;
@@ -97,7 +98,7 @@ export function drawTraces({ traces }: Explanation): Child {
     h(
       'div',
       { class: 'traces' },
-      traces.map((trace) => drawTrace(trace, shared)),
+      traces.map((trace, i) => drawTrace(trace, shared, i > 0 && againstIn !== undefined)),
     ),
     legend(steps.some(({ rows }) => rows.some(({ scales, exponent }) => scales && exponent !== undefined))),
   ];

@@ -27,12 +27,12 @@ function presetField(form: Form): HTMLElement {
   return field('Worked example', menu('preset', PRESETS.find(isCurrent)?.title ?? '', choices, pick));
 }
 
-function roundingNotes({ rounding }: Explanation): Child {
+function roundingNotes(rounding: Explanation['rounding'], format: string): Child {
   return Object.entries(rounding).map(([name, { total, rounded, overflowed, zeroed }]) => {
     const worse = `${overflowed > 0 ? `; ${count(overflowed)} overflowed` : ''}${zeroed > 0 ? `; ${count(zeroed)} became zero` : ''}`;
     return (
       rounded > 0 &&
-      note(`${name}: ${count(rounded)} of ${count(total)} values had to be rounded to the format${worse}.`)
+      note(`${name}: ${count(rounded)} of ${count(total)} values had to be rounded to ${format}${worse}.`)
     );
   });
 }
@@ -73,7 +73,7 @@ function scaleAndKeptFields(form: Form): Child {
 }
 
 function verdict(explanation: Explanation, decimals: string[], settings: Settings): HTMLElement {
-  const { traces, exact, model, against, againstIn, cause, out, d, other } = explanation;
+  const { traces, exact, model, against, againstIn, againstRounding, cause, out, d, other } = explanation;
   const names = traces.map((trace) => modelLabel(trace.model));
   const results = names.includes('exact') ? traces : [...traces, exact];
   // Two models are marked against each other, and one alone against exact.
@@ -110,7 +110,8 @@ function verdict(explanation: Explanation, decimals: string[], settings: Setting
     ),
     against && againstIn && otherFp8Note(model, explanation.in, against, againstIn),
     choiceNotes(explanation, settings),
-    roundingNotes(explanation),
+    roundingNotes(explanation.rounding, 'the format'),
+    againstIn && againstRounding && roundingNotes(againstRounding, `the other format, ${againstIn}`),
   );
 }
 

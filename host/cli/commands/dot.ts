@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander';
 import { describeCounterparts } from '../../../src/arithmetic/formats/counterpart.js';
 import type { Format } from '../../../src/arithmetic/formats/format.js';
 import { formatName } from '../../../src/arithmetic/formats/format.js';
-import { formatNames } from '../../../src/arithmetic/formats/formats.js';
+import { formatNames, formatsOf } from '../../../src/arithmetic/formats/formats.js';
 import { describeRounding } from '../../../src/arithmetic/formats/quantise.js';
 import { InputError } from '../../../src/base/errors.js';
 import { formatsOfRow, parseRow, toRow } from '../../../src/data/vector-row.js';
@@ -122,6 +122,11 @@ async function run(flags: Flags): Promise<void> {
   remark(describeRounding('a', formatName(a), report.rounding.a));
   remark(describeRounding('b', formatName(b), report.rounding.b));
   remark(describeRounding('c', out.name, report.rounding.c));
+  if (report.againstRounding) {
+    const other = formatsOf({ in: report.againstIn as string });
+    for (const side of ['a', 'b'] as const)
+      remark(describeRounding(side, other[side].name, report.againstRounding[side]));
+  }
   remark(
     report.againstIn &&
       describeCounterparts(report.model, report.in, report.against as string, report.againstIn),

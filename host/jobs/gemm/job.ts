@@ -1,4 +1,5 @@
 // The work of one `gemm`: rounding the operands, each model's product, and the errors of them all.
+import { describeRounding } from '../../../src/arithmetic/formats/quantise.js';
 import type { Unit } from '../../../src/arithmetic/models/model.js';
 import { integerIn } from '../../../src/base/checks.js';
 import { InputError } from '../../../src/base/errors.js';
@@ -82,11 +83,17 @@ async function errorsOf(
   return { results: units.map((unit, i) => (other && hasOtherFormat(job, unit) ? other : own).results[i]) };
 }
 
-/** `seconds` and `counts` are those of the first unit. */
+/** `seconds` and `counts` are those of the first unit. `remarks` count the rounding for any other format. */
 export async function runGemm(
   multiplier: Multiplier,
   job: GemmJob,
-): Promise<{ outcomes: Outcome[]; counts: OperandCounts; errors: Errors; seconds: number }> {
+): Promise<{
+  outcomes: Outcome[];
+  counts: OperandCounts;
+  errors: Errors;
+  seconds: number;
+  remarks: string[];
+}> {
   const { items, schedule } = job.setup;
   const packFor = ({ formats }: Unit): Promise<PackedOperands> =>
     packOperandsQuickly(multiplier, items, formats, schedule);
@@ -110,5 +117,11 @@ export async function runGemm(
   // Neither may outlive the engine, even if the other fails.
   await Promise.allSettled([products, measuring]);
   const [, errors] = await Promise.all([products, measuring]);
-  return { outcomes, counts: packed.own.counts, errors, seconds };
+  const { other } = packed;
+  const remarks = (['a', 'b'] as const).flatMap(
+    (side) =>
+      (other && describeRounding(side.toUpperCase(), other.items[0][side].format.name, other.counts[side])) ??
+      [],
+  );
+  return { outcomes, counts: packed.own.counts, errors, seconds, remarks };
 }

@@ -94,6 +94,11 @@ function causeInBits(unit: Unit, other: Unit, result: number, otherResult: numbe
   };
 }
 
+function causeInLosses(unit: Unit, other: Unit, subject: Case): Cause {
+  const [first, second] = [unit, other].map((each) => `${each.name} ${describeLosses(each, subject)}`);
+  return { parameters: [], sentence: `${first}, while ${second}.` };
+}
+
 /** The models must give different words. `otherSubject` is the same numbers in the other's formats. */
 export function findCause(unit: Unit, other: Unit, subject: Case, otherSubject = subject): Cause {
   const isRoundedAlike = (side: 'a' | 'b'): boolean =>
@@ -108,8 +113,7 @@ export function findCause(unit: Unit, other: Unit, subject: Case, otherSubject =
   if (isCdna(unit.model) || isCdna(other.model)) {
     if (result === otherResult || Object.is(result, otherResult))
       return causeInBits(unit, other, result, otherResult);
-    const [first, second] = [unit, other].map((each) => `${each.name} ${describeLosses(each, subject)}`);
-    return { parameters: [], sentence: `${first}, while ${second}.` };
+    return causeInLosses(unit, other, subject);
   }
   const turns = (from: Unit, to: ModelParameters, names: readonly ParameterName[], goal: number): boolean => {
     if (!isTensorCore(from.model)) return false;
@@ -130,9 +134,9 @@ export function findCause(unit: Unit, other: Unit, subject: Case, otherSubject =
   const setBy = (name: ParameterName): ParameterName =>
     name === 'addC' && differing.includes('interleave') ? 'interleave' : name;
   if (parameters.length === 0 && result === otherResult) return causeInBits(unit, other, result, otherResult);
-  const told: ParameterName[] = parameters.length > 0 ? parameters : ['extraBits', 'rounding'];
+  if (parameters.length === 0) return causeInLosses(unit, other, subject);
   return {
     parameters: [...new Set(parameters.map(setBy))],
-    sentence: `${unit.name} ${describe(unit, told)}, while ${other.name} ${describe(other, told)}.`,
+    sentence: `${unit.name} ${describe(unit, parameters)}, while ${other.name} ${describe(other, parameters)}.`,
   };
 }

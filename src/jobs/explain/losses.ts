@@ -85,7 +85,7 @@ function inStep(unit: Unit, subject: Case, step: Step): Loss[] {
   const how = ROUNDING_PHRASES[step.rounding];
   const phrases = {
     add: `adds c after the products and rounds ${how}`,
-    fma: `rounds ${how} after each product`,
+    fma: Number.isFinite(step.result) ? `rounds ${how} after each product` : 'overflows in a partial sum',
     exact: `rounds ${how} once, at the end`,
     fused: roundsBlock(unit, subject),
   };

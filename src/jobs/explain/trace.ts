@@ -64,7 +64,7 @@ function traceSixteen(subject: Subject, { firstSlot, endSlot, result }: SixteenS
   const cancelled = result === 0 ? '; they cancel, but still count for the top exponent' : '';
   return {
     kind: 'sixteen',
-    summary: `Products ${first} to ${last}: added exactly${cancelled}`,
+    summary: `${first === last ? `Product ${first}` : `Products ${first} to ${last}`}: added exactly${cancelled}`,
     topExponent: null,
     cutExponent: null,
     rows: [...products.filter(({ value }) => value !== '0'), row('sum', sixteenLabel(firstSlot), result)],

@@ -3,7 +3,8 @@ import { powerOfTwo } from '../../arithmetic/formats/binary64.js';
 import type { Format } from '../../arithmetic/formats/format.js';
 import type { Bounds, EnsembleName } from '../../data/sampling/ensembles.js';
 
-function uniformPlan({ name, exponentBits }: Format): EnsembleName[] {
+function uniformPlan({ name, exponentBits, scale }: Format): EnsembleName[] {
+  if (scale) return ['narrow'];
   if (exponentBits >= 8) return ['narrow', 'wide', 'subnormal', 'subnormal-c0'];
   return name === 'e4m3' ? ['wide', 'subnormal'] : ['narrow', 'wide', 'subnormal'];
 }
