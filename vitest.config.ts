@@ -1,6 +1,8 @@
 import { defineConfig } from 'vitest/config';
+import { bundleTests } from './test/support/bundle.js';
 
 export default defineConfig({
+  plugins: [bundleTests(import.meta.dirname)],
   test: {
     include: ['test/**/*.test.ts'],
     // Dawn is a native addon that does not survive in worker threads.
