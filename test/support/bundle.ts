@@ -26,10 +26,13 @@ export const bundleTests = (root: string): Plugin => ({
   async transform(source, id) {
     if (!id.endsWith('.test.ts') || REPLACES_MODULES.test(source)) return undefined;
     const outfile = join(root, 'node_modules/.cache/tcemu-tests', `${relative(root, id)}.mjs`);
+    // Under node_modules, the package cannot name itself.
+    const alias = { tcemu: join(root, 'dist/index.js') };
     const format = { platform: 'node', format: 'esm', sourcemap: 'inline', sourcesContent: false } as const;
     await build({
       entryPoints: [id],
       outfile,
+      alias,
       bundle: true,
       packages: 'external',
       plugins: [ownPlaces],
