@@ -4,6 +4,7 @@
 // last block's result is scaled back.
 import { drawTameFloats, hasTameBytes, tameProductExp } from './draw-codes';
 import { drawFloatProducts, hasPlainC, hasQuickProducts } from './draw-quick';
+import { lost } from './lanes';
 import { BLOCK, FLOAT_SLOT_BYTES, formatA, isCdna, Model, RZ, Sampling, WORDS_BYTES } from './layout';
 import { CHUNK_LENGTH, nextWords, openStream } from './random';
 import { RELAXED, truncateInRange } from './relaxed';
@@ -86,12 +87,6 @@ function align(terms: v128, scale: v128): v128 {
 // @inline
 function alignToInteger(terms: v128, scale: v128): v128 {
   return truncateInRange(f32x4.mul(terms, scale));
-}
-
-/** What adding `term` to `before` lost. It is exact, since the running sum starts far above any term. */
-// @inline
-function lost(before: v128, term: v128, after: v128): v128 {
-  return f32x4.sub(term, f32x4.sub(after, before));
 }
 
 /** 6. Round high + low toward zero: to nearest, then one step back if that went outward. */

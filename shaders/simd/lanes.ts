@@ -52,3 +52,9 @@ export function highPowers(exps: v128): v128 {
   const fields = i16x8.shl(i16x8.add(exps, i16x8.splat(1023)), 4);
   return v128.shuffle<u16>(i16x8.splat(0), fields, 4, 12, 5, 13, 6, 14, 7, 15);
 }
+
+/** What adding `term` to `before` lost, in f32 lanes. It is exact if `before` is the larger, as a sum that starts high is. */
+// @inline
+export function lost(before: v128, term: v128, after: v128): v128 {
+  return f32x4.sub(term, f32x4.sub(after, before));
+}

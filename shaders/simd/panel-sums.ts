@@ -1,5 +1,6 @@
 // The sums of panel-block.ts, and their rounding. A sum counts steps of the grid, and needs more than f32's 24 bits,
 // so it is held exactly in two parts: `high` is a multiple of 2^17, and `low` is the rest.
+import { lost } from './lanes';
 import { formatOut, Model } from './layout';
 import { binade, gridAt, SCALES, twoTo } from './panel-tops';
 import { GROUP_LANES } from './panels';
@@ -18,12 +19,6 @@ export function prepareSums(model: Model): void {
   toRounder = f32x4.splat(f32(3 << (22 - keptFraction)));
   // `high` counts from here, which is above any sum and has an ulp of 2^17.
   start = f32x4.splat(f32(i64(3) << (22 + LOW_BITS)));
-}
-
-/** What adding `term` to `before` lost. */
-// @inline
-export function lost(before: v128, term: v128, after: v128): v128 {
-  return f32x4.sub(term, f32x4.sub(after, before));
 }
 
 /** 4. Align c, which begins each sum. */

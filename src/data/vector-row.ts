@@ -120,8 +120,8 @@ function addScales(words: Words, key: 'sa' | 'sb', given: unknown, group: number
   const count = Math.ceil(words.length / group);
   if (!Array.isArray(given) || given.length !== count) {
     const found = Array.isArray(given) ? given.length : quote(given ?? 0);
-    const bytes = `${count} byte${count === 1 ? '' : 's'}`;
-    throw new InputError(`"${key}" must list ${bytes}, one for each ${group} positions, not ${found}.`);
+    const wanted = `${count} byte${count === 1 ? '' : 's'}`;
+    throw new InputError(`"${key}" must list ${wanted}, one for each ${group} positions, not ${found}.`);
   }
   const bytes = given.map((text) => {
     if (typeof text === 'string' && /^(0x)?[\da-f]{1,2}$/i.test(text.trim()))

@@ -20,7 +20,7 @@ const MOST_THIN_ELEMENTS = 2 ** 23;
 const LEAST_NORM = 2 ** 10;
 
 type Read = (side: 'a' | 'b', region: Region, space: Float64Array) => Float64Array;
-type Tile = [Region, Float64Array];
+type TileValues = [Region, Float64Array];
 
 function tilesOf(d: Shape): Generator<Region> {
   const most = regionShape(d, TILE.area);
@@ -33,8 +33,8 @@ export function productInBinary64(
   d: Shape,
   depth: number,
   read: Read,
-): AsyncGenerator<Tile> {
-  const sumTile = async (tile: Region): Promise<Tile> => {
+): AsyncGenerator<TileValues> {
+  const sumTile = async (tile: Region): Promise<TileValues> => {
     const { top, left, rows, cols } = tile;
     const sums = new Float64Array(rows * cols);
     const spaces = [rows, cols].map((side) => new Float64Array(side * Math.min(REFERENCE_DEPTH, depth)));
@@ -63,7 +63,7 @@ async function productIfThin(multiplier: Multiplier, problem: Problem): Promise<
 
 export interface Reference {
   /** αAB + βC, with the scales. */
-  tiles(): AsyncGenerator<Tile>;
+  tiles(): AsyncGenerator<TileValues>;
   /** The divisor of the normwise error. */
   size(): Promise<number>;
 }
@@ -79,7 +79,7 @@ export async function referenceOf(multiplier: Multiplier, problem: Problem): Pro
   return {
     async *tiles() {
       const products = thin
-        ? Array.from(tilesOf(thin.product), (tile): Tile => [tile, takeRegion(thin.product, tile)])
+        ? Array.from(tilesOf(thin.product), (tile): TileValues => [tile, takeRegion(thin.product, tile)])
         : productInBinary64(multiplier, shapeOf(problem), a.cols, read);
       for await (const [tile, sums] of products) {
         const tileC = c && addends(c, tile);

@@ -39,6 +39,7 @@ async function preparationsOf(
   const epilogue = { alpha, beta };
   const epilogues = known.epilogue ? [epilogue] : alpha !== 1 || c ? [epilogue, undefined] : [undefined];
   const usual = defaultRounding(formats[0].a);
+  const windowIsAll = window.indices.length === trials.target.d.length;
   const preparations: Preparation[] = [];
   for (const own of epilogues) {
     const roundsAny = async (problems: readonly Problem[]): Promise<boolean> => {
@@ -49,7 +50,7 @@ async function preparationsOf(
     };
     const isOpen =
       known.inputRounding === undefined &&
-      ((await roundsAny([window.problem])) || (await roundsAny(trials.target.items)));
+      ((await roundsAny([window.problem])) || (!windowIsAll && (await roundsAny(trials.target.items))));
     const modes: InputRounding[] = ['rne', 'rna', 'rz'];
     const roundings = isOpen
       ? modes.map((mode) => (mode === usual ? undefined : mode))

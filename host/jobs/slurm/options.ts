@@ -1,5 +1,6 @@
 // The user's options for sbatch, sorted into those for the array and those for its merge job.
 import { InputError, quote } from '../../../src/base/errors.js';
+import { slurmCanLogIn } from './scripts.js';
 
 interface SbatchOption {
   /** The long name, where it is one that matters here. */
@@ -89,7 +90,7 @@ export function sortOptions(
   const last = (wanted: string): SbatchOption | undefined =>
     options.filter(({ name }) => name === wanted).pop();
   const folder = last('chdir')?.value ?? '';
-  if (/[%\\]/.test(folder))
+  if (!slurmCanLogIn(folder))
     throw new InputError(
       `Slurm cannot open a log in ${quote(folder)}, which has % or \\. Give it as --dir instead.`,
     );

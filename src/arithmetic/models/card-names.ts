@@ -73,8 +73,8 @@ function cardNamed(name: string): NvidiaCard | undefined {
   return capability && { name, capability };
 }
 
-/** NVIDIA has sold workstation cards of four generations under one number. */
-function refuseSharedNumber(given: string, name: string): void {
+/** NVIDIA has sold workstation cards of four generations under one number, and Titans of several. */
+function refuseSharedName(given: string, name: string): void {
   const number = /^rtx(\d+)$/.exec(name)?.[1];
   const spellings =
     name === 'titan'
@@ -94,7 +94,7 @@ export function findCard(given: string): NvidiaCard | undefined {
   const name = compactName(given);
   const card = findCapability(given) ?? cardNamed(name);
   if (card) return card;
-  refuseSharedNumber(given, name);
+  refuseSharedName(given, name);
   if (!NO_TENSOR_CORES.test(name)) return undefined;
   throw new InputError(
     `${quote(given)} has no tensor cores. Its products are IEEE fused multiply-adds: try the model fma.`,

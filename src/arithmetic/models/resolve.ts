@@ -87,6 +87,16 @@ function otherFp8(format: Format, inputs: readonly FormatName[]): string {
   return `Its fp8 is ${other}, a different format, in which the same bits are other numbers. gemm and dot can round the same numbers for each, if --in is the format of --model. `;
 }
 
+function cureForInput(gpu: Gpu, variant: string | undefined, { a, scaleKind }: Formats): string {
+  if (scaleKind) {
+    const cards = 'Block scales need b200 (through tcgen05), or an RTX 50 or RTX PRO card';
+    return isAmd(gpu) ? `${cards}: AMD's are not modelled` : cards;
+  }
+  if (isAmd(gpu) && a.fractionBits > 10) return 'Its own is said to be IEEE arithmetic: use the model fma';
+  const inputs = [...new Set(pathsOf(gpu, variant).flatMap((other) => other.inputs))];
+  return `${otherFp8(a, inputs)}It has ${inputs.join(', ')}`;
+}
+
 function gpuModel(name: string, gpu: Gpu, variant: string | undefined, formats: Formats): Model {
   const path = densePath(gpu, variant, formats);
   if (isAmd(gpu) && formats.out.name === 'fp16')
@@ -94,12 +104,7 @@ function gpuModel(name: string, gpu: Gpu, variant: string | undefined, formats: 
       `${name} has no fp16 output. Its sums are fp32: for an fp16 result, gemm has --store fp16.`,
     );
   if (path === undefined) {
-    const inputs = [...new Set(pathsOf(gpu, variant).flatMap((other) => other.inputs))];
-    const cure = formats.scaleKind
-      ? `Block scales need b200 (through tcgen05), or an RTX 50 or RTX PRO card${isAmd(gpu) ? ": AMD's are not modelled" : ''}`
-      : isAmd(gpu) && formats.a.fractionBits > 10
-        ? 'Its own is said to be IEEE arithmetic: use the model fma'
-        : `${otherFp8(formats.a, inputs)}It has ${inputs.join(', ')}`;
+    const cure = cureForInput(gpu, variant, formats);
     throw new InputError(`${name} has no ${formatNames(formats).in} input. ${cure}.`);
   }
   const refusal = formats.sparse && sparseRefusal(gpu, variant, path);

@@ -77,7 +77,7 @@ export function elementOf(problems: Problems, index: number): Excerpt {
   return excerptOf(problems, item, [row], [col]);
 }
 
-/** Of some products of a stack, the one whose results vary most: another may be padding, which any schedule gives. */
+/** Of some products of a stack, the first whose results vary at least half as much as any: another may be padding, which any schedule gives. */
 function mostTellingItem({ items, d }: Target): number {
   const size = d.length / items.length;
   const places = spreadOver(size, 64);
